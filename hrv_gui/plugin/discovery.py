@@ -2,7 +2,10 @@
 
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from importlib import invalidate_caches
+from importlib.util import cache_from_source
 from pathlib import Path
 from pkgutil import resolve_name
 from types import ModuleType
@@ -10,6 +13,7 @@ from typing import Any
 
 from hrv_gui.model import InputError
 from hrv_gui.plugin.contract import Needs, Plugin
+from hrv_gui.plugin.local_source import fingerprint, source_files
 from hrv_gui.plugin.parameters import Parameter, Value, declared_parameters, resolve
 from hrv_gui.store.folders import plugins_folder
 
@@ -18,7 +22,11 @@ GROUP = "hrv_gui.plugins"
 
 @dataclass(frozen=True)
 class PluginInfo:
-    """A plugin's declaration. `source` is a file, or the `module:name` of an entry point."""
+    """A plugin's declaration. `source` is a file, or the `module:name` of an entry point.
+
+    `source_fingerprint` changes with that file and the modules beside it that it imports. It is empty for
+    an installed plugin, which its version identifies.
+    """
 
     name: str
     version: str
@@ -29,6 +37,7 @@ class PluginInfo:
     presets: Mapping[str, Mapping[str, Value]]
     citation: str
     source: str
+    source_fingerprint: str = ""
 
     @classmethod
     def of(cls, plugin: Plugin, source: str) -> "PluginInfo":
@@ -40,6 +49,7 @@ class PluginInfo:
             {name: dict(each) for name, each in plugin.presets.items()},
             plugin.citation,
             source,
+            fingerprint(Path(source)) if _is_file(source) else "",
         )
 
     def resolve(self, given: Mapping[str, object]) -> dict[str, Value]:
@@ -80,7 +90,7 @@ def user_sources() -> list[str]:
 
 def load(source: str) -> list[Plugin]:
     """Import a source. This runs its code, so only the plugin process calls it."""
-    if source.endswith(".py") and Path(source).is_absolute():
+    if _is_file(source):
         found = list(vars(_executed(Path(source))).values())
     else:
         found = [resolve_name(source.partition("[")[0].strip())]
@@ -90,10 +100,31 @@ def load(source: str) -> list[Plugin]:
     return plugins
 
 
+def _is_file(source: str) -> bool:
+    return source.endswith(".py") and Path(source).is_absolute()
+
+
+def _forget_helpers(path: Path) -> None:
+    """Cached bytecode goes too: it misses a change that keeps the file's size within one second."""
+    helpers = {str(file) for file in source_files(path)[1:]}
+    # A package goes whole, or it would keep its old modules as attributes.
+    packages = {Path(file).relative_to(path.parent).parts[0].removesuffix(".py") for file in helpers}
+    for name, module in list(sys.modules.items()):
+        if name.partition(".")[0] in packages:
+            file = getattr(module, "__file__", None)
+            if Path(file).is_relative_to(path.parent) if file else hasattr(module, "__path__"):
+                del sys.modules[name]
+    for file in helpers:
+        with suppress(OSError):
+            Path(cache_from_source(file)).unlink()
+    invalidate_caches()
+
+
 def _executed(path: Path) -> ModuleType:
     """Read afresh each time, so that a changed plugin needs no restart."""
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))
+    _forget_helpers(path)
     module = sys.modules[f"hrv_gui_user_{path.stem}"] = ModuleType(f"hrv_gui_user_{path.stem}")
     module.__file__ = str(path)
     exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
