@@ -7,6 +7,7 @@ from hrv_gui.model.channel import Channel, Floats
 from hrv_gui.model.errors import Cancelled, HrvGuiError, InputError, PluginError, SaveError
 from hrv_gui.model.project import Project
 from hrv_gui.model.recording import SITES, Clock, Recording, Sensor, Source, guess_site
+from hrv_gui.model.roles import ROLES, Choice, Role
 from hrv_gui.model.scheme import LabelClass, Scheme, default_scheme
 from hrv_gui.model.track import Run, Track, TrackKind
 
@@ -19,9 +20,11 @@ def no_progress(share: float, text: str) -> None:
 
 
 __all__ = [
+    "ROLES",
     "SITES",
     "Cancelled",
     "Channel",
+    "Choice",
     "Clock",
     "Floats",
     "HrvGuiError",
@@ -31,6 +34,7 @@ __all__ = [
     "Progress",
     "Project",
     "Recording",
+    "Role",
     "Run",
     "SaveError",
     "Scheme",

@@ -1,5 +1,6 @@
 """Labelling gestures. Each returns the change to hand to `Project.apply`."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Literal
 
@@ -10,12 +11,13 @@ from hrv_gui.model.changes import Change, RowChange
 from hrv_gui.model.errors import InputError
 from hrv_gui.model.project import Project
 from hrv_gui.model.recording import Clock
+from hrv_gui.model.roles import COPIED_FROM, ROLES, WITHOUT_ROLES, Role, role_key
 from hrv_gui.model.scheme import Scheme
 from hrv_gui.model.track import Track, joined
 
 SHORTEST_S = 0.001
 TOUCHING_S = 1e-6
-# In labels that were started from a result, this column says which a person has looked at.
+# In labels that were started from a result, this column says which a person has confirmed or changed.
 CONFIRMED = "confirmed"
 _MOST_DRIFT_PPM = 100_000
 
@@ -23,12 +25,12 @@ Edge = Literal["start", "end"]
 
 
 def add(track: Track, start_s: float, end_s: float, label: str) -> RowChange:
-    """A new row. An interval takes its time from those that it covers, except among notes."""
+    """A new row. A new interval shortens or replaces those that it overlaps, except among notes."""
     return _placed(track, _confirmed(track.new_rows(start_s, _duration(track, start_s, end_s), label)))
 
 
 def set_span(track: Track, row: int, start_s: float, end_s: float, label: str | None = None) -> RowChange:
-    moved = track.take(row).replace(onset=start_s, duration=_duration(track, start_s, end_s))
+    moved = _confirmed(track.take(row).replace(onset=start_s, duration=_duration(track, start_s, end_s)))
     return _placed(track, moved if label is None else moved.replace(label=label), instead_of=[row])
 
 
@@ -44,7 +46,7 @@ def move_edge(track: Track, row: int, edge: Edge, time_s: float) -> RowChange:
     margin_s = min(SHORTEST_S, (end_s - start_s) / 2)
     time_s = float(np.clip(time_s, start_s + margin_s, end_s - margin_s))
     moved = pair.replace(onset=[start_s, time_s], duration=[time_s - start_s, end_s - time_s])
-    return RowChange.of(track, [row, other], moved)
+    return RowChange.of(track, [row, other], _confirmed(moved))
 
 
 def sharing_edge(track: Track, row: int, edge: Edge) -> int | None:
@@ -70,7 +72,7 @@ def merge(track: Track, rows: ArrayLike) -> RowChange:
     if track.kind != "intervals" or len(parts) < 2:
         raise InputError("Merging needs two intervals.")
     whole = parts.take(0).replace(duration=parts.end.max() - parts.onset[0])
-    return _placed(track, whole, instead_of=rows)
+    return _placed(track, _confirmed(whole), instead_of=rows)
 
 
 def relabel(track: Track, rows: ArrayLike, label: str) -> RowChange:
@@ -82,6 +84,18 @@ def confirm(track: Track, rows: ArrayLike) -> RowChange:
     return RowChange.of(track, rows, _confirmed(track.take(rows)))
 
 
+def confirm_span(track: Track, start_s: float, end_s: float) -> RowChange:
+    """Accept what lies in a span. An interval that reaches beyond it is split there."""
+    if track.kind != "intervals" or CONFIRMED not in track.columns:
+        return confirm(track, track.between(start_s, end_s))
+    rows = track.between(start_s + TOUCHING_S, end_s - TOUCHING_S)
+    rows = rows[~track.columns[CONFIRMED][rows].astype(bool)]
+    covered = track.take(rows)
+    onset, end = np.maximum(covered.onset, start_s), np.minimum(covered.end, end_s)
+    within = _confirmed(covered.replace(onset=onset, duration=end - onset))
+    return RowChange.of(track, rows, joined(within, *_outside(covered, start_s, end_s)))
+
+
 def delete(track: Track, rows: ArrayLike) -> RowChange:
     return RowChange.of(track, rows)
 
@@ -90,9 +104,33 @@ def editable_copy(project: Project, result: Track) -> Track:
     """A person's track that starts from a result. Later runs leave it alone."""
     name = project.unused_name(f"{result.name.partition('@')[0]} corrected")
     columns = result.columns if result.kind == "beats" else result.columns | {CONFIRMED: False}
-    return result.replace(
-        name=name, run=None, columns=columns, info=result.info | {"copied_from": result.name}
-    )
+    info = {key: value for key, value in result.info.items() if key != "detector"}
+    return result.replace(name=name, run=None, columns=columns, info=info | {COPIED_FROM: result.name})
+
+
+def start_copy(project: Project, result: Track) -> tuple[Track, list[Change]]:
+    """An editable copy and the changes that add it. What was declared of the result passes to the copy."""
+    copy = editable_copy(project, result)
+    return copy, [project.put(copy), *move_roles(project, result.name, copy.name)]
+
+
+def declare(project: Project, track: Track | str, roles: Iterable[Role] = ROLES) -> list[Change]:
+    """Make a track the reference of its meaning, the one that analyses use, or both."""
+    chosen = project.track(track) if isinstance(track, str) else track
+    if chosen.meaning in WITHOUT_ROLES:
+        raise InputError(
+            f"{project.imported.name}: {chosen.name!r} holds {chosen.meaning}, which has no reference"
+        )
+    changes = (project.setting(role_key(role, chosen.meaning), chosen.name) for role in roles)
+    return [each for each in changes if each.before != each.after]
+
+
+def move_roles(project: Project, old_name: str, new_name: str | None) -> list[Change]:
+    """Keep the declarations with a track that is renamed, or drop them with one that is removed."""
+    if old_name not in project.tracks:
+        return []
+    meaning = project.track(old_name).meaning
+    return [project.setting(role_key(role, meaning), new_name) for role in project.roles_of(old_name)]
 
 
 def set_scheme(project: Project, scheme: Scheme) -> Change:
@@ -137,12 +175,15 @@ def _placed(track: Track, new: Track, instead_of: ArrayLike = ()) -> RowChange:
         return RowChange.of(track, replaced, new)
     start_s, end_s = new.onset[0], new.end[0]
     covered_at = np.setdiff1d(track.between(start_s + TOUCHING_S, end_s - TOUCHING_S), replaced)
-    covered = track.take(covered_at)
+    pieces = joined(new, *_outside(track.take(covered_at), start_s, end_s))
+    return RowChange.of(track, np.union1d(covered_at, replaced), pieces)
+
+
+def _outside(covered: Track, start_s: float, end_s: float) -> tuple[Track, Track]:
+    """What is left of intervals before and after a span that they overlap."""
     heads = covered.take(covered.onset < start_s - TOUCHING_S)
     tails = covered.take(covered.end > end_s + TOUCHING_S)
-    pieces = joined(
+    return (
         heads.replace(duration=start_s - heads.onset),
-        new,
         tails.replace(onset=np.full(len(tails), end_s), duration=tails.end - end_s),
     )
-    return RowChange.of(track, np.union1d(covered_at, replaced), pieces)

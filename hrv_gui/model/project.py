@@ -12,13 +12,23 @@ from hrv_gui.model.changes import Change, RowChange, SettingChange, TrackChange
 from hrv_gui.model.errors import InputError
 from hrv_gui.model.history import History, Step
 from hrv_gui.model.recording import Clock, Recording, Sensor, Source
+from hrv_gui.model.roles import (  # noqa: F401
+    CONSENSUS,
+    COPIED_FROM,
+    MERGED,
+    RATER,
+    ROLES,
+    WITHOUT_ROLES,
+    Choice,
+    Role,
+    choose,
+    role_key,
+)
 from hrv_gui.model.scheme import Scheme, default_scheme
 from hrv_gui.model.track import Track
 
 MAIN_SIGNALS = "signals"
 RATER_VARIABLE = "HRV_GUI_RATER"
-# Keys of a track's `info`: who labelled it, that it came in a rater's file, and that it is a consensus.
-RATER, MERGED, CONSENSUS = "rater", "merged", "consensus"
 
 
 class Storage(Protocol):
@@ -34,7 +44,8 @@ class Project:
     """With a `storage`, each edit is saved before `apply` returns; without, the project is in memory alone.
 
     Settings: `scheme/MEANING`; `sensor/NAME` (site and clock); `signals/SLOT`, which names one of the
-    `signal_sets` that were added after the first import; `files/SLOT`, the sources of a later import.
+    `signal_sets` that were added after the first import; `files/SLOT`, the sources of a later import;
+    `reference/MEANING` and `analysis/MEANING`, the names of the declared tracks.
     """
 
     def __init__(
@@ -88,12 +99,16 @@ class Project:
 
     @property
     def span_s(self) -> tuple[float, float]:
-        """From the first to the last sample or label."""
-        spans = [(each.start_s, each.end_s) for each in self.recording.channels() if len(each)]
+        """From the first to the last sample or label. What a plugin made does not lengthen a recording."""
+        recorded = [
+            each for sensor in self.recording.sensors if not sensor.derived for each in sensor.channels
+        ]
+        tracks = [each for each in self.tracks.values() if len(each)]
+        spans = [(each.start_s, each.end_s) for each in recorded if len(each)]
+        given = [each for each in tracks if not each.run]
         spans += [
             (track.onset[0], (track.end[-1] if track.end is track.onset else track.end.max()))
-            for track in self.tracks.values()
-            if len(track)
+            for track in (given if spans or given else tracks)
         ]
         if not spans:
             return 0.0, 0.0
@@ -115,43 +130,36 @@ class Project:
             raise InputError(f"{self.imported.name}: there is no track {name!r} (tracks: {known})")
         return self.tracks[name]
 
-    def reference(self, meaning: str) -> Track | None:
-        """A person's labels of that meaning.
+    def choice(self, meaning: str, role: Role = "reference") -> Choice:
+        """Which track is the `reference` of a meaning, or is used for `analysis`, and why."""
+        return choose(self.tracks.values(), self.settings, meaning, role)
 
-        First the raters' consensus, then her own or imported labels, a corrected result, and merged labels.
-        """
-        own = [
-            each for each in self.tracks.values() if each.meaning == meaning and not each.run and len(each)
-        ]
-        return min(
-            own,
-            key=lambda track: (
-                CONSENSUS not in track.info,
-                MERGED in track.info,
-                "copied_from" in track.info,
-            ),
-            default=None,
-        )
+    def choices(self) -> list[Choice]:
+        """Each role that a track has."""
+        meanings = dict.fromkeys(each.meaning for each in self.tracks.values() if each.kind != "table")
+        found = (self.choice(each, role) for each in meanings if each not in WITHOUT_ROLES for role in ROLES)
+        return [each for each in found if each.track is not None]
+
+    def roles_of(self, name: str) -> tuple[Role, ...]:
+        """The roles that have been declared for a track."""
+        meaning = self.track(name).meaning
+        return tuple(role for role in ROLES if self.settings.get(role_key(role, meaning)) == name)
+
+    def reference(self, meaning: str) -> Track | None:
+        """The track that results of this meaning are scored against."""
+        return self.choice(meaning, "reference").track
 
     def best(self, meaning: str) -> Track | None:
-        """What an analysis should use: a person's track if there is one, else the newest result."""
-        results = [each for each in self.tracks.values() if each.meaning == meaning and each.run]
-        newest = max(results, key=lambda each: each.run.finished_at if each.run else "", default=None)
-        return self.reference(meaning) or newest
+        """The track that analyses use."""
+        return self.choice(meaning, "analysis").track
 
     def beats_to_review(self) -> Track | None:
-        """A consensus, else a corrected result, the newest result, her own beats, or merged ones."""
-        beats = [each for each in self.tracks.values() if each.kind == "beats" and len(each)]
-        return max(
-            beats,
-            key=lambda each: (
-                CONSENSUS in each.info,
-                "copied_from" in each.info,
-                each.run.finished_at if each.run else "",
-                MERGED not in each.info,
-            ),
-            default=None,
-        )
+        """The beats that analyses use. If a person placed those unaided, a detector's, which have doubts."""
+        choice = self.choice("beats", "analysis")
+        if choice.is_declared or (choice.track is not None and CONSENSUS in choice.track.info):
+            return choice.track
+        detected = (each for each in choice.candidates if each.run or COPIED_FROM in each.info)
+        return next(filter(len, detected), choice.track)
 
     def unused_name(self, wanted: str) -> str:
         names = (f"{wanted} {number}" if number > 1 else wanted for number in range(1, len(self.tracks) + 2))

@@ -29,6 +29,8 @@ class Run:
     notes: tuple[str, ...] = ()
     finished_at: str = ""
     citation: str = ""
+    # A fingerprint of a user's plugin's code, which may change while its version does not.
+    source: str = ""
 
 
 class Track:
@@ -37,7 +39,7 @@ class Track:
     A `table` is a result with a row a window or event; it is listed, not drawn as labels.
     `meaning` says what the rows are (`beats`, `postures`, `calibration`, `stand_ups`, `transitions`, ...)
     and defaults to the name. Further `columns` hold numbers (NaN where withheld), booleans or text.
-    `sensor` names the sensor whose clock the times follow. `run` is None on a person's track.
+    `sensor` names the sensor whose clock the times follow. `run` is None unless a plugin made it here.
     `info` holds further facts as JSON values, such as the file that the track came from.
     """
 
@@ -88,6 +90,15 @@ class Track:
 
     def __repr__(self) -> str:
         return f"<Track {self.name!r}: {len(self)} {self.kind}>"
+
+    @property
+    def detector(self) -> str:
+        """The program that made the rows, here or before they were imported; empty on a person's track."""
+        return self.run.plugin if self.run else str(self.info.get("detector", ""))
+
+    @property
+    def is_automatic(self) -> bool:
+        return bool(self.detector)
 
     @cached_property
     def end(self) -> Floats:
