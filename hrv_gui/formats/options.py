@@ -8,12 +8,12 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from hrv_gui.files import write_whole
 from hrv_gui.model import SITES, InputError
 
 OPTION_HELP: dict[str, str] = {
@@ -103,14 +103,7 @@ class ImportOptions:
     def save(self, path: str | Path) -> None:
         """As a profile: a JSON file with the rules as they stand."""
         text = json.dumps({_PROFILE_KEY: 1, "rules": self.to_json()}, indent=1, ensure_ascii=False)
-        aside = Path(f"{path}.partial")
-        try:
-            aside.write_text(f"{text}\n", encoding="utf-8", errors="backslashreplace")
-            aside.replace(path)
-        except OSError as error:
-            with suppress(OSError):
-                aside.unlink()
-            raise InputError(f"{path}: the profile cannot be written: {error.strerror}") from error
+        write_whole(Path(path), f"{text}\n")
 
     def with_rule(self, pattern: str, option: str, value: str) -> "ImportOptions":
         """These options and a last one, which takes the place of the same option for the same pattern."""

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from hrv_gui.files import protect_sources
 from hrv_gui.formats import archive
 from hrv_gui.formats.alignment import Part
 from hrv_gui.formats.assembly import assemble
@@ -68,7 +69,8 @@ def read_files(
     warnings += [line for part in parts for line in part.file.warnings.values()]
     sources = {source.path: source for _, _, own in done for source in own}
     progress(1, "Read")
-    return Project(replace(recording, sources=tuple(sources.values()), warnings=tuple(warnings)), tracks)
+    recording = replace(recording, sources=tuple(sources.values()), warnings=tuple(warnings))
+    return protect_sources(Project(recording, tracks))
 
 
 def _read_all(

@@ -2,18 +2,16 @@
 
 import heapq
 import math
-import os
 import re
-import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
+from hrv_gui.files import written_aside
 from hrv_gui.formats.contract import unique_name
 from hrv_gui.formats.numerals import is_number
-from hrv_gui.model import SaveError, Track
+from hrv_gui.model import Track
 
 WITHHELD = "n/a"
 _BLOCK_ROWS = 50_000
@@ -57,23 +55,6 @@ def write_table(tracks: Sequence[Track], path: Path, delimiter: str = "\t", labe
             delimiter.join(_quoted(guarded(title) or WITHHELD, delimiter) for title in titles) + "\n"
         )
         stream.writelines(line + "\n" for _, line in heapq.merge(*map(lines, tracks), key=itemgetter(0)))
-
-
-@contextmanager
-def written_aside(path: Path) -> Iterator[Path]:
-    """A path to write to, which replaces `path` only once it is whole."""
-    aside = path.parent / f".{uuid.uuid4().hex}.part"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield aside
-            with aside.open("rb+") as stream:
-                os.fsync(stream.fileno())
-            aside.replace(path)
-        finally:
-            aside.unlink(missing_ok=True)
-    except OSError as error:
-        raise SaveError(f"{path}: cannot be written: {error.strerror or error}") from error
 
 
 def unguarded(cell: str) -> str:

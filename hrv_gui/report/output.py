@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
-from hrv_gui.formats.result_file import written_aside
+from hrv_gui.files import write_whole
 from hrv_gui.model import InputError, Progress, no_progress
 from hrv_gui.report.document import TOPICS, Document, Figure
 
@@ -69,8 +69,7 @@ def write_document(
     if options.figures is not None:
         _save_figures(document, Path(options.figures), options.figure_format, progress)
     progress(1.0, "Saving")
-    with written_aside(path) as aside:
-        aside.write_bytes(content)
+    write_whole(path, content)
 
 
 def _save_figures(document: Document, folder: Path, kind: str, progress: Progress) -> None:
@@ -80,5 +79,4 @@ def _save_figures(document: Document, folder: Path, kind: str, progress: Progres
     for place, figure in enumerate(figures, 1):
         progress(0.99, f"Saving figure {place} of {len(figures)}")
         words = "-".join(re.findall("[a-z0-9]+", figure.caption.lower())[:5])[:60]
-        with written_aside(folder / f"figure-{place:02}-{words}.{kind}") as aside:
-            aside.write_bytes(image(figure, kind, PRINT_DPI))
+        write_whole(folder / f"figure-{place:02}-{words}.{kind}", image(figure, kind, PRINT_DPI))

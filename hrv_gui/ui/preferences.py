@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from hrv_gui.files import write_whole
+from hrv_gui.model import HrvGuiError
 from hrv_gui.store.folders import settings_folder
 
 _MOST_RECENT = 8
@@ -25,11 +27,8 @@ class Preferences:
     def set(self, key: str, value: Any) -> None:
         # Another window may have written since.
         self._values = self._values | self._read() | {key: value}
-        with suppress(OSError):
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            aside = self._path.with_suffix(".partial")
-            aside.write_text(json.dumps(self._values, indent=1), encoding="utf-8")
-            aside.replace(self._path)
+        with suppress(HrvGuiError):
+            write_whole(self._path, json.dumps(self._values, indent=1))
 
     def _read(self) -> dict[str, Any]:
         try:

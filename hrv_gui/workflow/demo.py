@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from hrv_gui.files import write_whole
 from hrv_gui.model import Progress, Project, no_progress
 from hrv_gui.model.history import History
 from hrv_gui.plugin.runner import Runner
@@ -9,7 +10,6 @@ from hrv_gui.simulate import simulate
 from hrv_gui.store import SUFFIX, save_project
 from hrv_gui.store.folders import projects_folder
 from hrv_gui.workflow.running import run_plugin
-from hrv_gui.workflow.study.files import write_whole
 from hrv_gui.workflow.study.members import Study, open_study
 from hrv_gui.workflow.study.participants import PARTICIPANTS
 

@@ -3,7 +3,8 @@
 import json
 from pathlib import Path
 
-from hrv_gui.model import InputError, SaveError, Scheme
+from hrv_gui.files import write_whole
+from hrv_gui.model import InputError, Scheme
 
 
 def read_scheme(path: str | Path) -> Scheme:
@@ -16,9 +17,4 @@ def read_scheme(path: str | Path) -> Scheme:
 
 
 def write_scheme(scheme: Scheme, path: str | Path) -> None:
-    try:
-        Path(path).write_text(
-            json.dumps(scheme.to_json(), indent=2, ensure_ascii=False) + "\n", encoding="utf-8"
-        )
-    except OSError as error:
-        raise SaveError(f"{path}: could not be written ({error.strerror})") from error
+    write_whole(Path(path), json.dumps(scheme.to_json(), indent=2, ensure_ascii=False) + "\n")

@@ -8,7 +8,8 @@ from string import Template
 
 import platformdirs
 
-from hrv_gui.model import InputError, SaveError
+from hrv_gui.files import write_whole
+from hrv_gui.model import InputError
 from hrv_gui.plugin.discovery import installed_sources
 from hrv_gui.store.folders import plugins_folder
 
@@ -28,7 +29,7 @@ def new_plugin(name: str) -> list[Path]:
         raise InputError(f"there is a plugin named {name} already; choose another name")
     for path, template in made.items():
         text = (files("hrv_gui_resources") / "new_plugin" / template).read_text(encoding="utf-8")
-        _write(path, Template(text).substitute(name=name, module=module))
+        write_whole(path, Template(text).substitute(name=name, module=module))
     return list(made)
 
 
@@ -38,7 +39,7 @@ def add_desktop_entry() -> Path:
         raise InputError("desktop entries are for Linux; elsewhere, make a shortcut to the hrv-gui command")
     data = platformdirs.user_data_path()
     icon = data / "icons" / "hicolor" / "scalable" / "apps" / "hrv-gui.svg"
-    _write(icon, (files("hrv_gui_resources") / "icons" / icon.name).read_text(encoding="utf-8"))
+    write_whole(icon, (files("hrv_gui_resources") / "icons" / icon.name).read_text(encoding="utf-8"))
     python = re.sub(r'["`$\\]', r"\\\g<0>", sys.executable).replace("\\", "\\\\").replace("%", "%%")
     lines = [
         "[Desktop Entry]",
@@ -49,13 +50,5 @@ def add_desktop_entry() -> Path:
         "Icon=hrv-gui",
         "Categories=Science;DataVisualization;",
     ]
-    _write(entry := data / "applications" / "hrv-gui.desktop", "\n".join(lines) + "\n")
+    write_whole(entry := data / "applications" / "hrv-gui.desktop", "\n".join(lines) + "\n")
     return entry
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise SaveError(f"{path}: could not be written ({error.strerror})") from error

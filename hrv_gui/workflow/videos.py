@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from hrv_gui.files import write_whole
 from hrv_gui.model import InputError, Project
 from hrv_gui.store.folders import settings_folder
 from hrv_gui.video.files import fingerprint
@@ -194,11 +195,5 @@ def _known() -> dict[str, str]:
 
 
 def _remember(video: Video, path: Path) -> None:
-    target = settings_folder() / _KNOWN_FILE
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        aside = target.with_suffix(f".{os.getpid()}.partial")
-        aside.write_text(json.dumps(_known() | {video.key: str(path.resolve())}, indent=1), encoding="utf-8")
-        aside.replace(target)
-    except OSError as error:
-        raise InputError(f"{target}: cannot note where {video.name} is ({error.strerror})") from error
+    known = _known() | {video.key: str(path.resolve())}
+    write_whole(settings_folder() / _KNOWN_FILE, json.dumps(known, indent=1))

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
+from hrv_gui.files import written_aside
 from hrv_gui.formats.contract import unique_name
-from hrv_gui.formats.result_file import written_aside
 from hrv_gui.formats.writers.label_files import Warn, one_line
 from hrv_gui.formats.writers.samples import telling_names, values_at
 from hrv_gui.model import Channel, Floats, InputError, Progress, Sensor, Track

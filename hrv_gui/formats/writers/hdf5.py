@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
+from hrv_gui.files import written_aside
 from hrv_gui.formats.contract import unique_name
-from hrv_gui.formats.result_file import written_aside
 from hrv_gui.formats.writers.label_files import one_line
 from hrv_gui.formats.writers.samples import by_times
 from hrv_gui.model import Progress, Sensor

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from hrv_gui.files import write_whole
 from hrv_gui.formats.labels import BEAT_CLASSES
-from hrv_gui.formats.result_file import written_aside
 from hrv_gui.model import Floats, InputError, Track
 
 Warn = Callable[[str], object]
@@ -45,8 +45,7 @@ def write_kubios(time_s: Floats, rr_ms: Floats, path: Path, *, has_gaps: bool) -
 
 
 def _write_text(text: str, path: Path) -> None:
-    with written_aside(path) as aside:
-        aside.write_bytes(text.encode(errors="replace"))
+    write_whole(path, text.encode(errors="replace"))
 
 
 def write_wfdb(track: Track, path: Path, rate_hz: float, warn: Warn) -> None:
@@ -74,8 +73,7 @@ def write_wfdb(track: Track, path: Path, rate_hz: float, warn: Warn) -> None:
     for sample, code, text in sorted(marks, key=lambda mark: mark[0]):
         data += _annotation(sample - last, code, text)
         last = sample
-    with written_aside(path) as aside:
-        aside.write_bytes(data + b"\0\0")
+    write_whole(path, data + b"\0\0")
 
 
 def _annotation(step: int, code: int, text: str) -> bytes:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hrv_gui.files import written_aside
 from hrv_gui.formats.contract import unique_name
 from hrv_gui.formats.names import split_unit
-from hrv_gui.formats.result_file import guarded, written_aside
+from hrv_gui.formats.result_file import guarded
 from hrv_gui.formats.writers.label_files import Warn, one_line
 from hrv_gui.formats.writers.samples import SAME_TIME_S, share_times, values_at
 from hrv_gui.model import Channel, Floats, Progress, Track

@@ -10,7 +10,7 @@ from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, QSizeF
 from PySide6.QtGui import QColor, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter, QPen
 from PySide6.QtSvg import QSvgGenerator
 
-from hrv_gui.formats.result_file import written_aside
+from hrv_gui.files import write_whole
 from hrv_gui.model import InputError
 from hrv_gui.store.folders import projects_folder
 from hrv_gui.ui.theme import LIGHT, tint
@@ -55,8 +55,7 @@ def save_view(window: "Window", path: Path) -> None:
         write(lanes, QSize(lanes[-1].width(), sum(lane.height() for lane in lanes)), buffer)
     finally:
         session.theme = theme
-    with written_aside(path) as aside:
-        aside.write_bytes(buffer.data().data())
+    write_whole(path, buffer.data().data())
 
 
 def _svg(lanes: Sequence[Lane], size: QSize, buffer: QBuffer) -> None:

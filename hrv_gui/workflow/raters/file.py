@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from hrv_gui.formats.result_file import written_aside
+from hrv_gui.files import write_whole
 from hrv_gui.model import Clock, InputError, Project, Scheme, Track
 from hrv_gui.model.project import MAIN_SIGNALS
 from hrv_gui.store import codec
@@ -66,8 +66,7 @@ class Parcel:
             "schemes": [scheme.to_json() for scheme in self.schemes],
             "history": self.history,
         }
-        with written_aside(path) as aside:
-            aside.write_text(codec.dumps(content), encoding="utf-8")
+        write_whole(path, codec.dumps(content))
 
     @classmethod
     def load(cls, path: Path) -> "Parcel":

@@ -2,7 +2,7 @@
 
 import os
 
-from hrv_gui.formats.result_file import written_aside
+from hrv_gui.files import write_whole
 from hrv_gui.model import InputError
 from hrv_gui.model.project import RATER_VARIABLE
 from hrv_gui.store.folders import settings_folder
@@ -20,8 +20,7 @@ def checked_name(name: str) -> str:
 
 def remember_rater(name: str) -> None:
     os.environ[RATER_VARIABLE] = name = checked_name(name)
-    with written_aside(settings_folder() / _FILE) as aside:
-        aside.write_text(name, encoding="utf-8")
+    write_whole(settings_folder() / _FILE, name)
 
 
 def use_remembered_rater() -> None:

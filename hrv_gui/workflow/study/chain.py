@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
+from hrv_gui.files import write_whole
 from hrv_gui.model import InputError, Progress, no_progress
 from hrv_gui.plugin.runner import Runner
-from hrv_gui.workflow.study.files import write_whole
 
 _KEY = "hrv_gui_chain"
 _MAX_BYTES = 1 << 20

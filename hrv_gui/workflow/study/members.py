@@ -6,11 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from hrv_gui.files import write_whole
 from hrv_gui.formats import ImportOptions
 from hrv_gui.model import InputError, Progress, SaveError, no_progress
 from hrv_gui.store import SUFFIX, is_project
 from hrv_gui.workflow.parallel.processes import run_tasks
-from hrv_gui.workflow.study.files import natural_order, write_whole
+from hrv_gui.workflow.study.files import natural_order
 from hrv_gui.workflow.study.participants import PARTICIPANTS, Participants, provide_participants
 from hrv_gui.workflow.study.sources import MARKER, find_recordings
 from hrv_gui.workflow.study.state import State, project_state

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from hrv_gui.files import write_whole
 from hrv_gui.formats.contract import InputFile
 from hrv_gui.formats.table.cells import Row, split_rows
 from hrv_gui.formats.text import is_text, text_blocks
-from hrv_gui.workflow.study.files import write_whole
 
 PARTICIPANTS = "participants.tsv"
 _ID, _GROUP, _RECORDING = "participant_id", "group", "recording"
