@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from hrv_gui.store.folders import plugins_folder
 from hrv_gui.ui.commands.files import reveal
+from hrv_gui.ui.commands.tracks import ROLE_COMMANDS
 from hrv_gui.ui.parts import part
 
 if TYPE_CHECKING:
@@ -101,6 +102,8 @@ def commands(window: "Window") -> list[Command]:
     add("Copy track", "Ctrl+D", tracks.copy)
     add("Rename track…", "F2", tracks.rename)
     add("Remove track", "Ctrl+Shift+Del", tracks.remove)
+    for text, role in ROLE_COMMANDS.items():
+        add(text, "", partial(tracks.declare, role), checked=partial(tracks.is_declared, role))
     group("Edit")
     add("Who is labelling…", "", dialog("raters:ask_rater"), always=True)
     add("Send my labels…", "", dialog("raters:ask_send"))

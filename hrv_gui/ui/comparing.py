@@ -8,6 +8,7 @@ from hrv_gui.evaluation import Comparison, Rules, can_compare, compare_in, refer
 from hrv_gui.evaluation.points import Earlier
 from hrv_gui.model import InputError, Project, Track
 from hrv_gui.model.changes import Change, RowChange, SettingChange
+from hrv_gui.model.roles import WITHOUT_ROLES
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.session import Session
 
@@ -30,6 +31,8 @@ class Comparing(QObject):
         self.comparison: Comparison | None = None
         self.errors: Track | None = None
         self._origin = ""
+        # A track picked for this view alone, and the project's reference at that time.
+        self._aside = ("", "")
         self._state: list[object] = []
         session.opened.connect(self._opened)
         session.edited.connect(self._refresh)
@@ -37,11 +40,11 @@ class Comparing(QObject):
 
     def detected_choices(self) -> list[str]:
         """Results first, the newest at the top."""
-        tracks = [each for each in self._filled() if each.run or self.reference_choices(each.name)]
+        tracks = [each for each in self._filled() if each.is_automatic or self.reference_choices(each.name)]
         tracks.sort(
             key=lambda each: (each.run.finished_at if each.run else "", each.kind != "events"), reverse=True
         )
-        return [each.name for each in tracks if each.run is None or each.meaning != "quality"]
+        return [each.name for each in tracks if not each.is_automatic or each.meaning != "quality"]
 
     def reference_choices(self, detected: str) -> list[str]:
         track = self.session.tracks.get(detected)
@@ -49,45 +52,65 @@ class Comparing(QObject):
             return []
         return [each.name for each in self._filled() if each is not track and can_compare(track, each)]
 
-    def choose(self, detected: str, reference: str = "") -> None:
-        self.detected, self.reference = detected, reference
+    @property
+    def project_reference(self) -> str:
+        """What the report scores the detected track against."""
+        track = self.session.tracks.get(self.detected)
+        found = None if track is None else reference_for(self.session.in_view, track)
+        return "" if found is None else found.name
+
+    def choose(self, detected: str) -> None:
+        self.detected = detected
+        if self._aside[0] not in self.reference_choices(detected):
+            self._aside = ("", "")
         self._refresh()
         track = self.session.tracks.get(self.detected)
         self._origin = "" if track is None else track.info.get("copied_from", "")
         self.chosen.emit()
-        # Against its own corrected copy, the copy is what she works on.
+
+    def work_on(self, detected: str) -> None:
+        """Choose a track, and show it on the ECG if it holds beats."""
+        self.choose(detected)
+        track = self.session.tracks.get(self.detected)
         if track is not None and track.kind == "beats":
+            # Against its own corrected copy, the copy is what she works on.
             copy = self.session.copy_of(track)
-            self.session.show_beats(
-                copy.name if copy is not None and copy.name == self.reference else track.name
-            )
+            self.session.select(copy.name if copy is not None and copy.name == self.reference else track.name)
+
+    def choose_reference(self, name: str) -> None:
+        """A person's labels become the project's reference. Comparing two detectors declares nothing."""
+        track, self._aside = self.session.tracks[name], ("", "")
+        if not track.is_automatic and track.meaning not in WITHOUT_ROLES:
+            self.session.declare(track, "reference")
+        if name != self.project_reference:
+            self._aside = (name, self.project_reference)
+        self.choose(self.detected)
 
     def set_rules(self, rules: Rules) -> None:
         self.rules = rules
         self._refresh()
 
     def _filled(self) -> list[Track]:
-        return [each for each in self.session.tracks.values() if len(each) or each.run]
+        return [each for each in self.session.tracks.values() if len(each) or each.is_automatic]
 
     def _opened(self) -> None:
         self.job.cancel()
         self._show(None)
+        self._aside = ("", "")
         self.choose("")
 
     def _follow_copy(self, result: str, copy: str) -> None:
         if result == self.detected and self.reference not in ("", copy):
-            self.choose(copy, self.reference)
+            self.choose(copy)
 
     def _refresh(self, changes: Sequence[Change] = ()) -> None:
         project, tracks = self.session.project, self.session.tracks
         if self.detected not in tracks:
-            results = (name for name in self.detected_choices() if tracks[name].run)
+            results = (name for name in self.detected_choices() if tracks[name].is_automatic)
             self.detected = self._origin if self._origin in tracks else next(results, "")
-        if self.reference not in self.reference_choices(self.detected):
-            own = reference_for(project, tracks[self.detected]) if self.detected else None
-            self.reference = (
-                own.name if own is not None and own.name in tracks.keys() - {self.detected} else ""
-            )
+        self.reference, (aside, instead_of) = self.project_reference, self._aside
+        if instead_of == self.reference and aside in self.reference_choices(self.detected):
+            self.reference = aside
         if not self.reference:
             self._state = []
             self.job.cancel()

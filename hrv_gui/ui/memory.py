@@ -28,7 +28,8 @@ def remember(window: "Window") -> None:
         "lanes": window.timeline.state(),
         "view_s": [session.view.start_s, session.view.end_s],
         "cursor_s": session.cursor_s,
-        "compared": [comparing.detected, comparing.reference],
+        "compared": [comparing.detected],
+        "put_off": sorted(window.role_bar.put_off),
         "blind": session.blind,
         "rules": comparing.rules.to_json(),
     }
@@ -62,7 +63,9 @@ def restore_place(window: "Window") -> None:
         session.set_blind(bool(place["blind"]))
         window.comparing.set_rules(Rules.from_json(place["rules"]))
         if place["compared"][0] in session.tracks:
-            window.comparing.choose(*place["compared"])
+            window.comparing.choose(place["compared"][0])
+        window.role_bar.put_off = set(place["put_off"])
+        window.role_bar.refresh()
 
 
 def _text(data: QByteArray) -> str:

@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from hrv_gui.ui.actions import Command, commands
+from hrv_gui.ui.commands.tracks import ROLE_COMMANDS
 from hrv_gui.ui.parts import part
 from hrv_gui.ui.preferences import note_recent, recent_paths
 from hrv_gui.ui.widgets import menu_text
@@ -40,10 +41,14 @@ class Menus(QObject):
             action = QAction(window, shortcut=QKeySequence(digit))
             action.triggered.connect(partial(self._perform_key, digit))
             window.addAction(action)
-        window.timeline.menu_wanted.connect(partial(self._pop_up, (*_ON_LABELS, "", *_ON_LANES), True))
+        window.timeline.menu_wanted.connect(
+            partial(self._pop_up, (*_ON_LABELS, "", *ROLE_COMMANDS, "", *_ON_LANES), True)
+        )
         contents = window.contents
         contents.customContextMenuRequested.connect(
-            lambda at: self._pop_up((*_ON_TRACKS, "", "Body sites…"), False, contents.mapToGlobal(at))
+            lambda at: self._pop_up(
+                (*_ON_TRACKS, "", *ROLE_COMMANDS, "", "Body sites…"), False, contents.mapToGlobal(at)
+            )
         )
         self.session.opened.connect(self.refresh)
         self.session.opened.connect(self._note_recent)
@@ -128,6 +133,7 @@ class Menus(QObject):
             self.classes.addAction("Choose a label lane that has a scheme").setEnabled(False)
 
     def _pop_up(self, texts: tuple[str, ...], with_classes: bool, at: QPoint) -> None:
+        self.refresh()
         menu = QMenu(self._window)
         menu.aboutToHide.connect(menu.deleteLater)
         if with_classes:

@@ -20,6 +20,7 @@ from hrv_gui.model import (
     edits,
 )
 from hrv_gui.model.changes import Change, RowChange
+from hrv_gui.model.roles import CONSENSUS, COPIED_FROM, MERGED, RATER, Choice, Role
 from hrv_gui.ui.theme import LIGHT, Theme
 from hrv_gui.ui.time_range import TimeRange
 from hrv_gui.ui.time_text import TimeFormat
@@ -65,9 +66,10 @@ class Session(QObject):
     blind: bool
     # Set while recording live: what finishes the project, in place of closing it.
     finish_live: Callable[[], object] | None
-    _in_view: Project
+    # The project without what blind labelling hides.
+    in_view: Project
+    _choices: list[Choice] | None
     _active_name: str
-    _beats_name: str
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -75,6 +77,7 @@ class Session(QObject):
         self.theme: Theme = LIGHT
         self.clock_time = self.is_growing = False
         self.study: Study | None = None
+        self._commits = 0
         self._reset(Project(Recording("")))
 
     def open(self, project: Project) -> None:
@@ -123,30 +126,56 @@ class Session(QObject):
 
     @property
     def beats(self) -> Track | None:
-        """The beats that the ECG and RR lanes show."""
-        chosen = self.tracks.get(self._beats_name)
-        return chosen if chosen is not None else self._in_view.beats_to_review()
+        """The beats that the ECG and RR lanes show: those being worked on, else those that analyses use."""
+        active = self.active
+        return active if active is not None and active.kind == "beats" else self.analysed("beats")
+
+    @property
+    def choices(self) -> list[Choice]:
+        """The project's own answers, kept until it changes because every frame asks."""
+        if self._choices is None:
+            self._choices = self.in_view.choices()
+        return self._choices
+
+    def analysed(self, meaning: str) -> Track | None:
+        return next(
+            (each.track for each in self.choices if (each.meaning, each.role) == (meaning, "analysis")), None
+        )
 
     def shown(self, meaning: str) -> Track | None:
-        """The track of a meaning that she is looking at: being dragged, else active, else the best."""
+        """The track of a meaning that she is looking at: being dragged, else active, else the analysed."""
         for track in (self.preview, self.active):
             if track is not None and track.meaning == meaning and len(track):
                 return track
-        return self._in_view.best(meaning)
+        return self.analysed(meaning)
+
+    def declare(self, track: Track, role: Role) -> None:
+        project = self.project
+        changes, used = edits.declare(project, track, [role]), project.best(track.meaning)
+        # Analyses follow a declared reference, which must not take them off a track of their own.
+        if role == "reference" and used is not None and used is not project.reference(track.meaning):
+            changes += edits.declare(project, used, ["analysis"])
+        self.apply(
+            f"Use {track.name} {'as the reference' if role == 'reference' else 'for analyses'}", *changes
+        )
+        self.said.emit(self.roles_text(track.meaning))
+
+    def roles_text(self, meaning: str) -> str:
+        uses = {"reference": "Scores are against", "analysis": "Analyses use"}
+        return " ".join(
+            f"{uses[each.role]} {each.track.name}{'' if each.is_declared else ' (not declared)'}."
+            for each in self.choices
+            if each.meaning == meaning and each.track is not None
+        )
 
     def set_blind(self, blind: bool) -> None:
-        """Hide or show all that detectors have made."""
+        """Hide or show all that detectors and other raters have made."""
         self.blind = blind
-        self._project_changed([])
+        self._show_changes([])
 
     def set_clock(self, sensor: str, clock: Clock) -> None:
         self.apply(f"Align {sensor}", *edits.place_sensor(self.project, sensor, clock=clock))
         self.said.emit(f"{sensor}: offset {clock.offset_s:+.3f} s, drift {clock.drift_ppm:+.1f} ppm")
-
-    def show_beats(self, name: str) -> None:
-        if name != self._beats_name:
-            self._beats_name = name
-            self.selection_changed.emit()
 
     def place_cursor(self, time_s: float) -> None:
         self.cursor_s = float(np.clip(time_s, *self.view.limits_s))
@@ -160,8 +189,6 @@ class Session(QObject):
         """Without a name, the active track stays."""
         self._active_name = self._active_name if name is None else name
         self.rows, self.span = np.atleast_1d(np.asarray(rows, dtype=np.intp)), span
-        if self.active is not None and self.active.kind == "beats":
-            self._beats_name = self._active_name
         self.selection_changed.emit()
 
     def selected_span(self) -> Span | None:
@@ -189,12 +216,17 @@ class Session(QObject):
 
     def attempt(self, action: Callable[[], object]) -> bool:
         """Whether the project took the change. A change that could not be saved was still taken."""
+        commits = self._commits
         try:
             action()
         except HrvGuiError as error:
             self.save_error = error if isinstance(error, SaveError) else self.save_error
             self.failed.emit(error)
             return isinstance(error, SaveError)
+        # A save that succeeds writes the earlier edits too. An action that changed nothing saved nothing.
+        if self.save_error and self._commits > commits:
+            self.save_error = None
+            self.edited.emit([])
         return True
 
     def apply(self, description: str, *changes: Change) -> bool:
@@ -208,20 +240,20 @@ class Session(QObject):
         An edit of beats is recorded as reviewed, unless it was not `decided` beat by beat.
         """
         if self.finish_live:
-            if track.run:
+            if track.is_automatic:
                 self.said.emit("Results can be corrected once the recording has stopped.")
                 return None
             track = self.tracks.get(track.name, track)  # Its last label may have grown during a drag.
-        target, first = track, []
-        if track.run:
+        target = track
+        first: list[Change] = []
+        if track.is_automatic:
             if (copy := self.copy_of(track)) is not None:
                 self.select(copy.name)
                 self.said.emit(f"Results are not edited. Your copy, {copy.name}, is now active: edit there.")
                 return None
-            target = edits.editable_copy(self.project, track)
-        target = self._with_blindness(target)
-        if target is not self.project.tracks.get(target.name):
-            first.append(self.project.put(target))
+            target, first = edits.start_copy(self.project, track)
+        elif (target := self._with_blindness(track)) is not self.project.tracks.get(track.name):
+            first = [self.project.put(target)]
         try:
             change = make(target)
         except InputError as error:
@@ -234,7 +266,7 @@ class Session(QObject):
         )
         if not self.apply(description, *first, change, *record):
             return None
-        if track.run:
+        if track.is_automatic:
             self.copied.emit(track.name, target.name)
             self.said.emit(f"The result stays as it was; your corrections go to {target.name}.")
         self.select(target.name)
@@ -242,18 +274,18 @@ class Session(QObject):
 
     def copy_of(self, result: Track) -> Track | None:
         return next(
-            (each for each in self.tracks.values() if each.info.get("copied_from") == result.name), None
+            (each for each in self.tracks.values() if each.info.get(COPIED_FROM) == result.name), None
         )
 
     def _with_blindness(self, track: Track) -> Track:
         """Labels are blind as long as every edit was made with no result of their meaning in view."""
         if track.kind == "beats":
             return track
-        results = {each.meaning for each in self.tracks.values() if each.run}
+        results = {each.meaning for each in self.tracks.values() if each.is_automatic}
         seen = track.meaning in results or (
             track.meaning in _FROM_POSTURES and bool(results & _FROM_POSTURES)
         )
-        if seen and track.info.get("blind") is not False and "copied_from" not in track.info:
+        if seen and track.info.get("blind") is not False and COPIED_FROM not in track.info:
             return track.replace(info=track.info | {"blind": False})
         return (
             track.replace(info=track.info | {"blind": True})
@@ -268,9 +300,9 @@ class Session(QObject):
         self.blind = False
         self.rows = np.empty(0, np.intp)
         self.last_class: dict[str, str] = {}
-        self._active_name = self._beats_name = ""
+        self._active_name = ""
         self.tracks: dict[str, Track] = {}
-        self._blanks = {name: Track(name, kind) for name, kind in BLANK_TRACKS.items()}
+        self._blanks: dict[str, Track] = {}
         self._list_tracks()
         self.view.show_all()
         self.cursor_s = self.view.start_s
@@ -278,39 +310,44 @@ class Session(QObject):
 
     def _list_tracks(self) -> None:
         """The tracks that have a lane."""
-        drawn = {
-            name: each
-            for name, each in self.project.tracks.items()
-            if each.kind != "table" and each.meaning != REVIEW
-        }
-        if self.blind:
-            drawn = {
-                name: each for name, each in drawn.items() if not each.run and "copied_from" not in each.info
-            }
-        self._in_view = Project(self.project.imported, drawn.values())
+        project = self.project
+        seen = [each for each in project.tracks.values() if not self.blind or self._is_own_work(each)]
+        self.in_view, self._choices = Project(project.imported, seen, project.settings), None
+        drawn = {each.name: each for each in seen if each.kind != "table" and each.meaning != REVIEW}
         labelled = {
-            each.meaning for each in drawn.values() if not each.run and "copied_from" not in each.info
+            each.meaning for each in drawn.values() if not each.is_automatic and COPIED_FROM not in each.info
         }
-        taken = labelled | self.project.tracks.keys()
-        self.tracks = {
-            name: each for name, each in self._blanks.items() if name not in taken and self.is_open
-        } | drawn
+        blanks = {}
+        for meaning, kind in BLANK_TRACKS.items():
+            if self.is_open and meaning not in labelled:
+                name = project.unused_name(meaning)
+                blanks[name] = self._blanks.setdefault(name, Track(name, kind, meaning=meaning))
+        self.tracks = blanks | drawn
         start_s, end_s = self.project.span_s
         self.view.set_limits(start_s, max(end_s, self._live_until_s))
 
+    def _is_own_work(self, track: Track) -> bool:
+        return (
+            not track.is_automatic
+            and not track.info.keys() & {COPIED_FROM, MERGED, CONSENSUS}
+            and track.info.get(RATER, self.project.author) == self.project.author
+        )
+
     def _project_changed(self, changes: Sequence[Change]) -> None:
+        self._commits += 1
+        self._show_changes(changes)
+
+    def _show_changes(self, changes: Sequence[Change]) -> None:
         if self.is_growing:
             return
         before = self.tracks
-        self.save_error = None
         self._list_tracks()
         if self.tracks.get(self._active_name) is not before.get(self._active_name):
             self.rows = np.empty(0, np.intp)
         # Undoing the first correction takes the copy away, which leaves the result that it came from.
         origins = {
-            name: before[name].info.get("copied_from", "") for name in before.keys() - self.tracks.keys()
+            name: before[name].info.get(COPIED_FROM, "") for name in before.keys() - self.tracks.keys()
         }
         self._active_name = origins.get(self._active_name, self._active_name)
-        self._beats_name = origins.get(self._beats_name, self._beats_name)
         self.edited.emit(changes)
         self.selection_changed.emit()

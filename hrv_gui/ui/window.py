@@ -31,6 +31,7 @@ from hrv_gui.ui.panels.stick_figure import StickFigure
 from hrv_gui.ui.panels.study import StudyPanel
 from hrv_gui.ui.panels.tables import TablesView
 from hrv_gui.ui.preferences import Preferences, recent_paths
+from hrv_gui.ui.role_bar import RoleBar
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.status import ClassBar, Notice, Offer, Status
 from hrv_gui.ui.theme import DARK, LIGHT, apply_theme
@@ -73,6 +74,7 @@ class Window(QMainWindow):
         self.timeline = Timeline(self.labelling, self.comparing)
         self.viewing = Viewing(self.timeline)
         self.notice, self.status = Notice(), Status(self.session, self.job)
+        self.role_bar = RoleBar(self.session)
         self.class_bar = ClassBar(
             self.session, lambda name: self.session.perform(lambda: self.labelling.label_as(name))
         )
@@ -110,7 +112,7 @@ class Window(QMainWindow):
         column = QVBoxLayout(workspace := QWidget())
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for widget in (self.notice, self.timeline, self.class_bar):
+        for widget in (self.notice, self.role_bar, self.timeline, self.class_bar):
             column.addWidget(widget, widget is self.timeline)
         self.pages = QStackedWidget()
         self.pages.addWidget(
@@ -187,7 +189,7 @@ class Window(QMainWindow):
             if isinstance(view, TablesView):
                 view.choose(main.name)
         elif main is not None and main.name in self.session.tracks:
-            self.comparing.choose(main.name)
+            self.comparing.work_on(main.name)
             if main.meaning == "calibration" and len(main):
                 self.session.go_to(main.onset[0], main.end[min(len(main), 3) - 1], 30)
                 self.session.select(main.name, 0)
@@ -234,12 +236,19 @@ class Window(QMainWindow):
 
     def accept(self) -> None:
         active = self.session.active
-        (self.review.accept if active is None or active.kind == "beats" else self.labelling.confirm)()
+        if active is None or active.kind == "beats":
+            self.review.accept()
+        elif not self.compare.is_visiting:
+            self.labelling.confirm()
+        elif self.labelling.confirm(go_on=False):
+            self.compare.step(1)
 
     def toggle_blind(self) -> None:
         self.session.set_blind(not self.session.blind)
         self.session.said.emit(
-            "All detections are hidden." if self.session.blind else "Detections are shown."
+            "All detections and other raters’ labels are hidden."
+            if self.session.blind
+            else "All tracks are shown."
         )
 
     def undo(self) -> None:

@@ -97,3 +97,17 @@ def test_an_edited_scheme_renames_labels_and_can_be_shared(unlabelled, tmp_path)
 def test_a_key_that_does_not_apply_says_why(unlabelled):
     unlabelled.press("S")
     assert "choose a label lane" in unlabelled.window.status.message.text()
+
+
+def test_no_event_is_stacked_on_another(unlabelled):
+    user = unlabelled
+    user.double_click("stand_ups", 20)
+    user.press("Esc", "1")
+    assert len(user.labels("stand_ups")) == 1
+    user.press("Esc")
+    user.drag("stand_ups", 50, 55)
+    user.press("1")
+    assert [label[0] for label in user.labels("stand_ups")] == [20, 50]
+    user.drag("stand_ups", 50, 20)
+    assert [label[0] for label in user.labels("stand_ups")] == [20, 50]
+    assert "here already" in user.window.status.message.text()

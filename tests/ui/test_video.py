@@ -137,3 +137,28 @@ def test_keys_follow_a_picture_that_is_behind(unlabelled, make_video, shown, pla
     user.press("1", "L")
     assert user.project.track("postures").onset[0] == pytest.approx(4.04 - 0.3)
     assert shown() == 175
+
+
+def test_a_label_begun_and_ended_inside_another_is_an_insert(unlabelled, play_for):
+    user = unlabelled
+    user.window.preferences.set("reaction_s", 0.0)
+    user.drag("postures", 10, 60)
+    user.drag("postures", 90, 60.2)
+    user.press("3")
+    user.click("postures", 20)
+    user.press("L", "2")
+    play_for(2)
+    user.press("E")
+    assert user.labels("postures")[:3] == [(10, 20, "sitting"), (20, 22, "standing"), (22, 60, "sitting")]
+    play_for(8)
+    user.press("2")
+    play_for(2)
+    user.press("4")
+    play_for(2)
+    user.press("E")
+    assert user.labels("postures")[3:6] == [(30, 32, "standing"), (32, 34, "walking"), (34, 60, "sitting")]
+    play_for(25)
+    user.press("2")
+    play_for(3)
+    user.press("E", "L")
+    assert user.labels("postures")[6:] == [(59, 62, "standing"), (62, 90, "lying")]

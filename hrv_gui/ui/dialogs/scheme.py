@@ -91,7 +91,7 @@ class SchemeDialog(FormDialog):
         }
         changes: list[Change] = [edits.set_scheme(project, scheme)]
         for track in project.tracks.values():
-            if renamed and track.meaning == self.meaning and not track.run:
+            if renamed and track.meaning == self.meaning and not track.is_automatic:
                 old = track.take(rows := np.flatnonzero(np.isin(track.label, list(renamed))))
                 changes.append(
                     RowChange.of(track, rows, old.replace(label=[renamed[each] for each in old.label]))

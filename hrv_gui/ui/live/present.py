@@ -88,7 +88,7 @@ class Present(QObject):
             self._open_ends_s |= {self._grown_to_s, session.view.limits_s[1]}
         open_ends_s, self._grown_to_s = [*self._open_ends_s, self._grown_to_s], end_s
         for track in list(project.tracks.values()):
-            if track.run or track.kind != "intervals" or not len(track):
+            if track.is_automatic or track.kind != "intervals" or not len(track):
                 continue
             last = track.take(len(track) - 1)
             if min(abs(last.end[0] - each) for each in open_ends_s) < edits.TOUCHING_S:

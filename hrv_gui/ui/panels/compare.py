@@ -43,6 +43,7 @@ class ComparePanel(QWidget):
         self.skip_no_posture = QCheckBox("Skip “no posture” at transitions")
         self.grouped.setToolTip("Count walking, running and stairs as standing, as the label scheme says")
         self.hint, self.caption, self.headline = plain_label(), plain_label(faint=True), plain_label()
+        self.basis = plain_label()
         self.matrix, self.scores, self.by_class = (
             Grid("Confusion matrix"),
             Grid("Scores"),
@@ -52,8 +53,8 @@ class ComparePanel(QWidget):
         self.list_title, self.moments = heading(), MomentList(self.session, "Moments")
         self.all_button = button("All errors", lambda: self._pick_cell(None))
         self._lay_out()
-        self.detected_box.textActivated.connect(lambda name: comparing.choose(name))
-        self.reference_box.textActivated.connect(lambda name: comparing.choose(comparing.detected, name))
+        self.detected_box.textActivated.connect(comparing.work_on)
+        self.reference_box.textActivated.connect(comparing.choose_reference)
         self.percent.toggled.connect(self._refresh)
         self.grouped.clicked.connect(
             lambda on: comparing.set_rules(replace(comparing.rules, group_classes=on))
@@ -68,6 +69,12 @@ class ComparePanel(QWidget):
         for signal in (comparing.changed, self.session.appearance_changed):
             signal.connect(self._refresh)
         self._refresh()
+
+    @property
+    def is_visiting(self) -> bool:
+        """Whether the selected time is the listed moment that was last stepped to."""
+        listed, row = self._visited
+        return listed is not None and self.session.span == (listed.onset[row], listed.end[row])
 
     def step(self, direction: int) -> None:
         """To the next listed moment after the cursor, so that stepping goes on from wherever she is."""
@@ -140,6 +147,7 @@ class ComparePanel(QWidget):
             inner.setContentsMargins(4, 4, 4, 4)
         layout = QVBoxLayout(self)
         layout.addLayout(pair)
+        layout.addWidget(self.basis)
         layout.addWidget(self.hint)
         layout.addWidget(self._result, 1)
         layout.addStretch()
@@ -152,6 +160,10 @@ class ComparePanel(QWidget):
         ):
             set_choices(box, choices, current)
             box.setCurrentIndex(box.findText(current))
+        self.basis.setText("" if comparison is None else self._basis(comparison))
+        self.basis.setVisible(bool(self.basis.text()))
+        if comparison is not None and comparison.scores.get("confirmed_pct") == 0:
+            comparison = None
         self.hint.setText(self._advice())
         self.hint.setVisible(comparison is None)
         self._result.setVisible(comparison is not None)
@@ -178,6 +190,22 @@ class ComparePanel(QWidget):
             self._show_scores(comparison)
         self._list_moments(comparison)
 
+    def _basis(self, comparison: Comparison) -> str:
+        """What she must know of the reference before she trusts the score."""
+        name, usual, lines = comparison.reference_name, self.comparing.project_reference, []
+        if name != usual:
+            report = f"The report scores against {usual}." if usual else "The report does not show it."
+            lines.append(f"This comparison is for this view only. {report}")
+        elif any(
+            each.is_ambiguous and each.role == "reference" and each.candidates[0].name == name
+            for each in self.session.choices
+        ):
+            lines.append("No reference is declared. Choosing one here declares it.")
+        if (share := comparison.scores.get("confirmed_pct", 100.0)) < 100:
+            shown = format_number(min(share, 99.9), 1) if not 0 < share < 0.1 else "Under 0.1"
+            lines.append(f"{shown} % of {name} is confirmed or changed by a person. Only that is scored.")
+        return "\n".join(lines)
+
     def _advice(self) -> str:
         if self.comparing.problem:
             return self.comparing.problem
@@ -185,8 +213,18 @@ class ComparePanel(QWidget):
             return "Detections are hidden while you label blind. B shows them again."
         if not self.comparing.detected:
             return "Run a detector (Detect), and its result is compared with your labels here."
+        if (
+            any(
+                each.role == "reference" and each.track is self.session.tracks.get(self.comparing.detected)
+                for each in self.session.choices
+            )
+            and not self.comparing.reference
+        ):
+            return f"{self.comparing.detected} is the reference. Choose another track to score against it."
         if not self.comparing.reference:
             return "There is no reference yet. Label the recording, or choose another track as the reference."
+        if self.comparing.comparison and not self.comparing.job.busy:
+            return "There is no score yet. On that lane, Space confirms a label and goes to the next."
         return "Comparing…"
 
     def _show_matrix(self, comparison: Comparison) -> None:
@@ -221,7 +259,9 @@ class ComparePanel(QWidget):
             if comparison.unit == "s"
             else comparison.unit
         )
-        self.caption.setText(f"Rows: reference. Columns: detected. In {unit}.")
+        self.caption.setText(
+            f"Rows: {comparison.reference_name}. Columns: {comparison.detected_name}. In {unit}."
+        )
 
     def _headings(self, comparison: Comparison) -> tuple[list[str], list[str]]:
         """Where the names of the columns would not fit, the classes are numbered."""
@@ -301,6 +341,6 @@ class ComparePanel(QWidget):
             )
             session.select(detected.name, detected.between(start_s - reach_s, start_s + reach_s)[:1])
         else:
-            mended = comparison.reference_name if detected.run else detected.name
+            mended = comparison.reference_name if detected.is_automatic else detected.name
             session.select(mended, span=(start_s, end_s) if comparison.kind == "intervals" else None)
         session.said.emit(f"{row + 1} of {len(moments)}: {moments.label[row]}")

@@ -62,7 +62,7 @@ class ContentsPanel(QTreeWidget):
 
     def _group(self, plan: LanePlan) -> str:
         if plan.is_track:
-            return "Results" if self.session.tracks[plan.title].run else "Labels"
+            return "Results" if self.session.tracks[plan.title].is_automatic else "Labels"
         return "Results" if plan.sensor.startswith("@") else "Signals"
 
     def _about(self, plan: LanePlan) -> str:

@@ -186,4 +186,6 @@ class DetectPanel(QWidget):
                 if each.meaning == meaning
                 or each.kind in _ANY_OF_KIND.get((info.name if info else "", meaning), ())
             ]
-            set_choices(box, [_AUTOMATIC, *fitting], box.currentText())
+            usual = project.best(meaning)
+            first = _AUTOMATIC if usual is None else f"({usual.name})"
+            set_choices(box, [first, *fitting], box.currentText())

@@ -125,7 +125,7 @@ class HrvPanel(QWidget):
         return (start_s, max(min(session.view.end_s, float(beats.onset[-1])), start_s)), "In view"
 
     def _refresh(self) -> None:
-        beats, project, settings = self.session.beats, self.session.project, self._settings()
+        beats, project, settings = self.session.analysed("beats"), self.session.project, self._settings()
         if beats is None or len(beats) < 2:
             self.job.cancel()
             self.shown, self._asked = None, ()
@@ -159,6 +159,7 @@ class HrvPanel(QWidget):
         self.about.setText(
             f"{found.usable_pct:.1f} % usable. {found.intervals:,} intervals, "
             f"{found.corrected:,} corrected, {found.left_out:,} left out."
+            + ("" if shown.source[1] is None else f" Signal quality from {shown.source[1].name}.")
         )
         _fill(self.main, list(_MAIN), found)
         _fill(self.more, [name for name in MEASURES if name not in _MAIN], found)
@@ -181,7 +182,7 @@ class HrvPanel(QWidget):
             self.session.go_to(time_s, time_s, 10)
 
     def _run(self, per: str) -> None:
-        if (beats := self.session.beats) is None:
+        if (beats := self.session.analysed("beats")) is None:
             return
         values: dict[str, object] = {"per": per, **self._settings()}
         tracks = {"beats": beats.name}
@@ -191,7 +192,7 @@ class HrvPanel(QWidget):
         else:
             active = self.session.active
             is_chosen = per == "label" and active is not None and active.kind == "intervals" and len(active)
-            if (labels := active if is_chosen else self.session.shown("postures")) is None:
+            if (labels := active if is_chosen else self.session.analysed("postures")) is None:
                 raise InputError("Label or detect the postures first, or click a lane of other labels.")
             tracks["postures"] = labels.name
         self._window.detect.run("hrv", values, tracks)

@@ -13,6 +13,7 @@ from hrv_gui.evaluation.wording import format_number
 from hrv_gui.model import Track
 from hrv_gui.ui.panels.moments import Cell, MomentList
 from hrv_gui.ui.panels.orthostatic_plots import ChangePlot, HeartRatePlot
+from hrv_gui.ui.panels.tables import made_from
 from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of, set_choices
 
 if TYPE_CHECKING:
@@ -73,7 +74,9 @@ class OrthostaticView(QWidget):
         track = None if self.session.blind else project.best("orthostatic")
         stale = track is not None and project.is_out_of_date(track)
         filled = track is not None and len(track) > 0
-        self.about.setText(_summary(track) + " Out of date: the beats or labels have changed." * stale)
+        self.about.setText(
+            _summary(track) + made_from(track) + " Out of date: the beats or labels have changed." * stale
+        )
         self.run_button.setText("Run again" if stale else "Measure")
         self.run_button.setVisible(stale or not filled)
         self.run_button.setEnabled(self.session.is_open)
@@ -145,7 +148,7 @@ class OrthostaticView(QWidget):
             each.name
             for each in used
             if each.kind != "beats" and each.meaning not in ("quality", "postures", "stand_ups")
-        ] or [each.name for each in used if each.meaning == "stand_ups" and not each.run]
+        ] or [each.name for each in used if each.meaning == "stand_ups" and not each.is_automatic]
         self._window.detect.run(run.plugin, run.parameters, {"stand_ups": picked[0]} if picked else {})
 
 

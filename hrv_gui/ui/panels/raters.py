@@ -55,6 +55,7 @@ class RatersView(QWidget):
         self.meaning_box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.progress, self.empty = plain_label(), plain_label(_EMPTY)
         self.scores, self.disputes = Grid("Each pair of raters"), MomentList(self.session, "Disputes")
+        self.sources = plain_label(faint=True)
         self.scores.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.merge_button = self._button("Merge a rater’s labels…", lambda: ask_merge(window))
         self.majority_button = self._button("Settle by majority", self._by_majority)
@@ -127,6 +128,7 @@ class RatersView(QWidget):
         self._body = QWidget()
         figures, listing = QVBoxLayout(), QVBoxLayout()
         figures.addWidget(self.scores)
+        figures.addWidget(self.sources)
         figures.addStretch()
         for row, title in ((self._choices, "Settle for"), (self._classes, "or as")):
             row.addWidget(label := plain_label(title, wrap=False))
@@ -154,9 +156,10 @@ class RatersView(QWidget):
         if not self.isVisible():
             return
         project, rules = self.session.project, self._window.comparing.rules
-        rated = rated_tracks(project)
+        rated = {} if self.session.blind else rated_tracks(project)
         set_choices(self.meaning_box, list(rated), self.meaning_box.currentText())
         meaning = self.meaning_box.currentText()
+        self.empty.setText("Other raters are hidden while you label blind." if self.session.blind else _EMPTY)
         tracks, scheme = rated.get(meaning), project.scheme(meaning)
         if (tracks, rules, scheme) == self._asked:
             self._show_progress()
@@ -178,7 +181,9 @@ class RatersView(QWidget):
         if found is None:
             self.disputes.show_rows(None, [])
             return
+        names = ", ".join(each.name for each in found.tracks.values())
         self.summary.setText(f"Fleiss’s kappa {format_score('kappa', found.fleiss_kappa)}")
+        self.sources.setText(f"From {names}.")
         cells = zip(*([text for text, _ in found.numbers(pair)] for pair in found.pairs), strict=True)
         self.scores.fill(PAIR_HEADINGS, [f"{each.first}, {each.second}" for each in found.pairs], list(cells))
         self.scores.setFixedWidth(min(130 + 110 * len(found.pairs), 560))

@@ -179,11 +179,10 @@ class StudyEvaluationView(QWidget):
     def _open(self, recording: str, cell: Cell | None = None) -> None:
         window, result = self._window, self.result
         assert result
-        reference = next(each.reference for each in result.recordings if each.recording == recording)
 
         def compare() -> None:
             self._wanted = None
-            window.comparing.choose(result.name, reference)
+            window.comparing.work_on(result.name)
             window.show_panel(window.compare)
             self._wanted = (result.name, cell) if cell else None
             self._compared()

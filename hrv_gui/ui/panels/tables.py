@@ -61,7 +61,7 @@ class TablesView(QWidget):
 
     def _refresh(self) -> None:
         project = self.session.project
-        tables = {name: each for name, each in project.tracks.items() if each.kind == "table"}
+        tables = {name: each for name, each in self.session.in_view.tracks.items() if each.kind == "table"}
         tracks = tables | {name: each for name, each in self.session.tracks.items() if len(each)}
         set_choices(self.track_box, list(tracks), self.track_box.currentText())
         track = tracks.get(self.track_box.currentText())
@@ -69,10 +69,18 @@ class TablesView(QWidget):
             self.about.setText("Labels and results are listed here, once there are any.")
         else:
             self.about.setText(
-                f"{len(track):,} rows" + ". Out of date: run it again." * project.is_out_of_date(track)
+                f"{len(track):,} rows.{made_from(track)}"
+                + " Out of date: run it again." * project.is_out_of_date(track)
             )
         if track is not self.table.rows.track:
             self.table.show_track(track)
+
+
+def made_from(result: Track | None) -> str:
+    """A sentence, with a space before it, that names the tracks from which a result was made."""
+    keys = result.run.inputs if result is not None and result.run else ()
+    names = [key.removeprefix("track/") for key in keys if key.startswith("track/")]
+    return f" Made from {', '.join(names)}." if names else ""
 
 
 def _cell(title: str, track: Track, row: int) -> str:

@@ -8,6 +8,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from hrv_gui.model import Track
+from hrv_gui.ui.panels.tables import made_from
 from hrv_gui.ui.widgets import button, heading, plain_label, scrolling
 
 if TYPE_CHECKING:
@@ -81,6 +82,8 @@ class ResultView(QWidget):
             self.state.setText(self._when_empty)
             return
         self.body.show()
-        self.state.setText("⚠ Out of date: run it again." * project.is_out_of_date(result))
+        self.state.setText(
+            ("⚠ Out of date: run it again." * project.is_out_of_date(result) + made_from(result)).strip()
+        )
         if result is not before:
             self.draw(result)

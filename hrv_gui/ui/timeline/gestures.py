@@ -133,7 +133,7 @@ def _snapped(lane: Lane, time_s: float, own_s: float) -> float:
     reach_s = GRAB_PX * lane.x_scale.per_px
     targets = [lane.session.cursor_s]
     for track in lane.session.tracks.values():
-        if not track.run and track.kind != "beats":
+        if not track.is_automatic and track.kind != "beats":
             rows = track.between(time_s - reach_s, time_s + reach_s)
             targets += [*track.onset[rows], *track.end[rows]]
     near = [

@@ -54,7 +54,7 @@ def plan_lanes(session: Session) -> list[LanePlan]:
     ]
     leads = [plan for plan in signals if plan.channels[0].kind == "ecg"]
     tracks = sorted(
-        session.tracks.values(), key=lambda each: (_rank(each.meaning, _MEANING_ORDER), each.run is not None)
+        session.tracks.values(), key=lambda each: (_rank(each.meaning, _MEANING_ORDER), each.is_automatic)
     )
 
     def of_track(track: Track) -> LanePlan:

@@ -8,19 +8,21 @@ from PySide6.QtWidgets import QToolTip
 
 from hrv_gui.model import Floats, Scheme, Track
 from hrv_gui.model.edits import CONFIRMED
+from hrv_gui.model.roles import Choice
 from hrv_gui.ui.commands.labelling import Labelling
 from hrv_gui.ui.comparing import Comparing
 from hrv_gui.ui.theme import ink_on, tint
 from hrv_gui.ui.time_text import duration_text
 from hrv_gui.ui.timeline.gestures import edge_near, row_under, track_gesture
 from hrv_gui.ui.timeline.lane import Gesture, Lane
-from hrv_gui.ui.timeline.painting import draw_band, draw_marker, draw_text, draw_ticks
+from hrv_gui.ui.timeline.painting import CENTRE, draw_band, draw_marker, draw_text, draw_ticks
 from hrv_gui.ui.timeline.scale import GUTTER_PX
 from hrv_gui.ui.widgets import tip
 
 Rows = NDArray[np.intp]
 _MOST_DRAWN_SINGLY = 150
 _BEAT_PX = 24
+_MARK_PX = 16
 _HINTS = {
     "intervals": "Drag here to label",
     "events": "Double-click to add",
@@ -38,6 +40,17 @@ class TrackLane(Lane):
     @property
     def track(self) -> Track:
         return self.session.tracks[self.title]
+
+    @property
+    def roles(self) -> list[Choice]:
+        """The roles that are marked beside the name. A track that has no rival needs no mark."""
+        track = self.track
+        has_rival = (
+            sum(each.meaning == track.meaning and len(each) > 0 for each in self.session.tracks.values()) > 1
+        )
+        return [
+            each for each in self.session.choices if each.track is track and (has_rival or each.is_declared)
+        ]
 
     def activate(self) -> None:
         super().activate()
@@ -71,7 +84,9 @@ class TrackLane(Lane):
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             row = row_under(self, self.track, QPointF(event.pos())) if event.x() >= GUTTER_PX else None
-            QToolTip.showText(event.globalPos(), tip(self.title if row is None else self._about(row)), self)
+            QToolTip.showText(
+                event.globalPos(), tip(self._about_track() if row is None else self._about(row)), self
+            )
             return True
         return super().event(event)
 
@@ -81,9 +96,16 @@ class TrackLane(Lane):
             painter.font(),
             self.session.project.is_out_of_date(self.track),
         )
-        font.setItalic(self.track.run is not None)
+        roles = self.roles
+        for at, choice in enumerate(reversed(roles), 1):
+            mark = QRectF(GUTTER_PX - 2 - at * _MARK_PX, self.height() // 2 - 8, _MARK_PX - 2, 15)
+            ground = QColor(theme.accent) if choice.is_declared else tint(theme.accent, 0.15)
+            painter.fillRect(mark, ground)
+            ink = ink_on(ground) if choice.is_declared else theme.faint_ink
+            draw_text(painter, mark, choice.role[0].upper(), ink, CENTRE)
+        font.setItalic(self.track.is_automatic)
         painter.setFont(font)
-        box = QRectF(8, 0, GUTTER_PX - 10, self.height() - 1)
+        box = QRectF(8, 0, GUTTER_PX - 10 - _MARK_PX * len(roles), self.height() - 1)
         draw_text(
             painter, box, f"⟳ {self.title}" if stale else self.title, theme.error if stale else theme.ink
         )
@@ -95,7 +117,7 @@ class TrackLane(Lane):
             session.project.scheme(track.meaning),
             np.searchsorted(track.onset, [view.start_s, view.end_s]),
         )
-        if not len(track) and not track.run:
+        if not len(track) and not track.is_automatic:
             box = QRectF(GUTTER_PX + 8, 0, self.width(), self.height())
             draw_text(painter, box, _HINTS[track.kind], tint(session.theme.faint_ink, 0.7))
         elif last - first <= (self.width() // _BEAT_PX if track.kind == "beats" else _MOST_DRAWN_SINGLY):
@@ -185,6 +207,10 @@ class TrackLane(Lane):
         draw_ticks(
             painter, starts - 2, self.height() - 4, self.height() - 1, self.session.theme.error, ends + 3
         )
+
+    def _about_track(self) -> str:
+        made = f"Made by {self.track.detector}, not by a person." * self.track.is_automatic
+        return "\n".join(filter(None, [self.title, made, self.session.roles_text(self.track.meaning)]))
 
     def _about(self, row: int) -> str:
         track, times = self.track, self.session.time_format
