@@ -6,7 +6,12 @@ from contextlib import closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
+from hrv_gui.files import written_aside
+from hrv_gui.model import SaveError
+
 KEPT = 5
+# Of a large project fewer are kept.
+_ALWAYS_KEPT, _MOST_BYTES = 2, 16_000_000
 _STAMP = "%Y%m%dT%H%M%S%fZ"
 _NAME = re.compile(r"backup-(\d{8}T\d{12}Z)\.sqlite")
 
@@ -27,20 +32,21 @@ def stamp() -> str:
 
 def back_up(labels: Path) -> None:
     """A copy that fails, or is not whole, displaces no older one. It is no reason to stop the work either."""
-    aside = labels.with_name(f"backup-{stamp()}.partial")
-    with suppress(OSError, sqlite3.Error):
-        try:
-            for stale in labels.parent.glob("backup-*.partial*"):
-                stale.unlink()
-            if not labels.exists():
-                return
-            with closing(sqlite3.connect(labels)) as source, closing(sqlite3.connect(aside)) as copy:
-                # In steps, so that an edit never waits for the whole copy.
-                source.backup(copy, pages=512, sleep=0.01)
-                is_whole = copy.execute("PRAGMA quick_check").fetchone() == ("ok",)
-            if is_whole:
-                aside.replace(aside.with_suffix(".sqlite"))
-                for old in backups(labels.parent)[KEPT:]:
-                    old.unlink()
-        finally:
-            aside.unlink(missing_ok=True)
+    if not labels.exists():
+        return
+    with suppress(OSError, SaveError, sqlite3.Error):
+        with (
+            written_aside(labels.with_name(f"backup-{stamp()}.sqlite")) as aside,
+            closing(sqlite3.connect(labels)) as source,
+            closing(sqlite3.connect(aside)) as copy,
+        ):
+            copy.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+            # In steps, so that an edit never waits for the whole copy.
+            source.backup(copy, pages=512, sleep=0.01)
+            if copy.execute("PRAGMA integrity_check").fetchone() != ("ok",):
+                raise sqlite3.DatabaseError("the copy is not whole")
+        total_bytes = 0
+        for count, backup in enumerate(backups(labels.parent), 1):
+            total_bytes += backup.stat().st_size
+            if count > KEPT or (count > _ALWAYS_KEPT and total_bytes > _MOST_BYTES):
+                backup.unlink()

@@ -1,8 +1,11 @@
 """Tracks and changes as JSON, for the database and for the plugin process."""
 
+import json
+import math
 import sys
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any
@@ -21,11 +24,21 @@ _DTYPES: dict[str, type] = {"number": np.float64, "boolean": np.bool_, "text": o
 
 
 def dumps(value: Any) -> str:
-    """NaN becomes null."""
-    return orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    """NaN becomes null. The bytes of a file name that are not UTF-8 are kept, as escapes."""
+    try:
+        return orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    except TypeError:
+        return json.dumps(_without_nan(value), separators=(",", ":"))
 
 
-loads = orjson.loads
+def loads(data: str | bytes) -> Any:
+    try:
+        return orjson.loads(data)
+    except orjson.JSONDecodeError as error:
+        if "surrogate" in error.msg:
+            with suppress(RecursionError):
+                return _without_nan(json.loads(data))
+        raise
 
 
 def header(track: Track) -> Json:
@@ -140,6 +153,16 @@ def recording_from_json(data: Json) -> Recording:
     start_time = data["start_time"] and datetime.fromisoformat(data["start_time"])
     sources = tuple(Source(**source) for source in data["sources"])
     return Recording(data["name"], (), start_time, sources, tuple(data["warnings"]))
+
+
+def _without_nan(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _without_nan(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_nan(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _plain(value: Any) -> Any:

@@ -5,23 +5,25 @@ import shutil
 import sqlite3
 import threading
 import time
-from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from hrv_gui.model import InputError, Progress, Project, SaveError, Sensor, no_progress
-from hrv_gui.model.changes import Change, TrackChange
+from hrv_gui.files import aside_of, clear_leftovers, protect_sources, sync_folder, written_aside
+from hrv_gui.model import Cancelled, InputError, Progress, Project, SaveError, Sensor, no_progress
+from hrv_gui.model.changes import Change, SettingChange, TrackChange
 from hrv_gui.model.project import MAIN_SIGNALS
 from hrv_gui.store import backups
 from hrv_gui.store.growing import INDEX, GrowingSignals
-from hrv_gui.store.labels import DamagedLabels, LabelFile
+from hrv_gui.store.labels import ChangedElsewhere, DamagedLabels, LabelFile
 from hrv_gui.store.signals import SignalFile, write_signals
 
 SUFFIX = ".hrv"
 LABELS = "labels.sqlite"
 BACKUP_EVERY_S = 600
+_RESCUED = "rescued-*.sqlite"
 
 
 class ProjectInUse(InputError):
@@ -40,7 +42,10 @@ class ProjectFolder:
         self._signal_files: dict[str, SignalFile | None] = {}
         self._backup: threading.Thread | None = None
         self._backup_due = time.monotonic() + BACKUP_EVERY_S
-        self._changed_since_backup = False
+        # Why the last save failed, until one succeeds.
+        self.failure: SaveError | None = None
+        self._rescued = self.path / _RESCUED.replace("*", backups.stamp())
+        self._is_open = False
         self._open = ExitStack()
         try:
             if not read_only:
@@ -53,26 +58,37 @@ class ProjectFolder:
             if (self.path / INDEX).exists():
                 self._take_over_live_signals()
             self._load_signals(self.project)
+            protect_sources(self.project)
+            self.project.problems += [
+                f"{file} holds the labels as they were when another program replaced {LABELS}. "
+                f"To go back to them, close the project and rename it to {LABELS}; otherwise delete it."
+                for file in sorted(self.path.glob(_RESCUED))
+            ]
+            self._is_open = True
         except BaseException:
             self.close()
             raise
 
     def save(self, project: Project, changes: Sequence[Change]) -> None:
-        self._labels.note(changes)
-        if self.read_only:
-            raise SaveError(f"{self.path}: open for reading only, so the change is in memory alone")
-        try:
+        with self._saving(project, has_news=True):
+            self._labels.note(changes)
+            if self.read_only:
+                raise OSError("it is open for reading only, so the change is in memory alone")
             if not (self.path / LABELS).exists():
                 raise OSError("the folder is gone")
             for name in _signal_sets_in_use(project) & project.signal_sets.keys() - self._signal_files.keys():
                 write_signals(self._signal_path(name), project.signal_sets[name])
             self._labels.save(project)
-        except (OSError, sqlite3.Error) as error:
-            raise SaveError(f"{self.path}: the change could not be saved ({_cause(error)})") from error
+        self.failure = None
         self._load_signals(project)
-        self._changed_since_backup = True
         if time.monotonic() > self._backup_due:
             self._back_up()
+
+    def check(self) -> None:
+        """Raises `SaveError` if edits that were saved are no longer in the folder."""
+        if self._is_open and not self.read_only:
+            with self._saving(self.project, has_news=False):
+                self._labels.check()
 
     def replace_signals(self, name: str, sensors: Sequence[Sensor], progress: Progress) -> None:
         if old := self._signal_files.get(name):
@@ -84,18 +100,61 @@ class ProjectFolder:
         try:
             self.replace_signals(MAIN_SIGNALS, signals.sensors(finished=True), progress)
             signals.remove()
-        except OSError as error:
+        except (OSError, SaveError) as error:
             raise SaveError(
                 f"{self.path}: the live signals could not be finished ({_cause(error)}). "
                 "They are kept, and opening the project tries again."
             ) from error
 
     def close(self) -> None:
-        if self._changed_since_backup:
-            self._back_up()
-        if self._backup:
-            self._backup.join()
-        self._open.close()
+        with self._open:
+            if self._backup:
+                self._backup.join()
+            with suppress(SaveError):
+                self.check()
+            if self._is_open and self._labels.has_saved and not self.failure:
+                self._prune()
+                backups.back_up(self.path / LABELS)
+            self._is_open = False
+
+    @contextmanager
+    def _saving(self, project: Project, *, has_news: bool) -> Iterator[None]:
+        try:
+            yield
+        # Whatever the cause, the edits are not on the disk, and the user must be told just that.
+        except Exception as error:
+            cause = _cause(error)
+            if isinstance(error, ChangedElsewhere):
+                if error.has_our_edits and not has_news:
+                    return
+                if not error.has_our_edits and self._rescue(project):
+                    cause += f"; your labels are in {self._rescued.name}"
+            what = "the change could not be saved" if has_news else "the edits are no longer saved"
+            self.failure = SaveError(f"{self.path}: {what} ({cause})")
+            raise self.failure from error
+
+    def _rescue(self, project: Project) -> bool:
+        """Edits that were shown as saved are now in memory alone. Both versions must stay."""
+        try:
+            if not (self.path / LABELS).exists():
+                return False
+            with written_aside(self._rescued) as aside:
+                _write_labels(project.snapshot(), aside)
+        except (SaveError, InputError, sqlite3.Error):
+            return False
+        return True
+
+    def _prune(self) -> None:
+        """It only frees room, so a failure is left to the next closing."""
+        with suppress(InputError, OSError, sqlite3.Error, ValueError, LookupError, TypeError):
+            needed = self._labels.prune()
+            clear_leftovers(self.path)
+            if not any(self.path.glob(_RESCUED)):
+                for path in self.path.glob("derived-*.h5"):
+                    if path.stem not in needed:
+                        if file := self._signal_files.get(path.stem):
+                            file.close()
+                        path.unlink()
 
     def _take_over_live_signals(self) -> None:
         """Of a recording that was cut short or, for a reader, of one that may still be going on."""
@@ -121,7 +180,7 @@ class ProjectFolder:
     def _back_up(self) -> None:
         if self._backup:
             self._backup.join()
-        self._changed_since_backup, self._backup_due = False, time.monotonic() + BACKUP_EVERY_S
+        self._backup_due = time.monotonic() + BACKUP_EVERY_S
         self._backup = threading.Thread(target=backups.back_up, args=(self.path / LABELS,))
         self._backup.start()
 
@@ -145,8 +204,9 @@ class ProjectFolder:
                 try:
                     for file in self.path.glob(f"{LABELS}*"):
                         file.rename(file.with_name(f"damaged-{backups.stamp()}-{file.name}"))
-                    shutil.copyfile(backup, self.path / LABELS)
-                except OSError as error:
+                    with written_aside(self.path / LABELS) as aside:
+                        shutil.copyfile(backup, aside)
+                except (OSError, SaveError) as error:
                     raise InputError(
                         f"{damage}, and the backup could not be put in place ({_cause(error)})"
                     ) from error
@@ -218,27 +278,43 @@ def save_project(project: Project, path: str | Path, progress: Progress = no_pro
     path = path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX)
     if path.exists():
         raise InputError(f"{path}: exists already; choose another name")
-    aside = path.with_name(f".{path.name}.partial")
+    aside = aside_of(path)
     try:
-        shutil.rmtree(aside, ignore_errors=True)
+        clear_leftovers(path.parent)
         aside.mkdir(parents=True)
+        needed = _signal_sets_in_use(project) | _signal_sets_in_history(project)
         for name, sensors in project.signal_sets.items():
             # Signals that can no longer be read must not keep the labels from being saved. Opening says so.
             with suppress(InputError):
-                write_signals(aside / f"{name}.h5", sensors, progress)
-        labels = LabelFile(aside / LABELS, create=True)
-        try:
-            labels.note([TrackChange(name, None, track) for name, track in project.tracks.items()])
-            labels.save(project)
-        finally:
-            labels.close()
+                if name in needed:
+                    write_signals(aside / f"{name}.h5", sensors, progress)
+        _write_labels(project, aside / LABELS)
         backups.back_up(aside / LABELS)
         aside.rename(path)
-    except (OSError, sqlite3.Error) as error:
+        sync_folder(path.parent)
+    except Cancelled:
+        raise
+    except Exception as error:
         raise SaveError(f"{path}: the project could not be written ({_cause(error)})") from error
     finally:
         shutil.rmtree(aside, ignore_errors=True)
     return open_project(path)
+
+
+def _write_labels(project: Project, path: Path) -> None:
+    with closing(LabelFile(path, create=True)) as labels:
+        labels.note([TrackChange(name, None, track) for name, track in project.tracks.items()])
+        labels.save(project)
+
+
+def _signal_sets_in_history(project: Project) -> set[str]:
+    return {
+        str(name)
+        for step in project.history.steps
+        for change in step.changes()
+        if isinstance(change, SettingChange) and change.key.startswith("signals/")
+        for name in (change.before, change.after)
+    }
 
 
 def _signal_sets_in_use(project: Project) -> set[str]:
@@ -247,5 +323,7 @@ def _signal_sets_in_use(project: Project) -> set[str]:
     }
 
 
-def _cause(error: Exception) -> str:
-    return getattr(error, "strerror", None) or str(error)
+def _cause(error: BaseException) -> str:
+    if isinstance(error, SaveError) and error.__cause__:
+        return _cause(error.__cause__)
+    return getattr(error, "strerror", None) or str(error) or type(error).__name__

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hrv_gui.files import write_whole
 from hrv_gui.model import Channel, InputError, Sensor
 from hrv_gui.model.channel import BLOCK_SAMPLES, Floats, Level
 from hrv_gui.model.envelope import FINEST_STEP
@@ -95,7 +96,7 @@ class GrowingSignals:
                 self._levels.append({step: table(f"{number}-{step}", 1 + 2 * count) for step in steps})
                 self._samples[-1].length = _rows_in_order(self._samples[-1])
             if streams is not None:
-                _write_index(folder / INDEX, streams)
+                write_whole(folder / INDEX, codec.dumps(list(streams)))
             self._files = files.pop_all()
         self.lengths = tuple(table.length for table in self._samples)
 
@@ -197,15 +198,6 @@ def _rows_in_order(table: _Table) -> int:
             return start + int(good.argmin())
         previous_s = times_s[-1]
     return table.length
-
-
-def _write_index(path: Path, streams: Sequence[Mapping[str, Any]]) -> None:
-    aside = path.with_suffix(".partial")
-    with aside.open("x", encoding="utf-8") as file:
-        file.write(codec.dumps(list(streams)))
-        file.flush()
-        os.fsync(file.fileno())
-    aside.replace(path)
 
 
 def _read_index(path: Path) -> Sequence[Mapping[str, Any]]:

@@ -1,7 +1,8 @@
 """Sensors in an HDF5 file, with their min/max levels."""
 
-import os
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,14 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from hrv_gui.model import Channel, InputError, Progress, Sensor, no_progress
+from hrv_gui.files import written_aside
+from hrv_gui.hdf5_output import new_hdf5
+from hrv_gui.model import Channel, InputError, Progress, SaveError, Sensor, no_progress
 from hrv_gui.model.channel import BLOCK_SAMPLES, Level, Samples
 from hrv_gui.model.envelope import level_steps, min_max_levels
 
 _CHUNK_ROWS = 8192
+_ZERO_CHUNKS = "zero_chunks"
 _CACHE_BYTES = 1 << 19
 
 
@@ -24,15 +28,45 @@ class DiskSamples:
         if dataset.is_virtual or dataset.external:
             raise OSError("it refers to data in another file")
         self.path, self.dataset, self._length = path, dataset, len(dataset)
+        # Other views of the same samples, each with how many of them make a row of this one.
+        self.witnesses: list[tuple[h5py.Dataset, float]] = []
+        self.is_times = False
 
     def __len__(self) -> int:
         return self._length
 
     def __getitem__(self, rows: slice, /) -> NDArray[Any]:
         try:
-            return self.dataset[rows]
+            values = self.dataset[rows]
+            self._check_zeros(range(*rows.indices(self._length)), values)
         except OSError as error:
             raise InputError(f"{self.path}: the signals are damaged or out of reach") from error
+        return values
+
+    def _check_zeros(self, rows: range, values: NDArray[Any]) -> None:
+        """The checksum of zeros is zero, so HDF5 takes a chunk that was wiped for a whole one."""
+        if not rows or values.all():
+            return
+        for chunk in range(rows[0] // _CHUNK_ROWS, rows[-1] // _CHUNK_ROWS + 1):
+            first, last = chunk * _CHUNK_ROWS, min((chunk + 1) * _CHUNK_ROWS, self._length)
+            part = values[len(range(rows.start, first, rows.step)) : len(range(rows.start, last, rows.step))]
+            if not part.any() and not self._may_be_zero(first, last) and not self.dataset[first:last].any():
+                raise OSError("a chunk is wiped")
+
+    def _may_be_zero(self, first: int, last: int) -> bool:
+        if self._zero_chunks is not None:
+            return bool(self._zero_chunks[first // _CHUNK_ROWS :][:1].any())
+        # Format 1 has no such list, but times rise, and samples and their extremes must agree.
+        if self.is_times:
+            return last - first == 1
+        return not any(
+            other[int(first * ratio) : math.ceil(last * ratio)].any() for other, ratio in self.witnesses
+        )
+
+    @cached_property
+    def _zero_chunks(self) -> NDArray[np.uint8] | None:
+        bits = self.dataset.attrs.get(_ZERO_CHUNKS)
+        return None if bits is None else np.unpackbits(np.asarray(bits, np.uint8))
 
 
 class SignalFile:
@@ -68,88 +102,128 @@ class SignalFile:
             return self._shared.setdefault(dataset.id, DiskSamples(self.path, dataset))
 
         def times(name: str) -> DiskSamples | None:
-            return samples(name) if name in names else None
+            if name not in names:
+                return None
+            found = samples(name)
+            found.is_times = True
+            return found
 
         steps = [int(step) for step in facts["level_steps"]]
+        values, levels = samples("values"), {step: samples(f"min_max_{step}") for step in steps}
+        values.witnesses = [(levels[step].dataset, 1 / step) for step in steps if step <= _CHUNK_ROWS]
+        finer, finer_step = values, 1
+        for step, level in levels.items():
+            level.witnesses = [(finer.dataset, step / finer_step)]
+            finer, finer_step = level, step
         return Channel(
             facts["name"],
             facts["kind"],
             facts["unit"],
-            samples("values"),
+            values,
             float(facts["rate_hz"]),
             float(facts["start_s"]),
             times("times"),
-            tuple(Level(step, samples(f"min_max_{step}"), times(f"times_{step}")) for step in steps),
+            tuple(Level(step, levels[step], times(f"times_{step}")) for step in steps),
         )
 
 
 def write_signals(
     path: Path, sensors: Sequence[Sensor], progress: Progress = no_progress, *, with_levels: bool = True
 ) -> None:
-    """Written aside and renamed into place, since HDF5 does not survive a crash in mid-write."""
-    aside = path.with_name(path.name + ".partial")
-    total, written = sum(len(channel) for sensor in sensors for channel in sensor.channels), 0
+    """A project's file is written aside, since HDF5 does not survive a crash in mid-write.
+
+    Without levels, it is a temporary file. Either way, a write that fails is a `SaveError`.
+    """
+    if with_levels:
+        with written_aside(path) as aside:
+            _write_sensors(aside, sensors, progress, with_levels=True)
+        return
     try:
-        aside.unlink(missing_ok=True)
-        # Through a Python file, a full disk is an ordinary OSError.
-        with aside.open("x+b") as stream:
-            with h5py.File(stream, "w") as file:
-                for number, sensor in enumerate(sensors):
-                    home = file.create_group(str(number))
-                    home.attrs.update(name=sensor.name, site=sensor.site, derived=sensor.derived)
-                    groups_by_times: dict[int, h5py.Group] = {}
-                    for index, channel in enumerate(sensor.channels):
-                        group = home.create_group(str(index))
-                        steps = level_steps(len(channel)) if with_levels else []
-                        for count in _write_values(group, channel, steps):
-                            written += count
-                            progress(written / total, f"Saving {sensor.name}")
-                        if channel.times_s is not None:
-                            twin = groups_by_times.setdefault(id(channel.times_s), group)
-                            _write_times(group, channel.times_s, steps, twin)
-            stream.flush()
-            if with_levels:
-                os.fsync(stream.fileno())
-        aside.replace(path)
-    finally:
-        aside.unlink(missing_ok=True)
+        _write_sensors(path, sensors, progress, with_levels=False)
+    except OSError as error:
+        raise SaveError(f"{path}: cannot be written: {error.strerror or error}") from error
+
+
+def _write_sensors(path: Path, sensors: Sequence[Sensor], progress: Progress, *, with_levels: bool) -> None:
+    total, written = sum(len(channel) for sensor in sensors for channel in sensor.channels), 0
+    with new_hdf5(path) as (file, check):
+        for number, sensor in enumerate(sensors):
+            home = file.create_group(str(number))
+            _set_texts(home, name=sensor.name, site=sensor.site)
+            home.attrs["derived"] = sensor.derived
+            groups_by_times: dict[int, h5py.Group] = {}
+            for index, channel in enumerate(sensor.channels):
+                group = home.create_group(str(index))
+                steps = level_steps(len(channel)) if with_levels else []
+                for count in _write_values(group, channel, steps):
+                    check()
+                    written += count
+                    progress(written / total, f"Saving {sensor.name}")
+                if channel.times_s is not None:
+                    twin = groups_by_times.setdefault(id(channel.times_s), group)
+                    _write_times(group, channel.times_s, steps, twin, check)
+
+
+def _set_texts(group: h5py.Group, **texts: str) -> None:
+    """A name may come from a file name that is not UTF-8. h5py reads such bytes back as they were."""
+    for key, text in texts.items():
+        group.attrs.create(key, text.encode(errors="surrogateescape"), dtype=h5py.string_dtype())
 
 
 def _write_values(group: h5py.Group, channel: Channel, steps: list[int]) -> Iterator[int]:
     """Yields the size of each block that it has written."""
-    group.attrs.update(name=channel.name, kind=channel.kind, unit=channel.unit, rate_hz=channel.rate_hz)
-    group.attrs.update(start_s=channel.start_s, level_steps=np.array(steps, dtype=np.int64))
+    _set_texts(group, name=channel.name, kind=channel.kind, unit=channel.unit)
+    group.attrs.update(rate_hz=channel.rate_hz, start_s=channel.start_s)
+    group.attrs["level_steps"] = np.array(steps, dtype=np.int64)
     dtype = channel.values[0:0].dtype
-    values = _dataset(group, "values", (len(channel),), dtype)
-    levels = [_dataset(group, f"min_max_{step}", (-(-len(channel) // step), 2), dtype) for step in steps]
+    values = _NewDataset(group, "values", (len(channel),), dtype)
+    levels = [_NewDataset(group, f"min_max_{step}", (-(-len(channel) // step), 2), dtype) for step in steps]
     for first in range(0, len(channel), BLOCK_SAMPLES):
         block = channel.values[first : first + BLOCK_SAMPLES]
-        values[first : first + len(block)] = block
+        values.write(first, block)
         for step, level, bins in zip(steps, levels, min_max_levels(block, steps), strict=True):
-            level[first // step : first // step + len(bins)] = bins
+            level.write(first // step, bins)
         yield len(block)
 
 
-def _write_times(group: h5py.Group, times_s: Samples, steps: list[int], twin: h5py.Group) -> None:
+def _write_times(
+    group: h5py.Group, times_s: Samples, steps: list[int], twin: h5py.Group, check: Callable[[], None]
+) -> None:
     names = {1: "times"} | {step: f"times_{step}" for step in steps}
     if twin is not group:
         for name in names.values():
             group[name] = twin[name]
         return
     datasets = {
-        step: _dataset(group, name, (-(-len(times_s) // step),), np.float64) for step, name in names.items()
+        step: _NewDataset(group, name, (-(-len(times_s) // step),), np.float64)
+        for step, name in names.items()
     }
     for first in range(0, len(times_s), BLOCK_SAMPLES):
         block = times_s[first : first + BLOCK_SAMPLES]
         for step, dataset in datasets.items():
-            dataset[first // step : first // step + len(block[::step])] = block[::step]
+            dataset.write(first // step, block[::step])
+        check()
 
 
-def _dataset(group: h5py.Group, name: str, shape: tuple[int, ...], dtype: Any) -> h5py.Dataset:
-    if not shape[0]:
-        return group.create_dataset(name, shape, dtype)
-    chunks = (min(shape[0], _CHUNK_ROWS), *shape[1:])
-    return group.create_dataset(name, shape, dtype, chunks=chunks, fletcher32=True)
+class _NewDataset:
+    """Written from start to end. It then lists the chunks that are truly all zeros."""
+
+    def __init__(self, group: h5py.Group, name: str, shape: tuple[int, ...], dtype: Any) -> None:
+        self._length = shape[0]
+        chunks = (min(self._length, _CHUNK_ROWS), *shape[1:])
+        layout = {"chunks": chunks, "fletcher32": True} if self._length else {}
+        self._dataset = group.create_dataset(name, shape, dtype, **layout)
+        self._is_zero = np.ones(-(-self._length // _CHUNK_ROWS), bool)
+
+    def write(self, first: int, rows: NDArray[Any]) -> None:
+        last = first + len(rows)
+        self._dataset[first:last] = rows
+        for start in range(first - first % _CHUNK_ROWS, last, _CHUNK_ROWS):
+            part = rows[max(start - first, 0) : start + _CHUNK_ROWS - first]
+            if part.flat[0] or part.any():
+                self._is_zero[start // _CHUNK_ROWS] = False
+        if last == self._length:
+            self._dataset.attrs[_ZERO_CHUNKS] = np.trim_zeros(np.packbits(self._is_zero), "b")
 
 
 def _member(group: h5py.Group, name: str) -> Any:

@@ -38,7 +38,7 @@ def rebuild_signals(
             sensors = placed_sensors(loaded, facts["shift_s"], facts["names"]) if facts else loaded.sensors
             storage.replace_signals(name, sensors, progress)
     except OSError as error:
-        raise SaveError(f"{path}: the signals could not be written ({error.strerror})") from error
+        raise SaveError(f"{path}: the signals could not be rebuilt ({error.strerror})") from error
     finally:
         storage.close()
 
