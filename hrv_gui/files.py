@@ -60,7 +60,7 @@ def check_target(path: Path, inputs: Iterable[Path | str] = ()) -> None:
     for each in known:
         with suppress(OSError, ValueError):
             if os.path.samestat(target, Path(each).stat()):
-                raise InputError(f"{path}: the recording was read from that file; write under another name")
+                raise InputError(f"{path}: data was read from that file; write under another name")
 
 
 @contextmanager

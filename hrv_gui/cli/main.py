@@ -2,7 +2,9 @@
 
 import io
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
 from pkgutil import resolve_name
 
 from hrv_gui.cli.arguments import build_parser
@@ -25,12 +27,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
 
     from hrv_gui.cli.output import complain
+    from hrv_gui.files import protected
     from hrv_gui.model import HrvGuiError, PluginError
     from hrv_gui.workflow.raters.name import use_remembered_rater
 
     use_remembered_rater()
     try:
-        return resolve_name(f"hrv_gui.cli.{options.handler}")(options) or 0
+        with protected(_named_inputs(options)):
+            return resolve_name(f"hrv_gui.cli.{options.handler}")(options) or 0
     except HrvGuiError as error:
         complain(error)
         return FAILED if isinstance(error, PluginError) else BAD_INPUT
@@ -38,3 +42,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     except BrokenPipeError:
         return FAILED
+    except OSError as error:
+        complain(f"{error.filename or 'a file cannot be read or written'}: {error.strerror or error}")
+        return BAD_INPUT
+
+
+def _named_inputs(options: Namespace) -> list[Path]:
+    """Sources are protected once they are read; these are from the start, whatever reads them."""
+    given = (getattr(options, name, None) for name in ("paths", "files", "replay", "table"))
+    return [
+        path
+        for each in given
+        for path in (each if isinstance(each, list) else [each])
+        if isinstance(path, Path)
+    ]

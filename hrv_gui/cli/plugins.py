@@ -49,10 +49,10 @@ def run(options: Namespace) -> int:
                 )
             except PluginError as error:
                 raise PluginError(f"{paths[0]}: {error}", error.details) from error
+            if out:
+                write_result(result, out)
             read = () if project.path else project.recording.warnings
-            warn([*read, *(f"{project.recording.name}: {note}" for note in result.run.notes)])
-        if out:
-            write_result(result, out)
+            warn([*read, *(f"{project.recording.name}: {note}" for note in _notes(result))])
         return result
 
     def run_alone(path: Path, runner: Runner, progress: Progress) -> str:
@@ -95,6 +95,11 @@ def _check_each(paths: list[Path], out: Path | None) -> None:
             raise InputError(
                 f"{path}: another path has the same name, so their results would overwrite each other"
             )
+
+
+def _notes(result: Result) -> list[str]:
+    used = [key.removeprefix("track/") for key in result.run.inputs if key.startswith("track/")]
+    return [*([f"tracks used: {', '.join(used)}"] if used else []), *result.run.notes]
 
 
 def _summary(result: Result) -> str:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from hrv_gui.formats import provenance
 from hrv_gui.formats.contract import BLOCK_BYTES, NO_DATE, Contents, InputFile, Reader
 from hrv_gui.formats.device_files import (
     MAX_SIGNALS,
@@ -54,7 +55,12 @@ def _read(file: InputFile) -> Contents:
         # Annotations count from the header's whole second, and the first record may start after it.
         first_s = float(onsets_s[0]) if layout.has_samples or 0 < onsets_s[0] < 1 else 0.0
         signals = _signals(file, path, layout, onsets_s - first_s) if layout.has_samples else []
-    tracks = marker_tracks(file, [(round(at - first_s, 9), lasts, text) for at, lasts, text in markers])
+    notes = [text for _, _, text in markers if provenance.is_note(text)]
+    markers = [(round(at - first_s, 9), lasts, text) for at, lasts, text in markers if text not in notes]
+    tracks = [
+        provenance.stated(track, provenance.from_notes(notes, "beats" if track.kind == "beats" else "labels"))
+        for track in marker_tracks(file, markers)
+    ]
     tracks += [track for signal in signals for track in _noted_beats(file, signal)]
     if not signals and not tracks:
         raise file.not_data("it has neither signals nor annotations")

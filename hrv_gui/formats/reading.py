@@ -15,6 +15,7 @@ from hrv_gui.formats.alignment import Part
 from hrv_gui.formats.assembly import assemble
 from hrv_gui.formats.contract import Choices, InputFile, NotData, Reader
 from hrv_gui.formats.options import ImportOptions, NeedsChoice
+from hrv_gui.formats.provenance import take_roles
 from hrv_gui.formats.reader_plugins import plugin_readers
 from hrv_gui.formats.registry import reader_for
 from hrv_gui.model import HrvGuiError, InputError, Progress, Project, Source, no_progress
@@ -67,10 +68,11 @@ def read_files(
     with explained(done[0][0], warnings, skippable=False):
         recording, tracks = assemble(_name(given, [(file, own) for file, own, _ in done]), parts)
     warnings += [line for part in parts for line in part.file.warnings.values()]
+    tracks, roles = take_roles(tracks, warnings)
     sources = {source.path: source for _, _, own in done for source in own}
     progress(1, "Read")
     recording = replace(recording, sources=tuple(sources.values()), warnings=tuple(warnings))
-    return protect_sources(Project(recording, tracks))
+    return protect_sources(Project(recording, tracks, roles))
 
 
 def _read_all(

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hrv_gui.files import written_aside
+from hrv_gui.formats import provenance
 from hrv_gui.formats.contract import unique_name
 from hrv_gui.formats.numerals import is_number
 from hrv_gui.model import Track
@@ -25,12 +26,23 @@ def write_tsv(track: Track, path: Path) -> None:
 
 
 def write_table(tracks: Sequence[Track], path: Path, delimiter: str = "\t", label: str = "label") -> None:
-    """Several tracks get a column `track`, and every further column that any of them has."""
+    """Several tracks get a column `track`, and every further column that any of them has.
+
+    Last come the facts of `provenance`, if the tracks carry any.
+    """
     own = ["onset", "duration", label, *(["track"] if len(tracks) > 1 else [])]
+    stated = {track.name: provenance.facts_of(track, path) for track in tracks}
+    about = {
+        title: fact
+        for title, fact in provenance.COLUMNS.items()
+        if any(fact in each for each in stated.values())
+    }
     further = list(dict.fromkeys(title for track in tracks for title in track.columns))
     titles = [*own, *(unique_name(title, [*own, *further]) if title in own else title for title in further)]
+    titles += about
 
     def lines(track: Track) -> Iterator[tuple[float, str]]:
+        facts = [_quoted(value_text(stated[track.name].get(fact, "")), delimiter) for fact in about.values()]
         for first in range(0, len(track), _BLOCK_ROWS):
             part = track.take(slice(first, first + _BLOCK_ROWS))
             values = [
@@ -42,6 +54,7 @@ def write_table(tracks: Sequence[Track], path: Path, delimiter: str = "\t", labe
                 [_quoted(guarded(text) or WITHHELD, delimiter) for text in part.label.tolist()],
                 *([[_quoted(guarded(track.name), delimiter)] * len(part)] if len(tracks) > 1 else []),
                 *([_quoted(value_text(value), delimiter) for value in column] for column in values),
+                *([cell] * len(part) for cell in facts),
             ]
             yield from zip(part.onset.tolist(), map(delimiter.join, zip(*cells, strict=True)), strict=True)
 

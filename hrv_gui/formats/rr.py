@@ -50,7 +50,7 @@ def rr_tracks(file: InputFile, rr_s: Floats, times_s: Floats | None = None) -> t
     ends_s = ends_s + np.cumsum(missing_s)
     resumes_s = (ends_s - rr_s)[missing_s > 0]
     onset_s = np.round(np.sort(np.concatenate([[0], ends_s, resumes_s])), 9)
-    info = {"source": file.path.name}
+    info = {"source": file.path.name, "detector": "device"}
     tracks = [Track(file.stem, "beats", onset_s, 0, "N", meaning="beats", info=info)]
     if len(resumes_s):
         lengths_s = missing_s[missing_s > 0]

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from hrv_gui.formats import provenance
 from hrv_gui.formats.archive import is_zip
 from hrv_gui.formats.contract import Contents, InputFile, Reader
 from hrv_gui.formats.labels import BEAT_CLASSES
@@ -85,7 +86,15 @@ def annotation_tracks(file: InputFile, header: Header | None) -> list[Track]:
         ),
         "unscored": Track(f"{name} flutter", "intervals", starts_s, lengths_s, "flutter"),
     }
-    return [track.replace(meaning=meaning, info=info) for meaning, track in tracks.items() if len(track)]
+    facts = provenance.from_notes(found.texts[row] for row in definitions)
+    if not beats.any():
+        # Intervals come back as marks, which cannot take their place.
+        facts = {key: text for key, text in facts.items() if key not in ("roles", "meaning")}
+    return [
+        provenance.stated(track.replace(meaning=meaning, info=info), facts)
+        for meaning, track in tracks.items()
+        if len(track)
+    ]
 
 
 def _is_wide_text(file: InputFile) -> bool:
@@ -141,7 +150,7 @@ def _definitions(found: _Annotations) -> tuple[float, list[str], list[int]]:
             is_defining = "type" in text
         elif is_defining and (defined := re.match(r"([1-4]?[0-9]) (\S+)", text)):
             names[int(defined[1])] = defined[2]
-        else:
+        elif not provenance.is_note(text):
             continue
         rows.append(row)
     return rate_hz, names, rows

@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hrv_gui.formats import provenance
 from hrv_gui.formats.contract import unique_name
 from hrv_gui.model import Channel, InputError, Project, Recording, Sensor, Track
 from hrv_gui.model.channel import Samples
+from hrv_gui.model.edits import CONFIRMED
+from hrv_gui.model.roles import RATER
 
 Span = tuple[float, float]
 
@@ -94,10 +97,14 @@ def without_names(project: Project, tracks: Sequence[Track]) -> tuple[Recording,
             if values.dtype == object
             else values
             for title, values in track.columns.items()
-            if track.run or title == "symbol"
+            if track.run or title in ("symbol", CONFIRMED)
         }
         meaning = _plain_name(track).partition("@")[0]
-        return track.replace(name=names[track.name], meaning=meaning, columns=columns, sensor="", info={})
+        facts = provenance.facts_of(track)
+        facts |= {key: renamed.get(facts[key], meaning) for key in provenance.TRACK_NAMES if key in facts}
+        facts |= {"meaning": meaning} if "meaning" in facts else {}
+        info = {provenance.PROVENANCE: {key: text for key, text in facts.items() if key != RATER}}
+        return track.replace(name=names[track.name], meaning=meaning, columns=columns, sensor="", info=info)
 
     return Recording("", tuple(sensors.values())), list(map(cleaned, tracks))
 

@@ -1,7 +1,8 @@
 """Labels, results and signals as files and as pandas frames."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from hrv_gui.formats import provenance
 from hrv_gui.formats.contract import unique_name
 from hrv_gui.formats.result_file import write_table
 from hrv_gui.formats.writers.edf import write_edf
@@ -18,8 +20,8 @@ from hrv_gui.formats.writers.label_files import Warn, write_audacity, write_kubi
 from hrv_gui.formats.writers.sample_table import write_samples
 from hrv_gui.formats.writers.samples import by_times, telling_names
 from hrv_gui.model import InputError, Progress, Project, Recording, Sensor, Track, no_progress
-from hrv_gui.store import is_project
 from hrv_gui.workflow.excerpt import Span, checked_span, sensor_within, track_within, without_names
+from hrv_gui.workflow.opening import check_output
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,10 +73,14 @@ def export(
     `warn` is told whatever the format made it necessary to change or leave out.
     """
     path, span = Path(path), checked_span(span_s)
-    is_folder = not path.suffix or (path.is_dir() and path.suffix.lower() not in _BY_SUFFIX)
+    is_folder = _is_folder(path)
     name = _format_name(path, format, is_folder)
     form = FORMATS[name]
     recording, chosen = project.recording, _chosen(project, tracks, name, is_folder, anonymous)
+    if name not in ("signals-csv", "hdf5"):
+        for note in _notes(project, chosen, name, is_named=bool(tracks)):
+            warn(note)
+    chosen = [provenance.with_provenance(project, track) for track in chosen]
     if anonymous:
         recording, chosen = without_names(project, chosen)
     within = [track_within(track, span) for track in chosen]
@@ -158,6 +164,39 @@ def _chosen(
     ]
 
 
+def _notes(project: Project, tracks: Sequence[Track], name: str, is_named: bool) -> Iterator[str]:
+    """What the rule picked, which results are out of date, and whose makers the format cannot name."""
+    picked = (
+        ["beats"] if not is_named and tracks == [project.best("beats")] and name in ("kubios", "wfdb") else []
+    )
+    for meaning in (*picked, *(["quality"] if name == "kubios" else [])):
+        if (choice := project.choice(meaning, "analysis")).track is not None and choice.note:
+            yield choice.note
+    drawn = Counter(track.kind == "beats" for track in tracks)
+    for track in tracks:
+        facts = provenance.facts_of(provenance.with_provenance(project, track))
+        if provenance.OUT_OF_DATE in facts:
+            yield f"{track.name!r} is out of date: its inputs have changed since. Run {track.detector} again"
+        if facts and (name == "audacity" or (name.startswith("edf") and drawn[track.kind == "beats"] > 1)):
+            yield f"the file cannot say who made {track.name!r}, or its role; tsv and elan can"
+
+
+def tracks_used(
+    project: Project, path: Path, tracks: Sequence[str], format: str | None, anonymous: bool
+) -> list[str]:
+    """The names of the tracks that `export` takes for these arguments."""
+    name = _format_name(path, format, _is_folder(path))
+    used = (
+        [] if name in ("signals-csv", "hdf5") else _chosen(project, tracks, name, _is_folder(path), anonymous)
+    )
+    quality = project.best("quality") if name == "kubios" else None
+    return [track.name for track in (*used, quality) if track is not None]
+
+
+def _is_folder(path: Path) -> bool:
+    return not path.suffix or (path.is_dir() and path.suffix.lower() not in _BY_SUFFIX)
+
+
 def _write(
     project: Project, files: Sequence[_File], path: Path, form: Format, is_folder: bool, progress: Progress
 ) -> list[Path]:
@@ -175,7 +214,7 @@ def _write(
             path.with_stem(f"{path.stem} {stem}") if len(files) > 1 else path for stem in stems.values()
         ]
     for target in targets:
-        _check_target(project, target)
+        check_output(target, (source.path for source in project.recording.sources))
     for index, (target, (_, write)) in enumerate(zip(targets, files, strict=True)):
 
         def report(share: float, text: str, done: int = index) -> None:
@@ -184,17 +223,6 @@ def _write(
         report(0, f"Writing {target.name}")
         write(target, report)
     return targets
-
-
-def _check_target(project: Project, target: Path) -> None:
-    try:
-        if any(map(is_project, (target, *target.resolve().parents))):
-            raise InputError(f"{target}: that is inside a project; export to another folder")
-        sources = (Path(source.path) for source in project.recording.sources)
-        if target.exists() and any(source.exists() and source.samefile(target) for source in sources):
-            raise InputError(f"{target}: the recording was read from that file; export under another name")
-    except OSError as error:
-        raise InputError(f"{target}: cannot be written: {error.strerror or error}") from error
 
 
 def _write_tracks(

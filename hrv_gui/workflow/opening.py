@@ -1,16 +1,18 @@
 """From paths to a project: a saved one, loose files, or both."""
 
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 
 from hrv_gui import formats
+from hrv_gui.files import check_target, protect_sources
 from hrv_gui.formats import ImportOptions
-from hrv_gui.formats.contract import NO_DATE
+from hrv_gui.formats.contract import NO_DATE, unique_name
 from hrv_gui.model import Clock, HrvGuiError, InputError, Progress, Project, Recording, Sensor, no_progress
 from hrv_gui.model.changes import Change
+from hrv_gui.model.roles import COPIED_FROM, role_key
 from hrv_gui.store import SUFFIX, is_project, open_project, save_project
 from hrv_gui.store.folders import plugins_folder, projects_folder
 from hrv_gui.workflow.class_mapping import map_classes
@@ -31,6 +33,16 @@ def load(
     return map_classes(project, options or ImportOptions())
 
 
+def check_output(target: Path, inputs: Iterable[str] = ()) -> None:
+    """Refuse a name for a user's file that is an input, or lies inside a project."""
+    try:
+        if any(map(is_project, (target, *target.resolve().parents))):
+            raise InputError(f"{target}: that is inside a project; write to another folder")
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror or error}") from error
+    check_target(target, inputs)
+
+
 def split_paths(paths: Sequence[Path]) -> tuple[Path | None, list[Path]]:
     """The project among the paths, if any, and the loose files."""
     projects = [path for path in paths if is_project(path)]
@@ -48,7 +60,7 @@ def opened(paths: Sequence[Path], options: ImportOptions, *, read_only: bool) ->
         return
     with open_project(saved, read_only=read_only) as stored:
         project = stored.snapshot() if read_only else stored
-        project.problems = stored.problems
+        protect_sources(project).problems = stored.problems
         if loose:
             add_files(project, load(*loose, options=options))
         yield project
@@ -58,7 +70,9 @@ def add_files(project: Project, loaded: Project) -> None:
     """Add what `load` read to a project, as one undo step. Clock times line up by themselves."""
     old, new = project.recording, loaded.recording
     shift_s, remarks = clock_shift_s(old, new)
-    warnings = [*new.warnings, *remarks]
+    track_names = _free_names(project, loaded)
+    roles, left = _added_roles(project, loaded, track_names)
+    warnings = [*new.warnings, *remarks, *left]
     slot = uuid.uuid4().hex[:12]
     names = {
         each.name: f"{each.name} {slot[:4]}" if old.sensor(each.name) else each.name for each in new.sensors
@@ -70,14 +84,46 @@ def add_files(project: Project, loaded: Project) -> None:
         "shift_s": shift_s,
         "names": names,
     }
-    changes: list[Change] = [project.setting(f"files/{slot}", files)]
+    changes: list[Change] = [project.setting(f"files/{slot}", files), *roles]
     if new.sensors:
         project.use_signals(f"signals-{slot}", placed_sensors(new, shift_s, names))
         changes.append(project.setting(f"signals/{slot}", f"signals-{slot}"))
     for track in loaded.tracks.values():
-        name, sensor = project.unused_name(track.name), names.get(track.sensor, "")
-        changes.append(project.put(track.replace(name=name, onset=track.onset + shift_s, sensor=sensor)))
-    project.apply(f"Add {new.name}", *changes)
+        linked = (key for key in (COPIED_FROM, "of") if track.info.get(key) in track_names)
+        added = track.replace(
+            name=track_names[track.name],
+            onset=track.onset + shift_s,
+            sensor=names.get(track.sensor, ""),
+            info=track.info | {key: track_names[track.info[key]] for key in linked},
+        )
+        changes.append(project.put(added))
+    protect_sources(project).apply(f"Add {new.name}", *changes)
+
+
+def _free_names(project: Project, loaded: Project) -> dict[str, str]:
+    """A track keeps its name if that is free. The others get one that neither side has."""
+    names = {name: name for name in loaded.tracks}
+    for name in sorted(loaded.tracks.keys() & project.tracks.keys()):
+        names[name] = unique_name(name, [*project.tracks, *names.values()])
+    return names
+
+
+def _added_roles(
+    project: Project, loaded: Project, names: Mapping[str, str]
+) -> tuple[list[Change], list[str]]:
+    """An added file's roles never displace a project's own labels or declarations."""
+    changes: list[Change] = []
+    left = []
+    for track in loaded.tracks.values():
+        for role in loaded.roles_of(track.name):
+            own = project.choice(track.meaning, role)
+            if own.track is not None and (own.is_declared or not own.track.is_automatic):
+                left.append(
+                    f"{names[track.name]!r} is not given its role, {role}: the project has {own.track.name!r}"
+                )
+            else:
+                changes.append(project.setting(role_key(role, track.meaning), names[track.name]))
+    return changes, left
 
 
 def placed_sensors(added: Recording, shift_s: float, names: Mapping[str, str]) -> tuple[Sensor, ...]:

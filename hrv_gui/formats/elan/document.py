@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
+from hrv_gui.formats import provenance
 from hrv_gui.formats.annotation_rows import LATEST_S, Annotation, annotation_track, number_in
 from hrv_gui.formats.contract import InputFile
 from hrv_gui.formats.text import head_text
@@ -92,7 +93,7 @@ def _track(file: InputFile, name: str, rows: list[Annotation], facts: dict[str, 
     meaning = file.options.get("meaning") or facts.get("meaning", "")
     # Beats are told from their labels, which may have been changed in ELAN.
     kind = track.kind if "beats" in (track.kind, facts["kind"]) else facts["kind"]
-    return track.replace(kind=kind, meaning=meaning, columns=track.columns | flags)
+    return provenance.stated(track.replace(kind=kind, meaning=meaning, columns=track.columns | flags), facts)
 
 
 def _parse(file: InputFile) -> tuple[Element, bool]:

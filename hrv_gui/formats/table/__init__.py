@@ -2,6 +2,7 @@
 
 import re
 
+from hrv_gui.formats import provenance
 from hrv_gui.formats.contract import Contents, InputFile, Reader
 from hrv_gui.formats.names import kind_in_name, split_axis, split_unit
 from hrv_gui.formats.sensors import named_kinds
@@ -28,6 +29,7 @@ def _recognises(file: InputFile) -> bool:
 def _read(file: InputFile) -> Contents:
     layout = find_layout(file)
     columns = [column for column in layout.columns if roles.given_kind(file, column) != "ignore"]
+    columns = [column for column in columns if column.name not in provenance.COLUMNS]
     _check_numbers(file, columns)
     if titles := [title for title in layout.titles if not title.startswith("sep")]:
         file.warn(f"{len(titles)} lines above the table are not data, the first being {titles[0][:40]!r}")

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from hrv_gui.formats import provenance
 from hrv_gui.formats.clock import DAY_S, ClockColumn, Times
 from hrv_gui.formats.clock_text import parse_clock
 from hrv_gui.formats.contract import NO_DATE, Contents, InputFile, unique_name
@@ -158,6 +159,7 @@ def read_labels(file: InputFile, layout: Layout, found: LabelColumns) -> Content
     if named_by := _track_column([each for each in layout.columns if not roles.given_kind(file, each)]):
         names = np.array([unguarded(cell) for cell in cells[named_by]], object)[is_timed]
         further.pop(named_by.name, None)
+    about = {fact: further.pop(title)[1] for title, fact in provenance.COLUMNS.items() if title in further}
     distinct = list(dict.fromkeys(names.tolist())) or [""]
     if len(distinct) > _MAX_TRACKS:
         raise file.refusal(f"it names over {_MAX_TRACKS:,} tracks (option kind.track=ignore)")
@@ -173,7 +175,9 @@ def read_labels(file: InputFile, layout: Layout, found: LabelColumns) -> Content
         # A column that only the other tracks fill is not this one's.
         typed = {key: _values(column, texts[own].tolist()) for key, (column, texts) in further.items()}
         columns = {key: each for key, each in typed.items() if own.all() or _is_filled(each)}
-        tracks.append(label_track(file, onsets_s, durations_s, labels[own], columns, name, is_own))
+        track = label_track(file, onsets_s, durations_s, labels[own], columns, name, is_own)
+        facts = {fact: unguarded(texts[own][0]) for fact, texts in about.items() if own.any()}
+        tracks.append(provenance.stated(track, facts))
     return _contents(tracks, times, unit)
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from hrv_gui.files import written_aside
+from hrv_gui.formats import provenance
 from hrv_gui.formats.contract import unique_name
 from hrv_gui.formats.writers.label_files import Warn, one_line
 from hrv_gui.formats.writers.samples import telling_names, values_at
@@ -115,6 +116,11 @@ def write_edf(
 def _marks(track: Track, tracks: Sequence[Track], origin_s: float) -> Iterator[Mark]:
     """EDF+ has one list of annotations. Beats stand out in it; other tracks are told apart by name."""
     is_alone = sum((each.kind == "beats") == (track.kind == "beats") for each in tracks) == 1
+    if is_alone and len(track):
+        for note in provenance.as_notes(
+            provenance.facts_of(track), "beats" if track.kind == "beats" else "labels"
+        ):
+            yield 0.0, 0.0, note
     for onset_s, duration_s, label in zip(track.onset, track.duration, track.label, strict=True):
         yield onset_s - origin_s, duration_s, (label or track.name) if is_alone else f"{track.name}: {label}"
 

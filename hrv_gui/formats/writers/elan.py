@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 import numpy as np
 
 from hrv_gui.files import written_aside
+from hrv_gui.formats import provenance
 from hrv_gui.formats.contract import unique_name
 from hrv_gui.formats.elan.document import TIERS_PROPERTY
 from hrv_gui.formats.result_file import value_text
@@ -34,7 +35,7 @@ def write_elan(tracks: Sequence[Track], path: Path, *, anonymous: bool = False) 
     document = _Document(_NO_DATE if anonymous else datetime.now(UTC))
     for track in tracks:
         for rows in _layers(track):
-            document.add(track, rows)
+            document.add(track, rows, provenance.facts_of(track, path))
     with written_aside(path) as aside:
         ElementTree(document.finish()).write(aside, encoding="UTF-8", xml_declaration=True)
 
@@ -61,8 +62,8 @@ class _Document:
         self._origins: dict[str, dict[str, str]] = {}
         self._count = 0
 
-    def add(self, track: Track, rows: list[Row]) -> None:
-        origin = {"track": track.name, "kind": track.kind, "meaning": track.meaning}
+    def add(self, track: Track, rows: list[Row], facts: dict[str, str]) -> None:
+        origin = {"track": track.name, "kind": track.kind, "meaning": track.meaning} | facts
         tier = self._tier(track.name, origin, LINGUISTIC_TYPE_REF="label")
         keys = []
         for row, start_ms, end_ms in rows:

@@ -8,6 +8,7 @@ from hrv_gui.files import written_aside
 from hrv_gui.formats.contract import unique_name
 from hrv_gui.formats.writers.label_files import one_line
 from hrv_gui.formats.writers.samples import by_times
+from hrv_gui.hdf5_output import new_hdf5
 from hrv_gui.model import Progress, Sensor
 from hrv_gui.model.channel import BLOCK_SAMPLES
 
@@ -16,10 +17,8 @@ def write_hdf5(
     sensors: Sequence[Sensor], start_time: datetime | None, path: Path, progress: Progress
 ) -> None:
     """Channels with uneven times have them in `time_s` beside them, in a subgroup if others have not."""
-    import h5py
-
     total, done = sum(len(channel) for sensor in sensors for channel in sensor.channels), 0
-    with written_aside(path) as aside, h5py.File(aside, "w", track_order=True) as file:
+    with written_aside(path) as aside, new_hdf5(aside, track_order=True) as (file, check):
         if start_time:
             file.attrs["start_time"] = start_time.isoformat()
         for sensor in sensors:
@@ -36,6 +35,7 @@ def write_hdf5(
                     times.attrs["unit"] = "s"
                     for first in range(0, len(base), BLOCK_SAMPLES):
                         times[first : first + BLOCK_SAMPLES] = base.times(first, first + BLOCK_SAMPLES)
+                        check()
                 for channel in channels:
                     name = unique_name(_name(channel.name), ["time_s", *group])
                     data = group.create_dataset(name, (len(channel),), channel.values[:1].dtype)
@@ -45,6 +45,7 @@ def write_hdf5(
                     for first in range(0, len(channel), BLOCK_SAMPLES):
                         progress((done + first) / total, f"Writing {path.name}")
                         data[first : first + BLOCK_SAMPLES] = channel.values[first : first + BLOCK_SAMPLES]
+                        check()
                     done += len(channel)
 
 

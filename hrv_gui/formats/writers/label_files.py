@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hrv_gui.files import write_whole
+from hrv_gui.formats import provenance
 from hrv_gui.formats.labels import BEAT_CLASSES
 from hrv_gui.model import Floats, InputError, Track
 
@@ -70,6 +71,8 @@ def write_wfdb(track: Track, path: Path, rate_hz: float, warn: Warn) -> None:
     if any(len(text.encode(errors="replace")) > 255 for _, _, text in marks):
         warn(f"{path.name}: labels were cut to the 255 bytes that WFDB allows")
     data, last = bytearray(_annotation(0, _NOTE, f"## time resolution: {rate_hz:.12g}")), 0
+    for note in provenance.as_notes(provenance.facts_of(track, path)):
+        data += _annotation(0, _NOTE, note)
     for sample, code, text in sorted(marks, key=lambda mark: mark[0]):
         data += _annotation(sample - last, code, text)
         last = sample
