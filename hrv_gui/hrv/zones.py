@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hrv_gui.model import Floats, InputError, SaveError, Track
+from hrv_gui.files import write_whole
+from hrv_gui.model import Floats, InputError, Track
 
 ZONE_NAMES = ("high", "average", "low", "very_low")
 EDGES_SD = (0.5, -0.5, -1.0)
@@ -98,10 +99,7 @@ class Baseline:
         )
 
     def save(self, path: str | Path) -> None:
-        try:
-            Path(path).write_text(json.dumps({"format": _FORMAT} | asdict(self), indent=2) + "\n", "utf-8")
-        except OSError as error:
-            raise SaveError(f"{path}: could not be written ({error.strerror})") from error
+        write_whole(Path(path), json.dumps({"format": _FORMAT} | asdict(self), indent=2) + "\n")
 
     @classmethod
     def read(cls, path: str | Path) -> "Baseline":

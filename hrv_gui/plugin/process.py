@@ -7,10 +7,11 @@ import tempfile
 import threading
 import time
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import IO, Any
 
 from hrv_gui.model import InputError, PluginError, Progress, no_progress
+from hrv_gui.plugin.process_tree import start_tree
 from hrv_gui.store import codec
 
 _POLL_S = 0.05
@@ -24,6 +25,7 @@ class PluginProcess:
     ) -> None:
         self._module, self._environment = module, environment
         self._process: subprocess.Popen[bytes] | None = None
+        self._ending = ExitStack()
 
     def ask(
         self, request: codec.Json, progress: Progress = no_progress, timeout_s: float | None = None
@@ -42,10 +44,10 @@ class PluginProcess:
         return reply["answer"]
 
     def close(self) -> None:
-        if process := self._process:
-            self._process = None
-            process.kill()
-            process.wait()
+        """End the process and all that it has started."""
+        process, self._process = self._process, None
+        self._ending.close()
+        if process:
             for stream in (process.stdin, self._printed):
                 with suppress(OSError):
                     if stream:
@@ -79,14 +81,13 @@ class PluginProcess:
         self._printed = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
         self._replies: queue.Queue[bytes] = queue.Queue()
         # -P keeps the working folder, which may hold someone's data, off the import path.
-        self._process = subprocess.Popen(
+        self._process = start_tree(
             [sys.executable, "-P", "-m", self._module],
+            self._ending,
             env=self._environment,
-            start_new_session=True,  # Ctrl+C is for the parent to act on.
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._printed,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         threading.Thread(target=_forward, args=(self._process.stdout, self._replies), daemon=True).start()
         return self._process

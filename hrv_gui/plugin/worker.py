@@ -2,7 +2,6 @@
 
 import os
 import queue
-import re
 import sys
 import threading
 import time
@@ -15,7 +14,8 @@ from typing import TextIO
 
 from hrv_gui.model import Channel, Clock, InputError, Sensor, Track
 from hrv_gui.plugin import discovery
-from hrv_gui.plugin.contract import Inputs, Output
+from hrv_gui.plugin.checks import check_outputs
+from hrv_gui.plugin.contract import Inputs
 from hrv_gui.store import codec
 from hrv_gui.store.codec import Json
 from hrv_gui.store.signals import SignalFile, write_signals
@@ -80,7 +80,7 @@ def _run(request: Json, send: Send) -> Json:
             sensors, {meaning: codec.track_from_json(each) for meaning, each in given.items()}, progress
         )
         outputs = plugin(inputs, **request["values"])
-        _check(outputs)
+        check_outputs(plugin.name, outputs, inputs)
         if channels := tuple(each for each in outputs if isinstance(each, Channel)):
             write_signals(
                 folder / "derived.h5", [Sensor(plugin.name, channels, derived=True)], with_levels=False
@@ -100,16 +100,6 @@ def _sensor(where: Json, span_s: list[float] | None, files: ExitStack) -> Sensor
     if span_s:
         channels = [channel.crop(*span_s) for channel in channels]
     return replace(sensor, site=where["site"], channels=tuple(channels))
-
-
-def _check(outputs: list[Output]) -> None:
-    for output in outputs:
-        if not isinstance(output, Track | Channel):
-            raise TypeError(f"a plugin returns tracks and channels, not {type(output).__name__}")
-        if not re.fullmatch(r"\w[\w -]*", output.name):
-            raise ValueError(f"{output.name!r} names a result file: use letters, digits, spaces, - and _")
-        if sum(type(other) is type(output) and other.name == output.name for other in outputs) > 1:
-            raise ValueError(f"two results are named {output.name!r}")
 
 
 if __name__ == "__main__":

@@ -9,11 +9,12 @@ import numpy as np
 from hrv_gui import __version__
 from hrv_gui.live.analysis import merged
 from hrv_gui.model import Project, Run, SaveError, Track
-from hrv_gui.model.changes import Change, RowChange, TrackChange
+from hrv_gui.model.changes import Change, RowChange
 from hrv_gui.model.project import timestamp
 from hrv_gui.model.track import joined
+from hrv_gui.store.protocol_labels import PROTOCOL, adopt
 
-LIVE, PROTOCOL = "live", "protocol"
+LIVE = "live"
 _SAVE_EVERY_S = 0.5
 
 
@@ -74,18 +75,11 @@ class LiveTracks:
             self._saved_at = time.monotonic()
 
     def finish(self) -> None:
-        """The protocol's labels become the person's, as one undo step. Those that she made herself stay."""
+        """The protocol's labels become the person's."""
         self.save(now=True)
         if self.problem:
             raise SaveError(self.problem)
-        project, changes = self._project, []
-        for track in self._protocol:
-            shown = project.tracks.get(f"{track.name}@{PROTOCOL}")
-            if shown is not None and shown.run:
-                changes.append(TrackChange(shown.name, shown, None))
-            name = f"{track.name} by protocol" if track.name in project.tracks else track.name
-            changes.append(project.put(track.replace(name=project.unused_name(name))))
-        project.apply("Label by the protocol", *changes)
+        adopt(self._project, self._protocol)
 
     def _put(self, track: Track, change: Change) -> list[Change]:
         old = self._project.tracks.get(track.name)

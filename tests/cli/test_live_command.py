@@ -63,10 +63,12 @@ def test_a_kill_loses_at_most_two_seconds(stand_up, tmp_path):
         time.sleep(4)
         recorded_s = time.monotonic() - began
         process.kill()
+    with open_project(tmp_path / "r.hrv", read_only=True) as project:
+        assert project.reference("postures").name == "postures"
     with open_project(tmp_path / "r.hrv") as project:
         assert len(project.recording.channels()) == 8
         assert min(each.end_s - each.start_s for each in project.recording.channels()) > recorded_s - 2
-        assert project.tracks["postures@protocol"].duration[0] > recorded_s - 2
+        assert project.reference("postures").duration[0] > recorded_s - 2
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a terminal's Ctrl+C goes to a process group")

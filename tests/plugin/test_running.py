@@ -1,6 +1,10 @@
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 from hrv_gui import InputError, PluginError, compare_in, edits, open_project, run_plugin, save_project
 from hrv_gui.model import Cancelled
@@ -69,6 +73,75 @@ def test_a_plugin_that_hangs_can_be_cancelled_or_timed_out(project, runner, writ
     runner.timeout_s = 0.2
     with pytest.raises(PluginError, match="no result within"):
         run_plugin(project, "hang", runner=runner)
+
+
+@pytest.mark.parametrize("ending", ["timeout", "kill"])
+def test_a_stuck_plugin_and_its_child_end_with_the_run(write_plugin, tmp_path, ending):
+    """Each holds a lock for as long as it lives. The plugin is stuck where no other thread can run."""
+    locks, ready = [str(tmp_path / name) for name in ("plugin", "child")], tmp_path / "ready"
+    hold = "import filelock, time; lock = filelock.FileLock({!r}); lock.acquire(); "
+    child = hold.format(locks[1]) + f"open({str(ready)!r}, 'w'); time.sleep(40)"
+    write_plugin(
+        "stuck",
+        hold.format(locks[0])
+        + f"import re, subprocess, sys; subprocess.Popen([sys.executable, '-c', {child!r}]); "
+        "re.match('(a+)+b', 'a' * 31)",
+    )
+    script = f"""
+import os, sys
+from hrv_gui.plugin.runner import Runner
+runner = Runner(60)
+runner._installed = {{}}
+def progress(share, text):
+    if {ending == "timeout"} and os.path.exists({str(ready)!r}):
+        raise TimeoutError
+try:
+    runner.run(runner.find("stuck"), {{}}, [], {{}}, progress=progress)
+except TimeoutError:
+    sys.stdin.read()
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE) as parent:
+        while not ready.exists():
+            assert parent.poll() is None
+            time.sleep(0.02)
+        if ending == "kill":
+            parent.kill()
+        for path in locks:
+            with FileLock(path, timeout=5) as lock:
+                assert lock.is_locked
+
+
+def test_absurd_times_are_refused_with_a_message(project, runner, write_plugin, monkeypatch):
+    monkeypatch.setattr(runner, "_installed", {})
+    for result in (
+        "Track('marks', 'events', [1e300])",
+        "Track('marks', 'events', [-1e12])",
+        "Track('marks', 'events', [1.7e9])",
+        "Track('marks', 'intervals', [1], 1e18)",
+        "Channel.regular('marks', 'other', '', [1, 2], 1e-300)",
+        "Channel.regular('marks', 'other', '', [1, 2], 1e300)",
+        "Channel.regular('marks', 'other', '', [1, 2], 1, float('nan'))",
+        "Channel.stamped('marks', 'other', '', [1, 2, 3], [0, 1, 1e15])",
+    ):
+        write_plugin("wild", f"from hrv_gui.plugin import Channel; return [{result}]")
+        with pytest.raises(InputError, match=r"wild gave 'marks' .* seconds of the recording"):
+            run_plugin(project, "wild", runner=runner)
+    assert not project.history.steps
+
+
+def test_a_changed_helper_is_read_afresh_and_changes_the_fingerprint(
+    project, runner, write_plugin, user_folder
+):
+    runner._installed = {}
+    write_plugin("helped", "from _parts.outer import AT; return [Track('marks', 'events', [AT])]")
+    (parts := user_folder / "plugins" / "_parts").mkdir()
+    (parts / "outer.py").write_text("from .inner import AT")
+    seen = set()
+    for at_s in (1, 2):
+        (parts / "inner.py").write_text(f"AT = {at_s}")
+        assert run_plugin(project, "helped", runner=runner).tracks["marks"].onset[0] == at_s
+        seen.add(runner.find("helped").source_fingerprint)
+    assert len(seen) == 2
 
 
 def test_a_plugin_that_dies_on_import_hides_no_other(runner, write_plugin, user_folder):

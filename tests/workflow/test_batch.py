@@ -65,6 +65,18 @@ def onsets(study, name="marks@shift"):
     return found
 
 
+def test_a_changed_plugin_or_helper_is_run_again_also_as_an_input(study, shifter, user_folder):
+    helper = user_folder / "plugins" / "_by.py"
+    helper.write_text("BY_S = 2")
+    shifter(first="from _by import BY_S; onset = onset + BY_S")
+    shifter("later", needs="marks", gives="ends")
+    run_batch(study, Chain.of("shift", "later"), jobs=1)
+    assert not run_batch(study, Chain.of("shift", "later"), jobs=1).done
+    helper.write_text("BY_S = 4")
+    run_batch(study, Chain.of("later"), jobs=1)
+    assert onsets(study, "ends@later") == [6, 16, 26]
+
+
 def test_only_what_changed_is_run_again(study, shifter):
     chain = Chain.of("shift")
     with ThreadPoolExecutor(1) as thread:

@@ -7,9 +7,9 @@ import pytest
 
 from hrv_gui.live.protocol import Protocol, Step
 from hrv_gui.live.sources import Replay
-from hrv_gui.model import Clock, InputError, Project, Track, edits
+from hrv_gui.model import Clock, InputError, Project, Recording, Run, Track, edits
 from hrv_gui.simulate import simulate
-from hrv_gui.store import ProjectInUse, open_project
+from hrv_gui.store import ProjectInUse, open_project, save_project
 from hrv_gui.workflow import live, live_analyst
 from hrv_gui.workflow.live import Recorder
 
@@ -145,3 +145,21 @@ def test_a_project_is_never_recorded_over(person, tmp_path):
     Recorder(Held(person), tmp_path / "r.hrv").stop()
     with pytest.raises(InputError, match="exists already"):
         Recorder(Held(person), tmp_path / "r.hrv")
+
+
+@pytest.mark.parametrize("read_only", [True, False])
+def test_protocol_labels_that_a_crash_left_as_results_open_as_labels(tmp_path, read_only):
+    own = Track("postures", "intervals", [0], 5, "lying")
+    left = [
+        Track(f"{name}@protocol", "intervals", [0], 9, label, meaning=name, run=Run("protocol", "0.1.0"))
+        for name, label in (("postures", "sitting"), ("calibration", "leg_lift"))
+    ]
+    save_project(Project(Recording("r")), tmp_path / "r.hrv").close()
+    with open_project(tmp_path / "r.hrv") as project:
+        project.apply("As a crash leaves it", *map(project.put, [own, *left]))
+    with open_project(tmp_path / "r.hrv", read_only=read_only) as project:
+        assert {name: (track.label[0], track.run) for name, track in project.tracks.items()} == {
+            "postures": ("lying", None),
+            "postures by protocol": ("sitting", None),
+            "calibration": ("leg_lift", None),
+        }

@@ -54,7 +54,7 @@ class _Work:
     ) -> None:
         waiting = (*waiting, info.name)
         for track in self._inputs(info)[0]:
-            if track.run and track.run.plugin not in waiting and self.project.is_out_of_date(track):
+            if track.run and track.run.plugin not in waiting and self._is_stale(track):
                 source = self.runner.find(track.run.plugin, self.progress)
                 self.bring_up_to_date(source, track.run.parameters, waiting)
         inputs, chosen = self._inputs(info)
@@ -63,6 +63,16 @@ class _Work:
                 self.project, info.name, parameters, tracks=chosen, progress=self.progress, runner=self.runner
             )
             self.ran.append(info.name)
+
+    def _is_stale(self, track: Track) -> bool:
+        if self.project.is_out_of_date(track):
+            return True
+        if not (track.run and track.run.source):
+            return False
+        try:
+            return self.runner.find(track.run.plugin, self.progress).source_fingerprint != track.run.source
+        except InputError:  # The result of a plugin that is not on this computer is used as it is.
+            return False
 
     def _inputs(self, info: PluginInfo) -> tuple[list[Track], dict[str, str]]:
         """The chain's own results outrank newer ones, so that what was run before makes no difference."""
@@ -83,7 +93,8 @@ class _Work:
         read = {f"track/{track.name}" for track in inputs}
         read |= {f"sensor/{sensor.name}" for sensor in sensors_for(self.project, info)}
         return (
-            (run.version, dict(run.parameters)) == (info.version, dict(parameters))
+            (run.version, run.source) == (info.version, info.source_fingerprint)
+            and dict(run.parameters) == dict(parameters)
             and read == {key for key in run.inputs if not key.startswith("meaning/")}
             and not any(map(self.project.is_out_of_date, results))
             and not self._has_newer_signals(run)

@@ -1,11 +1,13 @@
 """Put leans, lifts and quiet standing together into calibrations."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hrv_gui.motion import judge_sensors
+from hrv_gui.motion.empty_time import recorded_spans
 from hrv_gui.motion.sampling import Axes, acceleration_axes
 from hrv_gui.plugin import InputError, Inputs, Output, Sensor, Track
 
@@ -94,14 +96,24 @@ def _all_bouts(inputs: Inputs, sensors: list[Sensor], axes: list[Axes], settings
         raise InputError(f"{names}: the sensors never record at the same time; align their clocks first")
     movers = [index for index, sensor in enumerate(sensors) if sensor.site in _LABELS]
     bouts = []
-    for start_s in np.arange(first_s, last_s, _SLICE_S).tolist():
-        inputs.progress(0.7 * (start_s - first_s) / (last_s - first_s), "Looking for leans and lifts")
+    starts_s = _slice_starts_s(axes, first_s, last_s)
+    for done, start_s in enumerate(starts_s):
+        inputs.progress(0.7 * done / len(starts_s), "Looking for leans and lifts")
         span = max(start_s - _MARGIN_S, first_s), min(start_s + _SLICE_S + _MARGIN_S, last_s)
         tilts = [Tilt.read(each, *span) for each in axes]
         for mover in movers:
             found = find_bouts(tilts, mover, settings.least_turn_deg)
             bouts += [bout for bout in found if start_s <= bout.start_s < start_s + _SLICE_S]
     return sorted(bouts, key=lambda bout: bout.start_s)
+
+
+def _slice_starts_s(axes: list[Axes], first_s: float, last_s: float) -> list[float]:
+    """Of the slices that do not lie in a long gap."""
+    numbers: set[int] = set()
+    for start_s, end_s in recorded_spans(each[0] for each in axes):
+        first, last = ((at_s - first_s) / _SLICE_S for at_s in (max(start_s, first_s), min(end_s, last_s)))
+        numbers.update(range(math.floor(first), math.ceil(last)))
+    return [first_s + number * _SLICE_S for number in sorted(numbers)]
 
 
 def _postures(sensors: list[Sensor]) -> Track:

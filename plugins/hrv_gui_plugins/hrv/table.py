@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hrv_gui.hrv import MEASURES, measure, rr_series
+from hrv_gui.motion.empty_time import LONG_GAP_S
 from hrv_gui.plugin import Channel, InputError, Inputs, Output, Track
 
 from .settings import HrvSettings
@@ -90,9 +91,18 @@ def _spans(inputs: Inputs, settings: HrvSettings) -> list[Span]:
         raise InputError(
             f"a window of {settings.window_s:g} s does not fit in {end_s - start_s:.1f} s of beats"
         )
+    # Windows that lie wholly in a long gap, as after a clock's jump, are left out.
+    onset, edges = inputs.tracks["beats"].onset, [0]
+    for row in np.flatnonzero(np.diff(onset) > LONG_GAP_S + settings.window_s):
+        edges.append(math.floor((onset[row] - start_s) / settings.step_s) + 1)
+        edges.append(math.ceil((onset[row + 1] - settings.window_s - start_s) / settings.step_s))
+    kept = np.clip([*edges, count], 0, count).reshape(-1, 2)
+    count = int(np.diff(kept).sum())
+    if not count:
+        raise InputError(f"no beats lie from {start_s:g} to {end_s:g} s")
     if count > _MOST_WINDOWS:
         raise InputError(f"{count:,} windows are more than {_MOST_WINDOWS:,}: raise step_s, or set a span")
-    starts_s = (start_s + settings.step_s * np.arange(count)).tolist()
+    starts_s = (start_s + settings.step_s * np.concatenate([np.arange(*each) for each in kept])).tolist()
     return [Span(each, each + settings.window_s, "window") for each in starts_s]
 
 
@@ -113,9 +123,13 @@ def _labelled(labels: Track | None, settings: HrvSettings) -> list[Span]:
 
 def _lanes(table: Track, names: list[str], settings: HrvSettings) -> list[Channel]:
     """Each value stands at the middle of its window. A measure that is always withheld gets no lane."""
-    middle_s = table.onset[0] + settings.window_s / 2
-    return [
-        Channel.regular(name, "other", MEASURES[name][1], table.columns[name], 1 / settings.step_s, middle_s)
-        for name in names
-        if np.isfinite(table.columns[name]).any()
-    ]
+    middles_s = table.onset + settings.window_s / 2
+    is_even = (np.diff(middles_s) < 1.5 * settings.step_s).all()
+
+    def lane(name: str) -> Channel:
+        facts = name, "other", MEASURES[name][1], table.columns[name]
+        if is_even:
+            return Channel.regular(*facts, 1 / settings.step_s, middles_s[0])
+        return Channel.stamped(*facts, middles_s)
+
+    return [lane(name) for name in names if np.isfinite(table.columns[name]).any()]

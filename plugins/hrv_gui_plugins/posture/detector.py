@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hrv_gui.motion.empty_time import skipping_empty_time
 from hrv_gui.plugin import Channel, InputError, Inputs, Output, Track
 
 from . import wear
@@ -22,6 +23,7 @@ _ALONE = {
 }
 
 
+@skipping_empty_time
 def detect_postures(inputs: Inputs, settings: PostureSettings) -> list[Output]:
     start_s, motions = read_motion(inputs)
     calibration = _calibration(inputs, start_s, motions)

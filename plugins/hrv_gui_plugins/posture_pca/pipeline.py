@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from hrv_gui.motion.empty_time import skipping_empty_time
 from hrv_gui.plugin import Channel, Floats, InputError, Inputs, Output, Sensor, Track
 from hrv_gui_plugins.posture.transitions import find_transitions
 
@@ -18,6 +19,7 @@ _STRIDE_WINDOW_S = 2.0
 _STILL_DEG = 10.0
 
 
+@skipping_empty_time
 def detect_postures(inputs: Inputs, settings: Settings) -> list[Output]:
     """`postures`, `transitions` and the angle between trunk and thigh.
 

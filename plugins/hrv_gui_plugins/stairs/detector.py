@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hrv_gui.motion.empty_time import skipping_empty_time
 from hrv_gui.plugin import InputError, Inputs, Output, Sensor, Track, parameter
 from hrv_gui_plugins.posture.barometer import Climb, each_second, find_climbs
 from hrv_gui_plugins.posture.sensors import slices
@@ -31,6 +32,7 @@ class StairsSettings(StairsRule):
     )
 
 
+@skipping_empty_time
 def detect_stairs(inputs: Inputs, settings: StairsSettings) -> list[Output]:
     # A phone leaves the body more often than a trunk sensor does.
     barometers = sorted(inputs.sensors_with("pressure"), key=lambda sensor: sensor.site != "trunk")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hrv_gui.motion.empty_time import skipping_empty_time
 from hrv_gui.plugin import Channel, InputError, Inputs, Output, Sensor, Track, parameter
 from hrv_gui_plugins.posture.frames import FRAME_S
 from hrv_gui_plugins.posture.sensors import read_motion, slices
@@ -32,6 +33,7 @@ class PitchSettings:
     )
 
 
+@skipping_empty_time
 def detect_from_pitch(inputs: Inputs, settings: PitchSettings) -> list[Output]:
     if settings.least_deg > settings.most_deg:
         raise InputError("least_deg is above most_deg, so no change of pitch could count")

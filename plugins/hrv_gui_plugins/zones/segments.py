@@ -42,8 +42,11 @@ def find_segments(inputs: Inputs, settings: ZonesSettings) -> Track:
                     rows.append([*row, min(100, 100 * (clean_s[last] - clean_s[first]) / length_s)])
                     start_s = stop_s
                     continue
-            passed_over[fault or "not clean"] += 1
-            start_s += _RETRY_S
+            # The tries that would hold no beat are counted, not made.
+            next_beat_s = series.time_s[first] if first < len(series.time_s) else end_s
+            tries = max(int((min(next_beat_s, end_s) - stop_s) // _RETRY_S), 1)
+            passed_over[fault or "not clean"] += tries
+            start_s += tries * _RETRY_S
     inputs.notes += [
         f"{tries * _RETRY_S / 60:g} min were passed over as {why}." for why, tries in passed_over.items()
     ]
