@@ -28,6 +28,7 @@ from .workflow.opening import load as load
 from .workflow.raters.consensus import make_consensus as make_consensus
 from .workflow.raters.exchange import merge_labels as merge_labels
 from .workflow.raters.exchange import send_labels as send_labels
+from .workflow.references import declare_tracks as declare_tracks
 from .workflow.repairing import rebuild_signals as rebuild_signals
 from .workflow.reporting import write_report as write_report
 from .workflow.review import detect_again as detect_again

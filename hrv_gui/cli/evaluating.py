@@ -16,7 +16,7 @@ from hrv_gui.evaluation.pooled_wording import (
     sweep_text,
     to_json,
 )
-from hrv_gui.evaluation.wording import TITLES, format_score
+from hrv_gui.evaluation.wording import TITLES, format_score, references_text
 from hrv_gui.workflow.study.evaluation import evaluate_study
 from hrv_gui.workflow.study.members import Study, open_study
 from hrv_gui.workflow.study.sweeping import sweep
@@ -82,6 +82,7 @@ def _agreement_row(each: BlandAltman) -> list[str]:
 def _print_result(result: PooledResult) -> None:
     counts = f"people: {len(result.people)}, recordings: {len(result.recordings)}"
     print(f"\n{result.name} (columns) against the reference (rows), in {result.unit}; {counts}\n")
+    print(f"Reference: {references_text(each.reference for each in result.recordings)}\n")
     rows = zip(result.rows, result.matrix, strict=True)
     print_table([["", *result.columns], *([name, *(f"{each:.0f}" for each in row)] for name, row in rows)])
     print()

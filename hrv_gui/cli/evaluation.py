@@ -10,19 +10,19 @@ from pathlib import Path
 from hrv_gui.cli.output import parse_pairs, print_json, print_table, warn
 from hrv_gui.evaluation import Comparison, Rules, can_compare, compare_in, format_number
 from hrv_gui.formats import ImportOptions
-from hrv_gui.model import InputError, Project, Track
+from hrv_gui.model import InputError, Project, Role, Track
 from hrv_gui.plugin.parameters import declared_parameters, resolve
 from hrv_gui.store import SUFFIX
 from hrv_gui.workflow.opening import clock_shift_s, opened
 
-_ASIDES = ("annotations", "unscored")
+_ASIDES = ("annotations", "unscored", "review")
 
 
 def compare_tracks(options: Namespace) -> None:
     reading = ImportOptions.parse(options.read)
     with (
         _tracks(options.detected, reading) as (away, detections),
-        _tracks(options.reference, reading) as (home, references),
+        _tracks(options.reference, reading, "reference") as (home, references),
     ):
         pairs = list(product(detections, references))
         # With only one pair, the comparison itself says what is wrong with it.
@@ -54,14 +54,27 @@ def parse_rules(words: list[str]) -> Rules:
 
 
 @contextmanager
-def _tracks(word: str, reading: ImportOptions) -> Iterator[tuple[Project, list[Track]]]:
+def _tracks(
+    word: str, reading: ImportOptions, role: Role | None = None
+) -> Iterator[tuple[Project, list[Track]]]:
     path, separator, name = word.partition(f"{SUFFIX}:")
     with opened([Path(path + SUFFIX if separator else word)], reading, read_only=True) as project:
         if separator:
             yield project, [project.track(name)]
         else:
             warn(project.recording.warnings)
-            yield project, [track for track in project.tracks.values() if track.meaning not in _ASIDES]
+            tracks = [track for track in project.tracks.values() if track.meaning not in _ASIDES]
+            if role:
+                chosen = [each for each in project.choices() if each.role == role]
+                warn(each.note for each in chosen if each.note)
+                passed_over = {
+                    other
+                    for each in chosen
+                    for other in project.tracks.values()
+                    if other.meaning == each.meaning and other is not each.track
+                }
+                tracks = [each for each in tracks if each not in passed_over]
+            yield project, tracks
 
 
 def _print_comparison(comparison: Comparison) -> None:

@@ -84,7 +84,11 @@ def _prepare(project: Project, options: Namespace) -> None:
 
 
 def _meanings(project: Project, options: Namespace) -> list[str]:
-    meanings = [options.meaning] if options.meaning else list(rated_tracks(project))
+    # Loose files do not say who made them, so each is taken for a rater's.
+    rated = rated_tracks(project, by_track=project.path is None)
+    meanings = [options.meaning] if options.meaning else list(rated)
+    if options.meaning in rated_tracks(project, by_track=True).keys() - rated.keys():
+        warn([f"all tracks of {options.meaning} are one person's, so this is no agreement between raters"])
     if not meanings:
         raise InputError(
             f"{project.imported.name}: no two raters have labelled the same thing; merge labels first"

@@ -1,7 +1,6 @@
 """How well raters agree: Cohen's kappa for each pair, Fleiss's for all, and their boundaries."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -18,7 +17,7 @@ from hrv_gui.evaluation.scores import kappa, percent
 from hrv_gui.evaluation.spans import NOTHING, Indices, extent, flattened
 from hrv_gui.evaluation.wording import format_number, format_score
 from hrv_gui.model import Floats, InputError, Project, Scheme, Track, default_scheme
-from hrv_gui.model.project import CONSENSUS, MERGED, RATER
+from hrv_gui.model.roles import CONSENSUS, MERGED, RATER, choose
 
 PAIR_HEADINGS = ("Cohen’s kappa", "Same class", "Both labelled", "Timing, mean", "Timing, bias", "Unpaired")
 _NOT_RATED = ("notes", "annotations", "review", "unscored")
@@ -169,31 +168,34 @@ def agreement(
     )
 
 
-def rated_tracks(project: Project) -> dict[str, dict[str, Track]]:
-    """For each meaning that has several people's tracks, those by their raters; merged ones come last."""
-    by_meaning: dict[str, list[Track]] = {}
+def rated_tracks(project: Project, by_track: bool = False) -> dict[str, dict[str, Track]]:
+    """For each meaning that several people have labelled, one track of each; merged ones come last.
+
+    `by_track` lists every track under its own name, whoever made it.
+    """
+    by_meaning: dict[str, dict[str, list[Track]]] = {}
     for track in sorted(project.tracks.values(), key=lambda each: MERGED in each.info):
         is_rated = track.kind != "table" and track.meaning not in _NOT_RATED and CONSENSUS not in track.info
-        if is_rated and len(track) and not track.run:
-            by_meaning.setdefault(track.meaning, []).append(track)
+        if is_rated and len(track) and not track.is_automatic:
+            rater = track.name if by_track else str(track.info.get(RATER) or project.author or "you")
+            by_meaning.setdefault(track.meaning, {}).setdefault(rater, []).append(track)
     rated = {}
-    for meaning, tracks in by_meaning.items():
-        tracks = [each for each in tracks if _kind(each) == _kind(tracks[0])]
-        raters = [str(each.info.get(RATER) or project.author) for each in tracks]
-        counts = Counter(raters)
-        names = [
-            rater if rater and counts[rater] == 1 else track.name
-            for rater, track in zip(raters, tracks, strict=True)
-        ]
-        if len(set(names)) < len(names):
-            names = [each.name for each in tracks]
-        if len(tracks) > 1:
-            rated[meaning] = dict(zip(names, tracks, strict=True))
+    for meaning, raters in by_meaning.items():
+        chosen = {
+            rater: track
+            for rater, own in raters.items()
+            if (track := choose(own, project.settings, meaning, "reference").track) is not None
+        }
+        kind = _kind(next(iter(chosen.values())))
+        alike = {rater: track for rater, track in chosen.items() if _kind(track) == kind}
+        if len(alike) > 1:
+            rated[meaning] = alike
     return rated
 
 
 def agreement_in(project: Project, meaning: str, rules: Rules = DEFAULT_RULES) -> Agreement:
-    rated = rated_tracks(project)
+    """Of the raters or, if one person made all the tracks, of those tracks."""
+    rated = rated_tracks(project, by_track=True) | rated_tracks(project)
     if meaning not in rated:
         raise InputError(
             f"{project.imported.name}: fewer than two raters have labelled {meaning!r} "

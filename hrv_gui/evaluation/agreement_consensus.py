@@ -17,10 +17,7 @@ def consensus_of(project: Project, meaning: str) -> Track | None:
 
 def decisions_of(project: Project, consensus: Track | None) -> Track | None:
     """The consensus's record of review, which has a row for each dispute that was settled."""
-    logs = (each for each in project.tracks.values() if each.meaning == "review")
-    return next(
-        (each for each in logs if consensus is not None and each.info.get("of") == consensus.name), None
-    )
+    return None if consensus is None else project.review_log(consensus.name)
 
 
 def settled(project: Project, found: Agreement) -> Mask:
@@ -51,6 +48,6 @@ def progress_text(project: Project, found: Agreement) -> str:
     left = count - int(settled(project, found).sum())
     return (
         f"Disputes settled in “{consensus.name}”: {count - left:,} of {count:,}."
-        + " It has no label at the open ones." * bool(left)
+        + " It has no label at the open ones, and is not the reference unless you declare it." * bool(left)
         + " The raters’ labels have changed since it was made." * is_behind(project, found)
     )

@@ -1,6 +1,5 @@
 """How well a tree tells groups apart in people that it has not seen (Richer et al. 2016)."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -10,9 +9,9 @@ from numpy.typing import NDArray
 
 from hrv_gui.evaluation.groups_rows import GroupRows, Indices
 from hrv_gui.evaluation.groups_tree import Node, grow, held_out, nodes_of
+from hrv_gui.evaluation.pooled_limits import exact_limits
 from hrv_gui.model import InputError, Progress
 
-_Z_95 = 1.959963984540054
 _RANGES = {"max_depth": (1, 6), "min_leaf_rows": (1, 10_000), "shuffles": (0, 100_000)}
 
 
@@ -156,15 +155,14 @@ def tell_apart(
 
 
 def share_of(right: NDArray[np.bool_], person: Indices) -> Share:
-    """Wilson's interval for Kish's effective number of people, as if a person's rows always agreed.
+    """The exact interval for Kish's effective number of people, as if a person's rows always agreed.
 
     A bootstrap over people would have no width at 100 %, which small studies often reach.
     """
     share, sizes = float(right.mean()), np.bincount(person)
-    spread = _Z_95**2 * float((sizes**2).sum() / sizes.sum() ** 2)
-    middle = (share + spread / 2) / (1 + spread)
-    half = math.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
-    return Share(100 * share, max(100 * (middle - half), 0.0), min(100 * (middle + half), 100.0))
+    people = float(sizes.sum() ** 2 / (sizes**2).sum())
+    low, high = exact_limits(share * people, people)
+    return Share(100 * share, 100 * low, 100 * high)
 
 
 def _scores(rows: GroupRows, said: Indices) -> Iterator[GroupScore]:

@@ -3,16 +3,27 @@
 Scores have the names of `Comparison.scores`; `wording.TITLES` and `pooled_wording` put them into words.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from hrv_gui.evaluation.bland_altman import BlandAltman
 from hrv_gui.evaluation.comparison import Kind
-from hrv_gui.evaluation.pooled_sums import Estimate, Layout, RecordingScore, headline, is_rate, resampled
+from hrv_gui.evaluation.pooled_limits import NONE, Limits, difference_limits, exact_limits
+from hrv_gui.evaluation.pooled_sums import (
+    TIE,
+    Counts,
+    Estimate,
+    Layout,
+    RecordingScore,
+    headline,
+    is_rate,
+    resampled,
+)
 from hrv_gui.evaluation.rules import Rules
 from hrv_gui.model import Floats, InputError, default_scheme
 
-_TIE = 1e-9
+_STEP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -137,9 +148,15 @@ def pool(name: str, recordings: Sequence[RecordingScore], notes: Sequence[str] =
         layout.rows,
         layout.columns,
         layout.matrix(total),
-        _estimates(layout.scores(total), drawn),
+        _estimates(
+            layout.scores(total), drawn, _limits(layout, sums, layout.counts) | layout.timing_limits(total)
+        ),
         {
-            label: _estimates(scores, [each[label] for each in drawn_classes])
+            label: _estimates(
+                scores,
+                [each[label] for each in drawn_classes],
+                _limits(layout, sums, partial(layout.class_counts, label=label)),
+            )
             for label, scores in layout.class_scores(total).items()
         },
         by_person,
@@ -163,13 +180,13 @@ def paired_difference(first: PooledResult, second: PooledResult) -> PairedDiffer
 
     drawn = list(map(minus, resampled(ones), resampled(others)))
     leads = [each[first.headline] for each in map(minus, ones, others)]
-    better, worse = sum(lead > _TIE for lead in leads), sum(lead < -_TIE for lead in leads)
+    better, worse = sum(lead > TIE for lead in leads), sum(lead < -TIE for lead in leads)
     return PairedDifference(
         first.name,
         second.name,
         len(leads),
         len(shared),
-        _estimates(minus(ones.sum(axis=0), others.sum(axis=0)), drawn),
+        _estimates(minus(ones.sum(axis=0), others.sum(axis=0)), drawn, _paired_limits(layout, ones, others)),
         first.headline,
         better,
         worse,
@@ -177,8 +194,48 @@ def paired_difference(first: PooledResult, second: PooledResult) -> PairedDiffer
     )
 
 
-def _estimates(scores: dict[str, float], drawn: Sequence[dict[str, float]]) -> dict[str, Estimate]:
+def _limits(layout: Layout, sums: Floats, count: Callable[[Floats], dict[str, Counts]]) -> dict[str, Limits]:
+    limits, own = {}, list(map(count, sums))
+    for name, counts in count(sums.sum(axis=0)).items():
+        if counts.trials:
+            share, trials = counts.right / counts.trials, _trials(layout, [each[name] for each in own])
+            low, high = map(counts.score_of, exact_limits(share * trials, trials))
+            limits[name] = low, high
+    return limits
+
+
+def _paired_limits(layout: Layout, ones: Floats, others: Floats) -> dict[str, Limits]:
+    limits, seconds = {}, layout.counts(others.sum(axis=0))
+    own = [list(map(layout.counts, side)) for side in (ones, others)]
+    for name, first in layout.counts(ones.sum(axis=0)).items():
+        if first.trials and (second := seconds[name]).trials:
+            share, other = first.right / first.trials, second.right / second.trials
+            trials = min(_trials(layout, [each[name] for each in side]) for side in own)
+            # F1 and kappa are not shares, so the limits are scaled by how fast they follow theirs.
+            slope = (first.score_of(share + _STEP) - first.score_of(share)) / _STEP
+            difference = first.score_of(share) - second.score_of(other)
+            low, high = (
+                difference + slope * (limit - (share - other))
+                for limit in difference_limits(share - other, trials)
+            )
+            limits[name] = low, high
+    return limits
+
+
+def _trials(layout: Layout, people: Sequence[Counts]) -> float:
+    """Events, beats or seconds. Seconds are far from independent, so if no person differs, people count."""
+    shares = [each.right / each.trials for each in people if each.trials]
+    if layout.kind == "intervals" and max(shares) - min(shares) < TIE:
+        return len(shares)
+    return sum(each.trials for each in people)
+
+
+def _estimates(
+    scores: dict[str, float], drawn: Sequence[dict[str, float]], limits: Mapping[str, Limits]
+) -> dict[str, Estimate]:
     return {
-        name: Estimate.of(value, [each[name] for each in drawn] if is_rate(name) else [])
+        name: Estimate.of(
+            value, [each[name] for each in drawn] if is_rate(name) else [], limits.get(name, NONE)
+        )
         for name, value in scores.items()
     }

@@ -1,16 +1,18 @@
 """One recording's comparison cut down to sums, and the scores of such sums added up over people."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hrv_gui.evaluation.comparison import Kind
+from hrv_gui.evaluation.pooled_limits import NONE, Limits, mean_limits, sd_limits
 from hrv_gui.evaluation.scores import class_scores, detection_scores, kappa, percent
 from hrv_gui.model import Floats
 
 RESAMPLES = 2000
+TIE = 1e-9
 _SEED = 0
 _EXTRAS = 4
 
@@ -40,16 +42,41 @@ class RecordingScore:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A figure with its 95 % interval from resampling people. What is undefined is NaN."""
+    """A figure with its 95 % interval from resampling people, widened to what the counts allow.
+
+    What is undefined is NaN.
+    """
 
     value: float
     low: float = math.nan
     high: float = math.nan
 
     @classmethod
-    def of(cls, value: float, resampled: Sequence[float]) -> "Estimate":
+    def of(cls, value: float, resampled: Sequence[float], at_least: Limits = NONE) -> "Estimate":
+        """An interval of no width would claim certainty, so there is none."""
         known = [each for each in resampled if not math.isnan(each)]
-        return cls(value, *map(float, np.percentile(known, [2.5, 97.5]))) if known else cls(value)
+        if not known:
+            return cls(value)
+        low, high = np.percentile(known, [2.5, 97.5])
+        low, high = float(np.fmin(low, at_least[0])), float(np.fmax(high, at_least[1]))
+        return cls(value, low, high) if high - low > TIE else cls(value)
+
+
+@dataclass(frozen=True)
+class Counts:
+    """`right` of `trials` behind a score. For F1 the trials are all that either side has."""
+
+    right: float
+    trials: float
+    score_of: Callable[[float], float] = lambda share: 100 * share
+
+    @classmethod
+    def of_rates(cls, right: float, true: float, said: float, precision: str) -> dict[str, "Counts"]:
+        return {
+            "sensitivity_pct": cls(right, true),
+            precision: cls(right, said),
+            "f1_pct": cls(right, true + said - right, lambda share: 200 * share / (1 + share)),
+        }
 
 
 class Layout:
@@ -95,6 +122,45 @@ class Layout:
 
     def class_scores(self, sums: Floats) -> dict[str, dict[str, float]]:
         return class_scores(self.matrix(sums), self.classes, of_beats=self.kind == "beats")
+
+    def counts(self, sums: Floats) -> dict[str, Counts]:
+        matrix, extras = self.matrix(sums), sums[-_EXTRAS:].tolist()
+        if self.kind != "intervals":
+            right = self.scores(sums)["found"]
+            return Counts.of_rates(right, matrix[:-1].sum(), matrix[:, :-1].sum(), "ppv_pct")
+        right_s, scored_s = float(np.trace(matrix)), float(matrix.sum())
+        counts = {
+            "accuracy_pct": Counts(right_s, extras[0] if self._of_postures else scored_s),
+            "accuracy_without_no_posture_pct": Counts(right_s, extras[1]),
+            "kappa": Counts(right_s, scored_s, lambda share: math.nan),
+        }
+        if not math.isnan(kappa(matrix)):
+            chance = float(matrix.sum(axis=1) @ matrix.sum(axis=0)[:-1]) / scored_s**2
+            counts["kappa"] = Counts(
+                right_s, scored_s, lambda share: max((share - chance) / (1 - chance), -1)
+            )
+        return counts
+
+    def class_counts(self, sums: Floats, label: str) -> dict[str, Counts]:
+        matrix, place = self.matrix(sums), self.classes.index(label)
+        right, precision_pct = matrix[place, place], self.class_scores(sums)[label]["precision_pct"]
+        # Some beats count neither for nor against precision, which the score itself knows.
+        said = 100 * right / precision_pct if precision_pct > 0 else matrix[:, place].sum()
+        return Counts.of_rates(right, matrix[place].sum(), said, "precision_pct")
+
+    def timing_limits(self, sums: Floats) -> dict[str, Limits]:
+        count, absolute, total, squares = sums[-_EXTRAS:].tolist()
+        if self.kind == "intervals" or count < 2:
+            return {}
+        variance, of_absolute = (
+            max(squares - each**2 / count, 0) / (count - 1) for each in (total, absolute)
+        )
+        low, high = mean_limits(absolute / count, of_absolute, count)
+        return {
+            f"timing_error_{self._unit}": (max(low, 0), high),
+            f"timing_bias_{self._unit}": mean_limits(total / count, variance, count),
+            f"timing_sd_{self._unit}": sd_limits(math.sqrt(variance), count),
+        }
 
     def _sums(self, one: RecordingScore) -> Floats:
         matrix = np.zeros((len(self.rows), len(self.columns)))

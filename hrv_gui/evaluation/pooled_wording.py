@@ -24,7 +24,12 @@ def format_interval(name: str, estimate: Estimate) -> str:
     """Such as `97.10 to 99.32`; empty where there is none."""
     if math.isnan(estimate.low):
         return ""
-    return " to ".join(format_score(name, each).split(" ")[0] for each in (estimate.low, estimate.high))
+    low, high = (format_score(name, each).split(" ")[0] for each in (estimate.low, estimate.high))
+    if low == high:  # Rounded outwards, so that it keeps a width.
+        scale = 10 ** len(low.partition(".")[2])
+        ends = math.floor(estimate.low * scale), math.ceil(estimate.high * scale)
+        low, high = (format_score(name, each / scale).split(" ")[0] for each in ends)
+    return f"{low} to {high}"
 
 
 def format_estimate(name: str, estimate: Estimate, *, difference: bool = False) -> str:

@@ -23,6 +23,7 @@ class Rules:
     score_beat_classes: bool = True
     hold_s: float = 10.0
     no_posture_reach_s: float = 10.0
+    score_unconfirmed: bool = False
 
     def __post_init__(self) -> None:
         for each in fields(self):

@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from hrv_gui.evaluation.changes import VERBS, posture_changes, rises
 from hrv_gui.evaluation.comparison import Comparison
+from hrv_gui.evaluation.confirmed import confirmation
 from hrv_gui.evaluation.intervals import compare_intervals
 from hrv_gui.evaluation.points import Earlier, compare_beats, compare_events
 from hrv_gui.evaluation.rules import DEFAULT_RULES, Rules
 from hrv_gui.evaluation.spans import Scope, extent
-from hrv_gui.model import InputError, Project, Scheme, Track, default_scheme
+from hrv_gui.model import Floats, InputError, Project, Scheme, Track, default_scheme
 
 _CHANGES = ("transitions", "stand_ups")
 _NEVER_SCORED = ("notes", "annotations", "review", "unscored")
@@ -24,10 +27,13 @@ def compare(
     unscored: Sequence[Track] = (),
     span_s: tuple[float, float] | None = None,
     earlier: Earlier | None = None,
+    *,
+    decided_s: Floats | None = None,
 ) -> Comparison:
     """Score `detected` within `span_s` (by default all of both tracks), outside the `unscored` intervals.
 
-    `scheme` is the reference's: it orders and groups the classes.
+    `scheme` is the reference's: it orders and groups the classes. Of a reference that began as a result,
+    only the confirmed rows are scored; for beats, those at the times `decided_s`.
     """
     if obstacle := _obstacle(detected, reference):
         raise InputError(f"{detected.name!r} cannot be compared with {reference.name!r}: {obstacle}")
@@ -38,8 +44,10 @@ def compare(
     start_s, end_s = span_s or extent(detected, reference)
     # Without a span the recording is taken to start at 0, and not at its first beat.
     is_timed = _kind(detected) == "intervals"
+    confirmed = confirmation(reference, rules, decided_s)
+    left_out = [*unscored, confirmed.unconfirmed] if confirmed else unscored
     scope = Scope.of(
-        span_s or (start_s if is_timed else min(start_s, 0), end_s), rules.skip_first_s, unscored
+        span_s or (start_s if is_timed else min(start_s, 0), end_s), rules.skip_first_s, left_out
     )
 
     if is_timed:
@@ -52,6 +60,11 @@ def compare(
     notes = [f"The first {rules.skip_first_s:g} s are not scored."] if rules.skip_first_s else []
     for track in filter(len, unscored):
         notes.append(f"Not scored: the intervals of {track.name} ({track.duration.sum():,.1f} s).")
+    if confirmed:
+        scores = result.scores | {"confirmed_pct": confirmed.share_pct}
+        result = replace(result, scores=scores, notes=(confirmed.note, *result.notes))
+    if reference.is_automatic:
+        notes.append(f"The reference is automatic ({reference.detector}): this is agreement, not accuracy.")
     return replace(result, notes=(*result.notes, *notes))
 
 
@@ -66,13 +79,13 @@ def compare_in(
     detected, reference = project.track(detected_name), project.track(reference_name)
     # A detector must not be able to excuse itself, so results do not count.
     unscored = [each for each in project.tracks.values() if each.meaning == "unscored" and not each.run]
-    return compare(
-        detected, reference, rules, project.scheme(_meaning(reference)), unscored, project.span_s, earlier
-    )
+    scheme, log = project.scheme(_meaning(reference)), project.review_log(reference_name)
+    decided_s = np.empty(0) if log is None else log.onset
+    return compare(detected, reference, rules, scheme, unscored, project.span_s, earlier, decided_s=decided_s)
 
 
 def reference_for(project: Project, track: Track) -> Track | None:
-    """The person's track of the same meaning; else, for transitions and stand-ups, what implies them."""
+    """The reference of the same meaning; else, for transitions and stand-ups, what implies them."""
     implying = {"transitions": ("postures",), "stand_ups": ("transitions", "postures")}
     for meaning in (track.meaning, *implying.get(track.meaning, ())):
         reference = project.reference(meaning)

@@ -1,7 +1,9 @@
 """Scores as people read them."""
 
 import math
+from collections.abc import Iterable
 
+_MOST_NAMES = 60
 TITLES = {
     "accuracy_pct": "Accuracy",
     "accuracy_without_no_posture_pct": "Accuracy without “no posture” at transitions",
@@ -9,6 +11,7 @@ TITLES = {
     "scored_s": "Time scored",
     "unlabelled_pct": "Unlabelled, not scored",
     "left_out_pct": "Left out by the rules",
+    "confirmed_pct": "Reference confirmed or changed",
     "reference": "In the reference",
     "found": "Found",
     "missed": "Missed",
@@ -36,3 +39,10 @@ def format_score(name: str, value: float) -> str:
     if name.startswith("timing_"):
         return format_number(value, 1, "ms") if name.endswith("_ms") else format_number(value, 2, "s")
     return format_number(value, 3 if name == "kappa" else 0, "s" if name.endswith("_s") else "")
+
+
+def references_text(names: Iterable[str]) -> str:
+    """The reference tracks of a study's recordings."""
+    different = [f"“{name}”" for name in dict.fromkeys(names)]
+    more = len(different) - _MOST_NAMES
+    return ", ".join(different[:_MOST_NAMES]) + f" and {more} more" * (more > 0)

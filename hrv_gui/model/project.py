@@ -17,6 +17,7 @@ from hrv_gui.model.roles import (  # noqa: F401
     COPIED_FROM,
     MERGED,
     RATER,
+    REVIEW,
     ROLES,
     WITHOUT_ROLES,
     Choice,
@@ -139,6 +140,21 @@ class Project:
         meanings = dict.fromkeys(each.meaning for each in self.tracks.values() if each.kind != "table")
         found = (self.choice(each, role) for each in meanings if each not in WITHOUT_ROLES for role in ROLES)
         return [each for each in found if each.track is not None]
+
+    def choice_notes(self) -> list[str]:
+        """A sentence for each track that the rule had to pick. One serves both roles of a track."""
+        found = self.choices()
+        picked = {each.track for each in found if each.role == "reference" and each.is_ambiguous}
+        return [
+            each.note
+            for each in found
+            if each.note and (each.role == "reference" or each.track not in picked)
+        ]
+
+    def review_log(self, name: str) -> Track | None:
+        """The record of what a person has decided in a track."""
+        logs = (each for each in self.tracks.values() if each.meaning == REVIEW)
+        return next((each for each in logs if each.info.get("of") == name), None)
 
     def roles_of(self, name: str) -> tuple[Role, ...]:
         """The roles that have been declared for a track."""

@@ -32,6 +32,10 @@ class Run:
     # A fingerprint of a user's plugin's code, which may change while its version does not.
     source: str = ""
 
+    @property
+    def input_tracks(self) -> list[str]:
+        return [key.removeprefix("track/") for key in self.inputs if key.startswith("track/")]
+
 
 class Track:
     """Read-only rows, sorted by onset, in seconds of the recording.

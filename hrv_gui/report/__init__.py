@@ -1,10 +1,10 @@
 """Reports: sections make one document, and a writer turns it into HTML, PDF, XLSX or CSV."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from hrv_gui.evaluation.rules import DEFAULT_RULES, Rules
-from hrv_gui.model import InputError, Progress, Project, no_progress
+from hrv_gui.files import check_target
+from hrv_gui.model import Progress, Project, no_progress
 from hrv_gui.report.output import REPORT_SUFFIXES, ReportOptions, report_path, write_document
 
 __all__ = ["REPORT_SUFFIXES", "ReportOptions", "write_document", "write_report"]
@@ -18,14 +18,9 @@ def write_report(
     options: ReportOptions | None = None,
 ) -> None:
     """The suffix chooses the format. An earlier file is replaced only once the new one is whole."""
-    spare_sources(report_path(path), (source.path for source in project.recording.sources))
+    check_target(report_path(path), (source.path for source in project.recording.sources))
     progress(0.0, "Comparing")
     # Imported late, since the sections bring in matplotlib.
     from hrv_gui.report.sections import build_document
 
     write_document(build_document(project, rules), path, progress, options)
-
-
-def spare_sources(path: Path, sources: Iterable[str]) -> None:
-    if path.resolve() in (Path(source).resolve() for source in sources):
-        raise InputError(f"{path}: the recording was imported from this file; choose another name")

@@ -7,7 +7,7 @@ from pathlib import PureWindowsPath
 import numpy as np
 
 from hrv_gui.evaluation import Comparison, Rules, compare_in, reference_for
-from hrv_gui.model import Project, Track
+from hrv_gui.model import Project, Run, Track
 from hrv_gui.model.edits import CONFIRMED
 from hrv_gui.report.document import Cell
 
@@ -40,15 +40,14 @@ class Findings:
     @classmethod
     def of(cls, project: Project, rules: Rules) -> "Findings":
         tracks = sorted((each for each in project.tracks.values() if each.meaning != "review"), key=_rank)
-        results = [track for track in tracks if track.run]
+        results = [track for track in tracks if track.is_automatic]
         evaluations = [
             Evaluation(track, reference, compare_in(project, track.name, reference.name, rules))
             for track in results
             if (reference := reference_for(project, track)) is not None
         ]
-        return cls(
-            project, rules, [each for each in tracks if not each.run and len(each)], results, evaluations
-        )
+        labels = [each for each in tracks if not each.is_automatic and len(each)]
+        return cls(project, rules, labels, results, evaluations)
 
     @property
     def simulated(self) -> bool:
@@ -63,14 +62,22 @@ class Findings:
         """What a reader must know before trusting a result's figures."""
         if self.project.is_out_of_date(result):
             yield f"{result.name} is out of date: its inputs have changed since it was made. Run it again."
-        for reference in (each.reference for each in self.evaluations if each.track is result):
-            if origin := reference.info.get("copied_from"):
+        for each in (each for each in self.evaluations if each.track is result):
+            reference = each.reference
+            if note := self.project.choice(reference.meaning).note:
+                yield note
+            if "confirmed_pct" in each.comparison.scores:
                 yield (
-                    f"The reference “{reference.name}” began as a copy of {origin}. Errors that were not "
-                    "noticed count as right, which flatters that detector and those like it."
+                    f"{each.comparison.notes[0]} Errors that were not noticed count as right, which flatters "
+                    "the detector that it was copied from and those like it."
                 )
             if result.run and f"track/{reference.name}" in result.run.inputs:
                 yield f"{result.name} was made from “{reference.name}”, so their agreement is no evaluation."
+
+
+def sources_text(run: Run) -> str:
+    """The tracks that a result was made from."""
+    return ", ".join(f"“{name}”" for name in run.input_tracks)
 
 
 def has_section(result: Track) -> bool:
@@ -79,6 +86,8 @@ def has_section(result: Track) -> bool:
 
 def origin_of(labels: Track) -> str:
     """How a person's track came about, as far as is known."""
+    if labels.is_automatic:
+        return f"made by {labels.detector}"
     if origin := labels.info.get("copied_from"):
         confirmed = labels.columns.get(CONFIRMED)
         checked = "" if confirmed is None else f" ({np.count_nonzero(confirmed)} of {len(labels)} confirmed)"

@@ -117,7 +117,7 @@ def settings_text(run: Run) -> str:
 def _use(run: Run) -> tuple[str, str]:
     """What was done, and how."""
     source = "; ".join(filter(None, [f"version {run.version}", _authors(run.citation)]))
-    tracks = [f"“{key.removeprefix('track/')}”" for key in run.inputs if key.startswith("track/")]
+    tracks = [f"“{name}”" for name in run.input_tracks]
     given = [f"{name} = {_setting(value)}" for name, value in run.parameters.items() if value != ""]
     how = f"by the plugin “{run.plugin}” ({source})"
     if run.plugin in _LEADS and run.parameters.get("lead") == "":

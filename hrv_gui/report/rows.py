@@ -29,6 +29,7 @@ class Digest:
     events: Track | None
     zones: dict[str, int]
     hurst: dict[str, float]
+    tracks_used: list[str]
 
     @classmethod
     def of(cls, project: Project, name: str, person: str, group: str = "") -> "Digest":
@@ -58,6 +59,18 @@ class Digest:
             made.get("orthostatic"),
             {} if zones is None else {zone: count for zone, count, _, _ in shares(zones)},
             {} if hurst is None else {key: float(hurst.columns[key][-1]) for key in last},
+            [
+                *(
+                    f"{each.meaning} reference: {each.track.name}"
+                    for each in project.choices()
+                    if each.role == "reference" and each.track is not None
+                ),
+                *(
+                    f"{track.name} from: {', '.join(run.input_tracks)}"
+                    for track, run in results
+                    if track.meaning == run.plugin and run.input_tracks
+                ),
+            ],
         )
 
 
@@ -84,6 +97,8 @@ def event_records(digests: Sequence[Digest]) -> list[Record]:
                 for name, values in events.columns.items()
                 if values.dtype.kind == "f"
             },
+            "tracks": ", ".join(events.run.input_tracks if events.run else ()),
+            "out_of_date": str(events.name in each.out_of_date).lower(),
         }
         for each in digests
         if (events := each.events) is not None
@@ -110,6 +125,8 @@ def flat_tables(digests: Sequence[Digest], scores: Mapping[str, Record]) -> dict
             **mean_response(own),
             **{f"zone_{zone}_pct": share for zone, share in zone_shares(own).items()},
             **{f"hurst_{name}": value for name, value in mean_hurst(own).items()},
+            "tracks": "; ".join(dict.fromkeys(line for each in own for line in each.tracks_used)),
+            "out_of_date": ", ".join(dict.fromkeys(name for each in own for name in each.out_of_date)),
         }
         for person, own in by_person(digests).items()
     ]

@@ -53,7 +53,14 @@ def write_report(
 
     snapshot, warnings = with_results(project, run, progress)
     report.write_report(snapshot, Path(path), rules or Rules(), progress, options)
-    return warnings
+    return [*warnings, *snapshot.choice_notes(), *out_of_date_notes(snapshot)]
+
+
+def out_of_date_notes(project: Project) -> list[str]:
+    names = [name for name, track in project.tracks.items() if project.is_out_of_date(track)]
+    return [
+        f"{name} is out of date: its inputs have changed since it was made. Run it again." for name in names
+    ]
 
 
 def write_report_apart(saved: Path, path: Path, rules: Rules, progress: Progress) -> list[str]:

@@ -8,10 +8,10 @@ import numpy as np
 from hrv_gui.evaluation.doubt import SAME_BEAT_S, distance_s, doubts
 from hrv_gui.model import Floats, InputError, Project, Track, edits
 from hrv_gui.model.changes import Change, RowChange, TrackChange
+from hrv_gui.model.roles import REVIEW
 from hrv_gui.plugin.runner import Runner, Span
 from hrv_gui.workflow.running import compute
 
-REVIEW = "review"
 _SAME_MOMENT_S = 0.05
 # A detector needs some beats around a short selection to learn from.
 CONTEXT_S = 15.0
@@ -37,7 +37,7 @@ def review_queue(project: Project, name: str) -> Track:
 
 def decided_s(project: Project, name: str) -> Floats:
     """When the beats lie that a person accepted, added, changed or deleted in a track."""
-    log = _log(project, name)
+    log = project.review_log(name)
     return np.empty(0) if log is None else log.onset
 
 
@@ -51,7 +51,7 @@ def note_decision(project: Project, beats: Track, change: RowChange, at_s: float
         verdict = "accepted"
     else:
         verdict = "changed" if len(old) and len(new) else "added" if len(new) else "deleted"
-    log, first = _log(project, beats.name), []
+    log, first = project.review_log(beats.name), []
     if log is None:
         name = project.unused_name(f"{beats.name} {REVIEW}")
         log = Track(name, "events", meaning=REVIEW, sensor=beats.sensor, info={"of": beats.name})
@@ -90,24 +90,17 @@ def detect_again(
         )
     if found is None:
         raise InputError(f"{plugin} finds no beats; choose a beat detector")
-    beats, first = project.track(name), []
-    if beats.run:
-        beats = edits.editable_copy(project, beats)
-        first.append(project.put(beats))
+    beats = project.track(name)
+    first: list[Change] = []
+    if beats.is_automatic:
+        beats, first = edits.start_copy(project, beats)
     project.apply("Detect again", *first, merge_detection(project, beats, found, span_s))
     return project.track(beats.name)
 
 
-def _log(project: Project, name: str) -> Track | None:
-    return next(
-        (each for each in project.tracks.values() if each.meaning == REVIEW and each.info.get("of") == name),
-        None,
-    )
-
-
 def follow_track(project: Project, old_name: str, new_name: str | None) -> list[Change]:
     """The changes that keep the record with a track that is renamed, or drop it with one that is removed."""
-    log = _log(project, old_name)
+    log = project.review_log(old_name)
     if log is None:
         return []
     return [TrackChange(log.name, log, None if new_name is None else log.replace(info={"of": new_name}))]

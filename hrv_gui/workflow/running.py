@@ -5,11 +5,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from hrv_gui.evaluation import Rules
 from hrv_gui.evaluation.changes import posture_changes, rises
-from hrv_gui.model import InputError, Progress, Project, Run, Sensor, Track, no_progress
+from hrv_gui.model import Choice, InputError, Progress, Project, Run, Sensor, Track, no_progress
 from hrv_gui.model.changes import Change, TrackChange
 from hrv_gui.model.project import timestamp
+from hrv_gui.model.roles import choose
 from hrv_gui.plugin.discovery import PluginInfo
 from hrv_gui.plugin.runner import Runner, Span
 
@@ -42,8 +45,8 @@ def run_plugin(
 ) -> Result:
     """Run a plugin and keep its results in the project, in place of that plugin's earlier ones.
 
-    `tracks` picks input tracks by name for each meaning. Otherwise a person's track is used, else the newest
-    result, else the default detector makes one. Pass a `runner` to reuse one process for many runs.
+    `tracks` picks input tracks by name for each meaning. Otherwise `project.choice` does, and with no
+    track the default detector makes one. Pass a `runner` to reuse one process for many runs.
     """
     with nullcontext(runner) if runner else Runner() as active:
         results = compute(project.snapshot(), active, name, parameters or {}, tracks or {}, progress=progress)
@@ -77,6 +80,7 @@ def compute(
                 f"{snapshot.recording.name}: {name} needs {meaning} labels, and there are none yet"
             )
 
+    picks: list[str] = []
     tracks, state = {}, {f"sensor/{sensor.name}": "" for sensor in sensors}
     for meaning in (*info.needs.tracks, *info.needs.optional_tracks):
         # A detector may ask for the kind of track that it gives only outright, as a refiner does.
@@ -86,8 +90,11 @@ def compute(
         if track is not None:
             tracks[meaning] = track
             state[f"track/{track.name}"] = ""
+            picks += [] if meaning in chosen else _input_notes(snapshot, info, track)
         if meaning not in chosen and meaning not in info.gives:
             state[f"meaning/{meaning}"] = ""
+            if track is not None and (source := snapshot.track(track.name).meaning) != meaning:
+                state[f"meaning/{source}"] = ""
 
     try:
         returned = runner.run(
@@ -95,13 +102,22 @@ def compute(
         )
     except InputError as error:
         raise InputError(f"{snapshot.recording.name}: {error}") from error
-    notes = returned.notes + [
+    notes = [*picks, *returned.notes] + [
         f"Made from the labels in {track.name!r}, so agreement with them is no evaluation."
         for meaning, track in tracks.items()
-        if meaning in info.gives and not track.run
+        if meaning in info.gives and not track.is_automatic
     ]
     state = {key: snapshot.input_state(key) for key in state}
-    run = Run(info.name, info.version, values, state, tuple(notes), timestamp(), info.citation)
+    run = Run(
+        info.name,
+        info.version,
+        values,
+        state,
+        tuple(notes),
+        timestamp(),
+        info.citation,
+        info.source_fingerprint,
+    )
     clocks = {each.name for each in sensors} or {each.sensor for each in tracks.values()}
     followed = clocks.pop() if len(clocks) == 1 and not returned.derived else ""
     made = {
@@ -156,18 +172,39 @@ def sensors_for(project: Project, info: PluginInfo) -> list[Sensor]:
 def input_track(project: Project, info: PluginInfo, meaning: str, chosen: Mapping[str, str]) -> Track | None:
     if meaning in chosen:
         return project.track(chosen[meaning])
-    others = [each for each in project.tracks.values() if not (each.run and each.run.plugin == info.name)]
-    choices = Project(project.imported, others)
-    if meaning == "stand_ups" and meaning not in info.gives and choices.reference(meaning) is None:
+    choice = _input_choice(project, info, meaning)
+    is_open = not choice.is_declared and (choice.track is None or choice.track.is_automatic)
+    if meaning == "stand_ups" and meaning not in info.gives and is_open:
         implied = _labelled_rises(project)
         if implied is not None and len(implied):
             return implied
-    return choices.best(meaning)
+    return choice.track
+
+
+def _input_choice(project: Project, info: PluginInfo, meaning: str) -> Choice:
+    """A plugin is never given its own earlier result."""
+    others = [each for each in project.tracks.values() if not (each.run and each.run.plugin == info.name)]
+    return choose(others, project.settings, meaning, "analysis")
+
+
+def _input_notes(project: Project, info: PluginInfo, track: Track) -> list[str]:
+    """What the rule decided in picking an input. Implied stand-ups bear the name of their source."""
+    choice = _input_choice(project, info, project.track(track.name).meaning)
+    notes = [choice.note] if choice.note else []
+    start_s, end_s = project.span_s
+    if track.kind == "beats" and len(track) and (covered_s := np.ptp(track.onset)) < (end_s - start_s) / 2:
+        notes.append(
+            f"“{track.name}” covers only {covered_s:,.0f} s of the recording’s {end_s - start_s:,.0f} s."
+        )
+    return notes
 
 
 def _labelled_rises(project: Project) -> Track | None:
     """The stand-ups in a person's transitions or postures, which outrank any detector's."""
-    transitions, postures = project.reference("transitions"), project.reference("postures")
+    transitions, postures = (
+        track if track is not None and not track.is_automatic else None
+        for track in map(project.best, ("transitions", "postures"))
+    )
     if transitions is None and postures is not None:
         changes = posture_changes(postures, project.scheme("postures"), Rules().hold_s).events
         transitions = changes.replace(onset=(changes.onset + changes.end) / 2, duration=0)

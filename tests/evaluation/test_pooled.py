@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
-from scipy.stats import bootstrap
+from scipy.stats import binomtest, bootstrap
 from sklearn import metrics
 
 from hrv_gui.evaluation import Rules
 from hrv_gui.evaluation.bland_altman import bland_altman
 from hrv_gui.evaluation.pooled import paired_difference, pool
+from hrv_gui.evaluation.pooled_wording import format_estimate
 from hrv_gui.evaluation.sweep import choose
 from hrv_gui.model import Project, Recording, Track
 from hrv_gui.workflow.study.evaluation import score_recording
@@ -88,6 +89,36 @@ def test_intervals_resample_people_and_are_the_same_every_time():
     assert pool("said", [*again, *once[::-1]]).scores["accuracy_pct"] == found
 
 
+def stand_ups(name, found, true, kind="events"):
+    meaning, label = ("stand_ups", "sit-to-stand") if kind == "events" else ("beats", "N")
+    tracks = (
+        Track(title, kind, 100.0 * np.arange(count), 0, label, meaning=meaning)
+        for title, count in (("true", true), ("said", found))
+    )
+    return scored(name, *tracks)
+
+
+@pytest.mark.parametrize(("people", "low_pct"), [((19, 19), 90.7), ((1, 1, 1), 29.2)])
+def test_a_perfect_score_has_the_exact_lower_limit(people, low_pct):
+    result = pool("said", [stand_ups(f"p{number}", each, each) for number, each in enumerate(people)])
+    for found in (result.scores["sensitivity_pct"], result.scores["ppv_pct"]):
+        assert (found.low, found.high) == pytest.approx((low_pct, 100), abs=0.05)
+    assert result.class_scores["sit-to-stand"]["precision_pct"].low == pytest.approx(low_pct, abs=0.05)
+    assert result.scores["f1_pct"].low == pytest.approx(200 * low_pct / (100 + low_pct), abs=0.1)
+    assert np.isnan(result.scores["timing_bias_s"].low)
+    same = paired_difference(result, result).scores["sensitivity_pct"]
+    assert (same.low, same.high) == pytest.approx((low_pct - 100, 100 - low_pct), abs=0.05)
+
+
+def test_people_who_score_alike_give_no_narrower_interval_than_their_counts():
+    found = pool("said", [stand_ups(name, 4, 5) for name in "abc"]).scores["sensitivity_pct"]
+    assert (found.low / 100, found.high / 100) == pytest.approx(tuple(binomtest(12, 15).proportion_ci()))
+    found = pool("said", [right_for(name, 100) for name in "abc"]).scores["accuracy_pct"]
+    assert found.low == pytest.approx(29.24, abs=0.01)
+    found = pool("said", [stand_ups(name, 50_000, 50_000, "beats") for name in "ab"]).scores["ppv_pct"]
+    assert format_estimate("ppv_pct", found) == "100.00 % (99.99 to 100.00)"
+
+
 def test_one_person_has_no_interval():
     found = pool("said", [right_for("a", 60, "p"), right_for("b", 80, "p")]).scores["accuracy_pct"]
     assert found.value == pytest.approx(70)
@@ -99,7 +130,8 @@ def test_differences_are_paired_and_use_only_shared_recordings():
     second = pool("second", [right_for(str(each), each - 5) for each in (30, 60, 90)])
     pair = paired_difference(first, second)
     found = pair.scores["accuracy_pct"]
-    assert (found.value, found.low, found.high) == pytest.approx((5, 5, 5))
+    assert found.value == pytest.approx(5)
+    assert found.low < 5 < found.high
     assert (pair.people, pair.better, pair.worse, pair.tied) == (3, 3, 0, 0)
     assert paired_difference(first, pool("apart", [right_for("other", 5)])) is None
 

@@ -43,6 +43,12 @@ def add(command: Command) -> None:
     scoring(compare)
     as_json(compare)
 
+    reference = command("reference", "reference:reference", "show or declare the ground truth")
+    reference.add_argument("project", type=Path, metavar="PROJECT", help="a project, or a study")
+    reference.add_argument("tracks", nargs="*", metavar="MEANING=TRACK", help="without TRACK, withdraws it")
+    pairs(reference, "--analysis", "the track that analyses use, if not the reference", "MEANING=TRACK")
+    as_json(reference)
+
     review = command("review", "review:review", "list the doubtful beats, worst first")
     reading(review)
     as_json(review)

@@ -75,7 +75,7 @@ def _blocks(findings: Findings, evaluation: Evaluation) -> Iterator[Block]:
     if evaluation.track.run and (training := TRAINING.get(evaluation.track.run.plugin)):
         yield Paragraph(training, "small")
     if comparison.matrix.sum():
-        key = _KEY_SCORES[comparison.kind]
+        key = (*_KEY_SCORES[comparison.kind], "confirmed_pct")
         yield KeyFigures([scores[name] for name in key if name in scores])
         yield _timeline(findings, evaluation)
         own_matrix, *other_matrix = _matrices(findings, comparison)

@@ -92,7 +92,7 @@ def _method(result: GroupResult) -> Iterator[Block]:
         f"A binary tree by information gain (scikit-learn {version('scikit-learn')}), with "
         f"max_depth={settings.max_depth}, min_leaf_rows={settings.min_leaf_rows} and equal group weights. "
         "C4.5, used by Richer et al. (2016), splits by gain ratio and prunes afterwards. Intervals are "
-        "Wilson’s for the effective number of people, not of rows. The tree fits this table only, and is "
+        "exact for the effective number of people, not of rows. The tree fits this table only, and is "
         "no model of disease.",
         "small",
     )

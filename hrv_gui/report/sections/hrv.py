@@ -20,7 +20,7 @@ from hrv_gui.report.document import (
     number,
 )
 from hrv_gui.report.figures.hrv import measure_heading, span_figure, windows_figure
-from hrv_gui.report.findings import Findings
+from hrv_gui.report.findings import Findings, sources_text
 from hrv_gui.report.text import clock, counted, length, shortened
 
 _MAIN = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "lf_hf")
@@ -44,7 +44,8 @@ def _blocks(findings: Findings, table: Track, run: Run) -> Iterator[Block]:
     settings, names = run.parameters, [name for name in MEASURES if name in table.columns]
     main = [name for name in _MAIN if name in names] or names[: len(_MAIN)]
     yield Paragraph(
-        f"{_scope(table, run)}. Artefact rule: {ARTEFACT_RULES[settings['artefacts']]}. "
+        f"{_scope(table, run)}, from {sources_text(run)}. "
+        f"Artefact rule: {ARTEFACT_RULES[settings['artefacts']]}. "
         f"Detrending: {DETRENDINGS[settings['detrend']].lower()}. Spectrum: {SPECTRA[settings['spectrum']]}."
     )
     yield from (Paragraph(line, "caution") for line in (*findings.cautions(table), *run.notes))

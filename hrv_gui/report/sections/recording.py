@@ -23,7 +23,7 @@ def _overview(findings: Findings) -> Iterator[Block]:
     project = findings.project
     signals = signals_of(project.recording, "ecg")[:1] + signals_of(project.recording, "acc")
     signals += signals_of(project.recording, "pressure")[:1]
-    beats = [track for track in findings.labels if track.kind == "beats" and not signals][:1]
+    beats = [track for track in [findings.project.best("beats")] if track is not None and not signals]
     lanes = [
         Lane(track.name, track, project.scheme(track.meaning))
         for track in findings.labels

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator
 
+from hrv_gui.evaluation.wording import format_score
 from hrv_gui.formats.contract import NO_DATE
 from hrv_gui.report.document import Block, Paragraph, Section, Table
-from hrv_gui.report.findings import Evaluation, Findings, has_section
+from hrv_gui.report.findings import Evaluation, Findings, has_section, sources_text
 from hrv_gui.report.sections.unevaluated import description
 from hrv_gui.report.text import counted, length
 
@@ -17,6 +18,14 @@ def sections(findings: Findings) -> Iterator[Section]:
 
 
 def outcome(evaluation: Evaluation) -> str:
+    share_pct = evaluation.comparison.scores.get("confirmed_pct", 100)
+    if share_pct < 100:
+        confirmed = f"Confirmed or changed: {format_score('confirmed_pct', share_pct)} of the reference."
+        return f"{_outcome(evaluation)} {confirmed}"
+    return _outcome(evaluation)
+
+
+def _outcome(evaluation: Evaluation) -> str:
     scores = evaluation.comparison.scores
     text = {
         name: cell.text.replace(" ", "\N{NO-BREAK SPACE}") for name, (_, cell) in evaluation.scores().items()
@@ -59,8 +68,9 @@ def _blocks(findings: Findings) -> Iterator[Block]:
     rows += [(track.name, "none", description(track)) for track in findings.unevaluated]
     analyses = [each for each in findings.results if has_section(each) and each.meaning in _ANALYSES]
     rows += [
-        (each.name, "none", f"{counted(len(each), _ANALYSES[each.meaning])}; see its section.")
+        (each.name, "none", f"{counted(len(each), _ANALYSES[each.meaning])}, from {sources_text(each.run)}.")
         for each in analyses
+        if each.run
     ]
     if rows:
         yield Table("The results in brief.", ("Result", "Reference", "Outcome"), rows)

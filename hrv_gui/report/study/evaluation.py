@@ -8,7 +8,7 @@ from hrv_gui.evaluation.bland_altman import BlandAltman
 from hrv_gui.evaluation.pooled import PairedDifference, PooledResult
 from hrv_gui.evaluation.pooled_sums import Estimate
 from hrv_gui.evaluation.pooled_wording import format_estimate, format_interval, main_scores
-from hrv_gui.evaluation.wording import TITLES, format_score
+from hrv_gui.evaluation.wording import TITLES, format_score, references_text
 from hrv_gui.report.document import Block, Cell, Paragraph, Row, Section, Table, number
 from hrv_gui.report.figures.people import agreement_plots, score_dots
 from hrv_gui.report.findings import meaning_title
@@ -37,6 +37,8 @@ def sections(findings: StudyFindings) -> Iterator[Section]:
 
 def _blocks(rivals: Sequence[PooledResult], differences: Sequence[PairedDifference]) -> Iterator[Block]:
     yield from (Paragraph(f"{each.name}: {note}", "caution") for each in rivals for note in each.notes)
+    references = references_text(each.reference for result in rivals for each in result.recordings)
+    yield Paragraph(f"Scored against {references}.")
     yield from _unclassified(rivals, "so every beat of another class counts as being of the wrong class.")
     yield _pooled_alone(rivals[0]) if len(rivals) == 1 else _side_by_side(rivals)
     if differences:

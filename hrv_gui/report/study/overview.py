@@ -19,6 +19,10 @@ from hrv_gui.report.text import counted, length, shortened
 # A report is passed on, and folders tell of the researcher's machine.
 _FOLDERS = re.compile(r"(?<!\S)(?:[A-Za-z]:)?[/\\](?:[^/\\:]*[/\\])+")
 _BOOTSTRAP = "Efron and Tibshirani 1993, An introduction to the bootstrap"
+_EXACT_LIMITS = (
+    "Clopper and Pearson 1934, The use of confidence or fiducial limits illustrated in the case of the "
+    "binomial"
+)
 _WITHIN = {
     "intervals": "Time without a reference label is not scored.",
     "events": "Detected events are not scored where the reference labels cannot tell.",
@@ -73,11 +77,13 @@ def methods(findings: StudyFindings) -> Iterator[Section]:
         sentences.append(
             "Pooled scores come from the sum of all recordings’ confusion matrices. Their 95 % intervals are "
             f"percentiles of {RESAMPLES:,} resamples of people, with a fixed seed (Efron and Tibshirani "
-            "1993)." + " Two detectors were compared on the same resamples." * bool(evaluation.differences)
+            "1993), widened where needed to the exact limits of the counts (Clopper and Pearson 1934)."
+            + " Two detectors were compared on the same resamples."
+            * bool(evaluation.differences)
         )
         if len(by_person(findings.digests)) == len(findings.digests):
             sentences.append("Each recording was taken to be of a different person.")
-        cited.append(_BOOTSTRAP)
+        cited += [_BOOTSTRAP, _EXACT_LIMITS]
     if evaluation.bland_altman:
         sentences.append(
             "HRV of each recording from detected beats was compared with HRV from its reference beats, both "

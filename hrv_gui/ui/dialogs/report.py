@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QListWidgetItem, QTextBrowser, QVBoxLayout
 
+from hrv_gui.files import check_target
 from hrv_gui.model import HrvGuiError, InputError, Progress
-from hrv_gui.report import ReportOptions, spare_sources, write_document
+from hrv_gui.report import ReportOptions, write_document
 from hrv_gui.report.document import TOPICS, Document
 from hrv_gui.store.folders import projects_folder
 from hrv_gui.ui.commands.files import reveal
@@ -154,7 +155,7 @@ class _ReportDialog(QDialog):
             figures = path.with_name(f"{path.stem} figures") if kind else None
 
             def work(progress: Progress) -> None:
-                spare_sources(path, sources)
+                check_target(path, sources)
                 write_document(document, path, progress, ReportOptions(ticked, figures, kind or "svg", rows))
 
             def done(_: None) -> None:

@@ -18,9 +18,9 @@ from hrv_gui.evaluation.agreement_consensus import (
 from hrv_gui.evaluation.classes import names_of, numbered
 from hrv_gui.evaluation.rules import DEFAULT_RULES, Rules
 from hrv_gui.evaluation.spans import NOTHING, Indices
-from hrv_gui.model import InputError, Project, Track
+from hrv_gui.model import ROLES, InputError, Project, Track, edits
 from hrv_gui.model.changes import Change, RowChange
-from hrv_gui.model.project import CONSENSUS
+from hrv_gui.model.roles import CONSENSUS, role_key
 from hrv_gui.workflow.review import REVIEW
 
 
@@ -79,6 +79,11 @@ def settling(
             decide(consensus, found, decisions),
             RowChange.of(log, again, log.new_rows(onset, duration, "settled")),
         ]
+        still_open = np.setdiff1d(found.disputed[~settled(project, found)], items)
+        if not len(still_open):
+            # A track that was declared while there were disputes gives way to the finished consensus.
+            declared = [role for role in ROLES if role_key(role, found.meaning) in project.settings]
+            changes += edits.declare(project, consensus, declared)
     return changes
 
 

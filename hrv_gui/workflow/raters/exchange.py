@@ -30,7 +30,7 @@ def own_tracks(project: Project) -> list[Track]:
         track
         for track in project.tracks.values()
         if len(track)
-        and not (track.run or track.kind == "table" or track.meaning == REVIEW)
+        and not (track.is_automatic or track.kind == "table" or track.meaning == REVIEW)
         and not {MERGED, CONSENSUS} & track.info.keys()
         and track.info.get(RATER, project.author) == project.author
     ]

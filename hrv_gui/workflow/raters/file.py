@@ -11,6 +11,7 @@ from hrv_gui.files import write_whole
 from hrv_gui.model import Clock, InputError, Project, Scheme, Track
 from hrv_gui.model.project import MAIN_SIGNALS
 from hrv_gui.store import codec
+from hrv_gui.workflow.opening import check_output
 from hrv_gui.workflow.raters.name import checked_name
 
 SUFFIX = ".hrvlabels"
@@ -66,6 +67,7 @@ class Parcel:
             "schemes": [scheme.to_json() for scheme in self.schemes],
             "history": self.history,
         }
+        check_output(path)
         write_whole(path, codec.dumps(content))
 
     @classmethod

@@ -26,7 +26,13 @@ REFERENCES = {
 COMPARED_MEASURES = ("rmssd_ms", "sdnn_ms", "mean_hr_bpm", "prr50_pct", "lf_hf")
 NO_REFERENCE = "it has no reference labels"
 NO_RESULT = "it has reference labels, but no result: the detector failed or has not been run"
-_CORRECTED = "In {} recordings the reference is a corrected result, which favours its detector."
+_CORRECTED = (
+    "In {} recordings the reference is a corrected result, which favours its detector. Only what a person "
+    "confirmed or changed is scored there, unless the rule score_unconfirmed is set."
+)
+_UNDECLARED = (
+    "In {} recordings several tracks could be the reference, none is declared, and the rule picked one."
+)
 _OUT_OF_DATE = "In {} recordings the result is out of date; it is scored as it stands."
 
 
@@ -59,7 +65,9 @@ def evaluate_study(
         try:
             with open_project(member.path, read_only=True) as project:
                 _gather(project, member, rules, gathered)
-                labelled[member.name] = {each.meaning for each in project.tracks.values() if _is_own(each)}
+                labelled[member.name] = {
+                    each.meaning for each in project.choices() if each.role == "reference"
+                }
         except Cancelled:
             raise
         except HrvGuiError as error:
@@ -104,6 +112,8 @@ def score_recording(project: Project, member: Member, result: Track, rules: Rule
     if result.run and reference.meaning == result.meaning and f"track/{reference.name}" in result.run.inputs:
         raise InputError("the result was made from the reference labels")
     found = compare_in(project, result.name, reference.name, rules)
+    if found.scores.get("confirmed_pct") == 0 and not found.matrix.any():
+        raise InputError("nothing in its reference has been confirmed or changed by a person")
     if not found.matrix.any() and found.kind != "events":
         raise InputError("the rules leave nothing to score")
     scored_s = None
@@ -134,7 +144,7 @@ def _is_own(track: Track) -> bool:
 def _gather(project: Project, member: Member, rules: Rules, gathered: dict[str, _Gathered]) -> None:
     measured: dict[str, dict[str, float]] = {}
     for track in project.tracks.values():
-        if not track.run or track.kind == "table":
+        if not track.is_automatic or track.kind == "table":
             continue
         kept = gathered.setdefault(track.name, _Gathered())
         try:
@@ -143,11 +153,16 @@ def _gather(project: Project, member: Member, rules: Rules, gathered: dict[str, 
             kept.refused[member.name] = str(error)
             continue
         kept.scores.append(score)
-        kept.settings.add(repr((track.run.version, sorted(track.run.parameters.items()))))
+        if track.run:
+            kept.settings.add(
+                repr((track.run.version, track.run.source, sorted(track.run.parameters.items())))
+            )
         if project.is_out_of_date(track):
             kept.remarks[_OUT_OF_DATE] += 1
         if "copied_from" in project.track(score.reference).info:
             kept.remarks[_CORRECTED] += 1
+        if project.choice(project.track(score.reference).meaning).is_ambiguous:
+            kept.remarks[_UNDECLARED] += 1
         if score.kind == "beats":
             for name in {track.name, score.reference} - measured.keys():
                 measured[name] = _hrv(project, name, rules)

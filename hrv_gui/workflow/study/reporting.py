@@ -10,9 +10,10 @@ from hrv_gui.evaluation import Rules
 from hrv_gui.evaluation.groups import GroupResult
 from hrv_gui.evaluation.pooled import Exclusion
 from hrv_gui.evaluation.responses import TITLES
+from hrv_gui.files import check_target
 from hrv_gui.formats import ImportOptions
 from hrv_gui.model import Cancelled, HrvGuiError, InputError, Progress, Project, no_progress
-from hrv_gui.report import ReportOptions, spare_sources, write_document
+from hrv_gui.report import ReportOptions, write_document
 from hrv_gui.report.output import report_path
 from hrv_gui.report.rows import Digest, event_records
 from hrv_gui.report.study.findings import StudyFindings
@@ -48,7 +49,7 @@ def write_study_report(
     study, path = study if isinstance(study, Study) else open_study(study), report_path(path)
     failures = _run(study, run, progress) if run else _run_defaults(study, progress) if run_defaults else []
     findings = replace(study_findings(study, rules or Rules(), progress), failures=failures)
-    spare_sources(path, (source for each in findings.digests for source in each.sources))
+    check_target(path, (source for each in findings.digests for source in each.sources))
     write_document(study_document(findings), path, progress, options)
     wholly = (each for each in findings.excluded if not each.result or each in failures)
     return [*study.notes, *(f"{each.recording}: {each.reason}" for each in wholly)]

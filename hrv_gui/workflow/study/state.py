@@ -8,13 +8,15 @@ from pathlib import Path
 
 from hrv_gui import __version__
 from hrv_gui.evaluation import compare_in, reference_for
-from hrv_gui.model import HrvGuiError, InputError, Project
+from hrv_gui.files import write_whole
+from hrv_gui.model import HrvGuiError, InputError, Project, Track
 from hrv_gui.store import open_project
 from hrv_gui.store.folder import LABELS
 from hrv_gui.workflow.review import review_queue
-from hrv_gui.workflow.study.files import write_whole
 
 _CACHE = ".states"
+# Raised when a state is worked out in another way, so that remembered ones are not believed.
+_RULES_VERSION = 2
 _SCORED = ("beats", "postures", "transitions", "stand_ups", "stairs")
 
 
@@ -56,32 +58,43 @@ def _stamp(path: Path) -> str:
         files = [(path / name).stat() for name in (LABELS, "signals.h5")]
     except OSError:
         return ""
-    return f"{__version__} {[(each.st_mtime_ns, each.st_size) for each in files]}"
+    return f"{__version__} {_RULES_VERSION} {[(each.st_mtime_ns, each.st_size) for each in files]}"
 
 
 def _state(project: Project) -> State:
     calibration, beats = project.best("calibration"), project.best("beats")
     calibrated = calibration is not None and len(calibration) > 0
-    labelled = any(project.reference(meaning) is not None for meaning in _SCORED)
+    labelled = any(_is_labelled(project.reference(meaning)) for meaning in _SCORED)
     out_of_date = any(project.is_out_of_date(each) for each in project.tracks.values() if each.run)
-    is_detected = beats is not None and beats.kind == "beats" and (beats.run or "copied_from" in beats.info)
+    is_detected = (
+        beats is not None and beats.kind == "beats" and (beats.is_automatic or "copied_from" in beats.info)
+    )
     doubts = len(review_queue(project, beats.name)) if beats is not None and is_detected else 0
+    # Beats from a file carry no confidence, so having no doubts says nothing of them.
+    is_unchecked = beats is not None and beats.is_automatic and not beats.run
     reasons = {
         "has a problem": project.problems,
         "not calibrated": project.recording.channels("acc") and not calibrated,
         f"{doubts} doubtful {'beat' if doubts == 1 else 'beats'} to review": doubts,
         "not labelled": not labelled,
+        "no reference declared": any(
+            each.is_ambiguous for each in project.choices() if each.role == "reference"
+        ),
         "results out of date": out_of_date,
     }
     return State(
         calibrated,
         labelled,
-        not doubts and (labelled or beats is not None),
+        not doubts and not is_unchecked and (labelled or beats is not None),
         out_of_date,
         next((reason for reason, holds in reasons.items() if holds), ""),
         _scores(project),
         " ".join(project.problems),
     )
+
+
+def _is_labelled(reference: Track | None) -> bool:
+    return reference is not None and not reference.is_automatic
 
 
 def _scores(project: Project) -> dict[str, float]:
