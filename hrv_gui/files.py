@@ -4,6 +4,7 @@ import os
 import platform
 import re
 import shutil
+import stat
 import sys
 import threading
 import time
@@ -49,10 +50,11 @@ def protected(paths: Iterable[Path | str]) -> Iterator[None]:
 def check_target(path: Path, inputs: Iterable[Path | str] = ()) -> None:
     """Refuse a path that leads to an input, however it is spelled or linked."""
     try:
-        target = path.stat()
+        # Resolved, since a path may lead through a folder that writing would make: `new/../input.tsv`.
+        target = Path(os.path.realpath(path)).stat()
     except (OSError, ValueError):
         return
-    if not path.is_file():
+    if not stat.S_ISREG(target.st_mode):
         raise SaveError(f"{path}: cannot be written: it is a folder or a device")
     with _lock:
         known = [*inputs, *(each for listed in _inputs for each in listed)]

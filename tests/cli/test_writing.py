@@ -14,6 +14,7 @@ from hrv_gui.model import InputError
 from hrv_gui.simulate import simulate
 from hrv_gui.store import open_project, save_project
 from hrv_gui.workflow.exporting import FORMATS
+from hrv_gui.workflow.raters.exchange import SUFFIX as LABELS_SUFFIX
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs links, signals and limits on file size")
 
@@ -106,7 +107,7 @@ def test_a_write_that_fails_gives_one_line_and_keeps_the_old_file(tmp_path):
         for name, form in FORMATS.items()
     ]
     commands += [(["report", beats], "x.html", 2), (["report", beats], "x.xlsx", 3)]
-    commands += [(["run", "hrv", beats], "", 3), (["send", saved], "x.json", 3)]
+    commands += [(["run", "hrv", beats], "", 3), (["send", saved], f"x{LABELS_SUFFIX}", 3)]
     jobs = [
         ([*map(str, words), "--out", str(tmp_path / str(at) / name)], str(tmp_path / str(at)), points)
         for at, (words, name, points) in enumerate(commands)
