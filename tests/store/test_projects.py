@@ -115,16 +115,65 @@ def test_a_project_is_never_overwritten(path):
         save_project(small_project(), path)
 
 
-def test_format_1_opens_whole(tmp_path):
-    shutil.copytree(Path(__file__).parent / "fixtures" / "format-1.hrv", tmp_path / "old.hrv")
-    with open_project(tmp_path / "old.hrv") as project:
-        np.testing.assert_array_equal(project.recording.channels("ecg")[0].read(0, 3), [0, 0.125, 0.25])
+def fixture(name, tmp_path):
+    return shutil.copytree(Path(__file__).parent / "fixtures" / f"{name}.hrv", tmp_path / "old.hrv")
+
+
+def format_of(path):
+    with closing(sqlite3.connect(path / "labels.sqlite")) as database:
+        return database.execute("PRAGMA user_version").fetchone()[0]
+
+
+@pytest.mark.parametrize(("name", "migrated"), [("format-1", False), ("format-1", True), ("format-2", False)])
+def test_every_format_opens_whole(tmp_path, name, migrated):
+    path = fixture(name, tmp_path)
+    before = (path / "labels.sqlite").read_bytes()
+    open_project(path).close()
+    assert (path / "labels.sqlite").read_bytes() == before
+    if migrated:
+        with open_project(path) as project:
+            project.apply("Declare", project.setting("reference/beats", "beats"))
+        assert format_of(path) == 2
+    with open_project(path) as project:
+        np.testing.assert_array_equal(project.recording.channels("ecg")[0].read(), np.arange(5000) / 8)
         assert len(project.recording.channels("acc")[2].times()) == 50
         assert project.recording.channels("angle")[0].mean() == 2
         assert project.track("postures@example").run.parameters == {"sitting_deg": 45.0}
-        assert list(project.track("beats").label) == ["S", "V", "N"]
-        project.undo()
+        assert (list(project.track("beats").label), project.problems) == (["S", "V", "N"], [])
+        assert project.choice("beats", "reference").is_declared == (migrated or name == "format-2")
+        assert ("M\udcfcller" in project.tracks) == (name == "format-2")
+        while project.history.done:
+            project.undo()
+        assert list(project.tracks) == ["beats", AWKWARD]
         assert project.track("beats").to_frame().equals(small_project().track("beats").to_frame())
+
+
+def test_format_1_learns_which_imported_tracks_a_program_made(tmp_path):
+    path, detectors = fixture("format-1-imported", tmp_path), {"wqrs", "beats@hamilton", "later"}
+    for version in (1, 2):
+        assert format_of(path) == version
+        with open_project(path) as project:
+            for _ in range(2):
+                assert {name for name, each in project.tracks.items() if each.is_automatic} == detectors
+                assert (len(project.tracks), list(project.track("edited").onset)) == (7, [2, 3])
+                project.undo()
+                assert list(project.track("edited").onset) == [1, 2, 3]
+                project.undo()
+                project.redo()
+                project.redo()
+
+
+def test_a_migration_that_fails_leaves_format_1_as_it_was(tmp_path):
+    with open_project(path := fixture("format-1", tmp_path)) as project:
+        project.storage._labels._database.execute("PRAGMA max_page_count = 1")
+        with pytest.raises(SaveError, match="full"):
+            project.apply("Add", project.put(Track("long", "events", [1], label="long " * 3000)))
+        with open_project(path, read_only=True) as reader:
+            assert (format_of(path), len(reader.tracks), reader.problems) == (1, 3, [])
+        project.storage._labels._database.execute("PRAGMA max_page_count = 9999")
+        project.apply("Delete", edits.delete(project.track("beats"), [0]))
+    with open_project(path) as project:
+        assert (format_of(path), len(project.tracks), project.problems) == (2, 4, [])
 
 
 def test_a_long_track_of_mostly_equal_values_comes_back(tmp_path):
