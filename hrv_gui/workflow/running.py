@@ -136,7 +136,7 @@ def keep(project: Project, results: Sequence[Result]) -> None:
         plugin = result.run.plugin
         new = {track.name: track for track in result.tracks.values()}
         for old in project.tracks.values():
-            if old.name in new and not old.run:
+            if old.name in new and not old.is_automatic:
                 raise InputError(
                     f"{project.recording.name}: rename your track {old.name!r}; results take that name"
                 )
