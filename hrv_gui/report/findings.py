@@ -66,9 +66,12 @@ class Findings:
             reference = each.reference
             if note := self.project.choice(reference.meaning).note:
                 yield note
-            if "confirmed_pct" in each.comparison.scores:
+            is_counted = "confirmed_pct" in each.comparison.scores
+            if (origin := reference.info.get("copied_from")) or is_counted:
+                began = f"The reference “{reference.name}” began as a copy of {origin}."
                 yield (
-                    f"{each.comparison.notes[0]} Errors that were not noticed count as right, which flatters "
+                    f"{each.comparison.notes[0] if is_counted else began} "
+                    "Errors that were not noticed count as right, which flatters "
                     "the detector that it was copied from and those like it."
                 )
             if result.run and f"track/{reference.name}" in result.run.inputs:

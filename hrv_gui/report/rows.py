@@ -29,7 +29,8 @@ class Digest:
     events: Track | None
     zones: dict[str, int]
     hurst: dict[str, float]
-    tracks_used: list[str]
+    tracks_used: Sequence[str] = ()
+    choice_notes: Sequence[str] = ()
 
     @classmethod
     def of(cls, project: Project, name: str, person: str, group: str = "") -> "Digest":
@@ -71,6 +72,7 @@ class Digest:
                     if track.meaning == run.plugin and run.input_tracks
                 ),
             ],
+            project.choice_notes(),
         )
 
 

@@ -53,14 +53,17 @@ def write_report(
 
     snapshot, warnings = with_results(project, run, progress)
     report.write_report(snapshot, Path(path), rules or Rules(), progress, options)
-    return [*warnings, *snapshot.choice_notes(), *out_of_date_notes(snapshot)]
+    return [*warnings, *recording_notes(snapshot)]
 
 
-def out_of_date_notes(project: Project) -> list[str]:
+def recording_notes(project: Project) -> list[str]:
+    """What the rule picked, and which results are out of date."""
     names = [name for name, track in project.tracks.items() if project.is_out_of_date(track)]
-    return [
-        f"{name} is out of date: its inputs have changed since it was made. Run it again." for name in names
-    ]
+    return [*project.choice_notes(), *map(out_of_date_note, names)]
+
+
+def out_of_date_note(name: str) -> str:
+    return f"{name} is out of date: its inputs have changed since it was made. Run it again."
 
 
 def write_report_apart(saved: Path, path: Path, rules: Rules, progress: Progress) -> list[str]:

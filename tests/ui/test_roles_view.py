@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QCheckBox
 
 from hrv_gui.model import Project, SaveError, Track, edits
 from hrv_gui.model.track import Run
@@ -135,6 +135,19 @@ def test_automatic_labels_from_a_file_are_corrected_in_a_copy_and_only_the_confi
     user.press("Ctrl+D")
     assert "no score yet" in user.window.compare.hint.text()
     assert not user.window.compare.headline.isVisible()
+
+
+def test_the_unconfirmed_is_scored_once_the_rule_is_ticked(opened):
+    user = opened(DETECTED)
+    user.click("postures@one", 30)
+    user.press("Space", "Ctrl+D")
+    assert user.window.comparing.comparison.scores["scored_s"] == 60
+    user.choose("Scoring rules…")
+    dialog = QApplication.activeModalWidget()
+    dialog.findChildren(QCheckBox)[-1].click()
+    dialog.accept()
+    assert user.window.comparing.rules.score_unconfirmed
+    assert user.window.comparing.comparison.scores["scored_s"] == 100
 
 
 def test_accepting_confirms_only_what_was_shown(opened):

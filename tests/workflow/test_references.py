@@ -60,6 +60,30 @@ def test_the_declared_reference_is_scored_everywhere(tmp_path, capsys):
         assert project.choice("postures").is_ambiguous
 
 
+def test_a_studys_csv_warns_of_what_is_out_of_date_or_undeclared(tmp_path, capsys):
+    stale = postures("postures@posture", 50, run=Run("posture", "1", {}, {"track/calibration": "gone"}))
+    for name, tracks in {"a": [stale], "b": [result(), postures("postures 2", 40)], "c": [stale]}.items():
+        save_project(project_of(postures("postures", 48), *tracks), tmp_path / "study" / name).close()
+    (tmp_path / "study" / "participants.tsv").write_text("participant_id\na\nb\nc\n")
+    assert main(["report", str(tmp_path / "study"), "--out", str(tmp_path / "s.csv")]) == 0
+    notes = capsys.readouterr().err
+    assert "a, c: postures@posture is out of date" in notes
+    assert "b: “postures” is the reference for postures, and not “postures 2”" in notes
+    rows = csv.DictReader((tmp_path / "s.csv").read_text("utf-8-sig").splitlines())
+    assert [row["out_of_date"] for row in rows] == ["postures@posture", "n/a", "postures@posture"]
+
+
+def test_the_command_line_scores_the_unconfirmed_on_request(tmp_path, capsys):
+    project, path = project_of(result()), tmp_path / "p.hrv"
+    copy, changes = edits.start_copy(project, project.track("postures@posture"))
+    project.apply("Copy", *changes)
+    project.apply("Correct", edits.add(copy, 20, 21, "lying"))
+    save_project(project, path).close()
+    for rule, accuracy_pct in (("score_unconfirmed=false", 0), ("score_unconfirmed=true", 99)):
+        assert main(["compare", f"{path}:postures@posture", str(path), "--json", "--rule", rule]) == 0
+        assert json.loads(capsys.readouterr().out)["scores"]["accuracy_pct"] == accuracy_pct
+
+
 def test_a_track_of_another_meaning_cannot_be_declared():
     project = project_of(beats("beats", 9), result())
     with pytest.raises(InputError, match="holds beats, not postures"):

@@ -15,8 +15,8 @@ from hrv_gui.store.folders import projects_folder
 from hrv_gui.ui.commands.files import reveal
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.widgets import button, choice_box, choose_file, heading, plain_label, row_of, set_choices
-from hrv_gui.workflow.reporting import with_results
-from hrv_gui.workflow.study.reporting import study_findings
+from hrv_gui.workflow.reporting import recording_notes, with_results
+from hrv_gui.workflow.study.reporting import study_findings, track_notes
 
 if TYPE_CHECKING:
     from hrv_gui.ui.window import Window
@@ -95,11 +95,13 @@ class _ReportDialog(QDialog):
             from hrv_gui.report.writers.html import preview
 
             if study:
-                findings, warnings = study_findings(study, rules, progress), list(study.notes)
+                findings = study_findings(study, rules, progress)
+                warnings = [*study.notes, *track_notes(findings)]
                 document = study_document(findings)
                 sources = [source for each in findings.digests for source in each.sources]
             else:
                 project, warnings = with_results(snapshot, (), progress)
+                warnings += recording_notes(project)
                 document = build_document(project, rules)
                 sources = [source.path for source in project.recording.sources]
             pages = [(each.topic, preview(each)) for _, each in document.walk(progress) if each.is_printed]

@@ -20,6 +20,7 @@ from hrv_gui.report.study.findings import StudyFindings
 from hrv_gui.store import SUFFIX, open_project, save_project
 from hrv_gui.workflow.groups import classify_groups
 from hrv_gui.workflow.opening import opened
+from hrv_gui.workflow.reporting import out_of_date_note
 from hrv_gui.workflow.study.batch import Chain, run_batch
 from hrv_gui.workflow.study.evaluation import evaluate_study
 from hrv_gui.workflow.study.members import Member, Study, make_study, open_study
@@ -52,7 +53,16 @@ def write_study_report(
     check_target(path, (source for each in findings.digests for source in each.sources))
     write_document(study_document(findings), path, progress, options)
     wholly = (each for each in findings.excluded if not each.result or each in failures)
-    return [*study.notes, *(f"{each.recording}: {each.reason}" for each in wholly)]
+    return [*study.notes, *(f"{each.recording}: {each.reason}" for each in wholly), *track_notes(findings)]
+
+
+def track_notes(findings: StudyFindings) -> Iterator[str]:
+    """What the rule picked and which results are out of date, each once with its recordings."""
+    recordings: dict[str, list[str]] = {}
+    for each in findings.digests:
+        for note in (*each.choice_notes, *map(out_of_date_note, each.out_of_date)):
+            recordings.setdefault(note, []).append(each.name)
+    return (f"{', '.join(names)}: {note}" for note, names in recordings.items())
 
 
 def study_findings(study: Study, rules: Rules, progress: Progress = no_progress) -> StudyFindings:
