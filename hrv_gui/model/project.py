@@ -106,7 +106,8 @@ class Project:
         ]
         tracks = [each for each in self.tracks.values() if len(each)]
         spans = [(each.start_s, each.end_s) for each in recorded if len(each)]
-        given = [each for each in tracks if not each.run]
+        # Without samples, only a detection shows that the recording went on there, and it must be scored.
+        given = [each for each in tracks if not each.run or (not spans and each.kind != "table")]
         spans += [
             (track.onset[0], (track.end[-1] if track.end is track.onset else track.end.max()))
             for track in (given if spans or given else tracks)

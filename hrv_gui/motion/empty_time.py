@@ -37,7 +37,8 @@ def skipping_empty_time(
     @wraps(detect)
     def skipping(inputs: Inputs, settings: Settings) -> list[Output]:
         spans = recorded_spans(each for sensor in inputs.sensors for each in sensor.channels)
-        if len(spans) < 2:
+        # Sensors that merely lie apart have unaligned clocks, which is for the detector to refuse.
+        if all(len(recorded_spans(sensor.channels)) < 2 for sensor in inputs.sensors):
             return detect(inputs, settings)
         gaps_s = np.array([(before[1], after[0]) for before, after in pairwise(spans)])
         lengths_s = gaps_s[:, 1] - gaps_s[:, 0]

@@ -48,7 +48,7 @@ def as_if_paused(times_s):
         ("posture", {}),
         ("posture-pca", {}),
         ("stand-up", {}),
-        ("stand-up-pitch", {"top": "either"}),
+        ("stand-up-pitch", {"top": "either", "least_deg": 10.0, "step_within_s": 0.0}),
         ("stairs", {"method": "range"}),
     ],
 )
