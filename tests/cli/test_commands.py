@@ -68,7 +68,9 @@ def test_loose_files_and_projects_give_the_same_numbers(run, folder, tmp_path):
     assert from_project["scores"]["accuracy_pct"] > 90
 
     run("export", project, "--track", "transitions@posture", "--out", tmp_path / "t.tsv")
-    assert (tmp_path / "t.tsv").read_bytes() == (tmp_path / "out" / "transitions.tsv").read_bytes()
+    head, *rows = (tmp_path / "out" / "transitions.tsv").read_text(encoding="utf-8").splitlines()
+    with_maker = [f"{head}\ttrack_detector", *(f"{row}\tposture" for row in rows)]
+    assert (tmp_path / "t.tsv").read_text(encoding="utf-8").splitlines() == with_maker
     run("report", project, "--out", tmp_path / "r.html")
     assert f"{from_project['scores']['accuracy_pct']:.2f}" in (tmp_path / "r.html").read_text(
         encoding="utf-8"

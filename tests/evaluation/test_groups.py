@@ -69,7 +69,7 @@ def test_shuffled_groups_give_chance(within):
 
 @pytest.mark.parametrize("right", [0, 7, 10])
 def test_repeating_rows_does_not_narrow_the_interval(right):
-    expected = binomtest(right, 10).proportion_ci(method="wilson")
+    expected = binomtest(right, 10).proportion_ci(method="exact")
     for repeats in (1, 25):
         person = np.repeat(np.arange(10), repeats)
         share = share_of(person < right, person)
@@ -128,7 +128,7 @@ def test_the_command_prints_and_reports_with_names_as_text(tmp_path, capsys):
     assert "&lt;b&gt;a" in page and "<b>a" not in page
     for name, start in (("r.pdf", b"%PDF"), ("r.xlsx", b"PK")):
         assert main(["groups", str(path), "--out", str(tmp_path / name)]) == 0
-        assert "Accuracy 100.0 % (72–100)" in capsys.readouterr().out
+        assert "Accuracy 100.0 % (69–100)" in capsys.readouterr().out
         assert (tmp_path / name).read_bytes().startswith(start)
 
 

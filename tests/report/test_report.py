@@ -236,7 +236,7 @@ def test_bad_targets_are_refused_by_name(tmp_path):
     project = Project(Recording("p01", sources=(Source(str(source), 6, ""),)))
     with pytest.raises(InputError, match=r"report\.doc.*\.html, \.pdf, \.xlsx"):
         write_report(project, tmp_path / "report.doc")
-    with pytest.raises(InputError, match=r"labels\.xlsx.*imported"):
+    with pytest.raises(InputError, match=r"labels\.xlsx.*was read from"):
         write_report(project, source)
     with pytest.raises(SaveError, match=r"report\.xlsx"):
         write_report(project, source / "report.xlsx")

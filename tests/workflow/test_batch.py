@@ -121,7 +121,8 @@ def test_failures_stop_nothing_else(study, shifter):
 
 def test_a_cancelled_batch_resumes(study, shifter, tmp_path):
     mark = tmp_path / "reached"
-    shifter(first=f"if onset[0] == 10: Path({str(mark)!r}).touch(); time.sleep(60)")
+    named = f"Path({str(mark)!r})"
+    shifter(first=f"if onset[0] == 10 and not {named}.exists(): {named}.touch(); time.sleep(60)")
 
     def cancel(share, text):
         if mark.exists():
@@ -129,7 +130,6 @@ def test_a_cancelled_batch_resumes(study, shifter, tmp_path):
 
     with pytest.raises(Cancelled):
         run_batch(study, Chain.of("shift"), jobs=1, progress=cancel)
-    shifter()
     outcome = run_batch(study, Chain.of("shift"), jobs=1)
     assert (outcome.skipped, outcome.done) == (("a",), ("b", "c"))
 
