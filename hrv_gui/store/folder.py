@@ -18,6 +18,7 @@ from hrv_gui.model.project import MAIN_SIGNALS
 from hrv_gui.store import backups
 from hrv_gui.store.growing import INDEX, GrowingSignals
 from hrv_gui.store.labels import ChangedElsewhere, DamagedLabels, LabelFile
+from hrv_gui.store.protocol_labels import adopt_left_over
 from hrv_gui.store.signals import SignalFile, write_signals
 
 SUFFIX = ".hrv"
@@ -65,6 +66,7 @@ class ProjectFolder:
                 for file in sorted(self.path.glob(_RESCUED))
             ]
             self._is_open = True
+            adopt_left_over(self.project, read_only=read_only)
         except BaseException:
             self.close()
             raise
