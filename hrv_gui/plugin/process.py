@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from typing import IO, Any
 
-from hrv_gui.model import InputError, PluginError, Progress, no_progress
+from hrv_gui.model import InputError, PluginError, Progress, SaveError, no_progress
 from hrv_gui.plugin.process_tree import start_tree
 from hrv_gui.store import codec
 
@@ -38,6 +38,8 @@ class PluginProcess:
             raise
         if "refusal" in reply:
             raise InputError(reply["refusal"])
+        if "unwritten" in reply:
+            raise SaveError(reply["unwritten"])
         if "failure" in reply:
             self.close()
             raise PluginError(reply["failure"], reply["details"])

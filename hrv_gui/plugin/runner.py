@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
+from hrv_gui.files import write_whole
 from hrv_gui.model import Clock, InputError, PluginError, Progress, Sensor, Track, no_progress
 from hrv_gui.plugin.discovery import Catalogue, PluginInfo, installed_sources, user_sources
 from hrv_gui.plugin.parameters import Value
@@ -84,7 +85,7 @@ class Runner:
         with tempfile.TemporaryDirectory(prefix="hrv-gui-", ignore_cleanup_errors=True) as name:
             folder = Path(name)
             given = {meaning: codec.track_to_json(track) for meaning, track in tracks.items()}
-            (folder / "inputs.json").write_text(codec.dumps(given), encoding="utf-8")
+            write_whole(folder / "inputs.json", codec.dumps(given))
             request: codec.Json = {"do": "run", "source": info.source, "plugin": info.name, "values": values}
             request |= {"folder": name, "span_s": span_s, "sensors": _whereabouts(sensors, folder)}
             try:

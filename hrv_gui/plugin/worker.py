@@ -12,7 +12,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
-from hrv_gui.model import Channel, Clock, InputError, Sensor, Track
+from hrv_gui.files import write_whole
+from hrv_gui.model import Channel, Clock, InputError, SaveError, Sensor, Track
 from hrv_gui.plugin import discovery
 from hrv_gui.plugin.checks import check_outputs
 from hrv_gui.plugin.contract import Inputs
@@ -47,6 +48,8 @@ def main() -> None:
             send({"answer": _describe(request) if request["do"] == "describe" else _run(request, send)})
         except InputError as error:
             send({"refusal": str(error)})
+        except SaveError as error:
+            send({"unwritten": str(error)})
         except Exception as error:
             send({"failure": f"{type(error).__name__}: {error}", "details": traceback.format_exc()})
         sys.stdout.flush()
@@ -86,7 +89,7 @@ def _run(request: Json, send: Send) -> Json:
                 folder / "derived.h5", [Sensor(plugin.name, channels, derived=True)], with_levels=False
             )
     tracks = [codec.track_to_json(each) for each in outputs if isinstance(each, Track)]
-    (folder / "outputs.json").write_text(codec.dumps(tracks), encoding="utf-8")
+    write_whole(folder / "outputs.json", codec.dumps(tracks))
     return {"notes": [str(note) for note in inputs.notes]}
 
 
