@@ -44,6 +44,17 @@ def test_the_queue_leads_to_the_mistakes_and_progress_is_kept(bench, flawed):
     assert bench.window.review.progress.text() == f"3 reviewed, {left - 1} to go"
 
 
+def test_accepting_a_span_records_each_of_its_beats(bench):
+    onset = bench.project.track("beats@x").onset
+    for first, last in ((3, 7), (10, 12)):  # The first makes the corrected copy.
+        bench.session.view.show(0, onset[15])
+        bench.drag("ECG", onset[first] - 0.2, onset[last] + 0.2, Qt.KeyboardModifier.ShiftModifier)
+        bench.press("Space")
+    log = bench.project.review_log("beats corrected")
+    assert log.onset.tolist() == [*onset[3:8], *onset[10:13]]
+    assert set(log.label) == {"accepted"}
+
+
 def test_an_unreadable_stretch_leaves_the_queue(bench, flawed):
     bench.press("N", "U")
     quality = bench.project.track("quality")

@@ -70,9 +70,11 @@ class ReviewPanel(QWidget):
         self.moments.choose((before + still_listed if direction > 0 else before - 1) % len(order))
 
     def accept(self) -> None:
-        """The selected beats are right; with none selected, so is the lack of one at the cursor."""
+        """The beats in the selection are right; with none, so is the lack of one at the cursor."""
         session, beats = self.session, self._beats()
         rows = session.rows if session.active is beats else np.empty(0, np.intp)
+        if not len(rows) and session.span:
+            rows = beats.between(*session.span)
         if (
             session.edit_rows(beats, "Accept", lambda target: edits.confirm(target, rows)) is not None
             and self.isVisible()
