@@ -73,6 +73,13 @@ def test_zones_find_the_same_segments():
     assert as_if_paused(found[:, 0]) == pytest.approx(expected[:, 0])
 
 
+def test_zones_do_not_blame_the_beats_for_the_empty_years():
+    (zones,), inputs = load(installed_sources()["zones"]), beats_around(JUMP_S)
+    zones(inputs)
+    (note,) = (each for each in inputs.notes if "holding no beats" in each)
+    assert float(note.split()[0].replace(",", "")) == pytest.approx(JUMP_S / 60, abs=10)
+
+
 def test_sliding_windows_leave_out_the_empty_years():
     (hrv,) = load(installed_sources()["hrv"])
     found, expected = (hrv(beats_around(gap_s), per="window") for gap_s in (JUMP_S, PAUSE_S))

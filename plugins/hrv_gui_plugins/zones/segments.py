@@ -45,10 +45,10 @@ def find_segments(inputs: Inputs, settings: ZonesSettings) -> Track:
             # The tries that would hold no beat are counted, not made.
             next_beat_s = series.time_s[first] if first < len(series.time_s) else end_s
             tries = max(int((min(next_beat_s, end_s) - stop_s) // _RETRY_S), 1)
-            passed_over[fault or "not clean"] += tries
+            passed_over["holding no beats" if tries > 1 else fault or "not clean"] += tries
             start_s += tries * _RETRY_S
     inputs.notes += [
-        f"{tries * _RETRY_S / 60:g} min were passed over as {why}." for why, tries in passed_over.items()
+        f"{tries * _RETRY_S / 60:,.10g} min were passed over as {why}." for why, tries in passed_over.items()
     ]
     onset, *found = np.reshape(rows, (-1, 5)).T
     columns = dict(zip(("hr_bpm", "rmssd_ms", "sdnn_ms", "clean_pct"), found, strict=True))
