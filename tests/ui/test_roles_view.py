@@ -6,6 +6,7 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox
 
+from hrv_gui import make_consensus
 from hrv_gui.model import Project, SaveError, Track, edits
 from hrv_gui.model.track import Run
 
@@ -197,3 +198,12 @@ def test_not_saved_stays_until_a_save_succeeds(two, monkeypatch):
     assert "NOT SAVED" in two.window.status.saved.text()
     two.drag("postures", 30, 40)
     assert two.window.status.saved.text().strip() == "Saved"
+
+
+def test_an_open_compare_panel_follows_a_consensus_once_it_is_settled(opened):
+    theirs = postures("postures (Ben)", 70, info={"rater": "Ben", "merged": {}})
+    user = opened(postures("postures", 62, info={"rater": "Ann"}), theirs, DETECTED)
+    for ties, reference, accuracy_pct in (({}, "postures", 98), ({"ties": "Ben"}, "postures consensus", 90)):
+        make_consensus(user.project, "postures", **ties)
+        assert user.window.compare.reference_box.currentText() == reference
+        assert user.window.comparing.comparison.scores["accuracy_pct"] == pytest.approx(accuracy_pct)
