@@ -63,3 +63,15 @@ for words, points in (
 ):
     fail_at_many_points(words, points)
     assert run(words)[0] == 0, (words, run(words))
+
+# These keep the part that succeeded, so they may say more than one line, and exit with 1.
+assert run("study work --out study --jobs 1")[0] == 0
+for limit in (500, 75_000):
+    for words, expected in (
+        (f"study work --out study{limit} --jobs 1", 2),
+        (f"live --replay ecg.csv --speed 100 --no-window --out live{limit}.hrv", 2 if limit == 500 else 1),
+        ("batch study wave --jobs 1", 1),
+    ):
+        status, lines = run(words, limit)
+        assert status == expected and lines and "Traceback" not in str(lines), (words, limit, status, lines)
+assert not list(Path().rglob(".hrv-gui-*"))

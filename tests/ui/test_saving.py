@@ -4,11 +4,12 @@ import errno
 import io
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
 
-from hrv_gui import open_project
+from hrv_gui import add_files, load, open_project
 
 
 @pytest.fixture
@@ -65,3 +66,15 @@ def test_quit_asks_if_the_labels_were_overwritten_since_the_last_edit(labelling,
     edit(labelling)
     shutil.copyfile(older, labelling.project.path / "labels.sqlite")
     assert_quit_asks(labelling)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there may a file's name be any bytes")
+def test_a_file_with_a_latin_1_name_is_shown_and_saved(labelling, tmp_path):
+    (folder := tmp_path / "more").mkdir()
+    (folder / "M\udcfcller.tsv").write_text("onset\tduration\tlabel\n0\t9\tsitting\n")
+    assert labelling.session.attempt(lambda: add_files(labelling.project, load(folder)))
+    edit(labelling)
+    assert labelling.window.status.saved.text().strip() == "Saved"
+    with open_project(labelling.project.path, read_only=True) as saved:
+        assert list(saved.tracks) == list(labelling.project.tracks)
+        assert len(saved.history.steps) == 2
