@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication
 
 from hrv_gui.ui.jobs import Job
-from hrv_gui.ui.window import Window
+from hrv_gui.ui.shell.window import Window
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 

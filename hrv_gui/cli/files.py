@@ -1,4 +1,4 @@
-"""The commands `info`, `import` and `rebuild`."""
+"""The commands `info`, `import`, `export` and `rebuild`."""
 
 from argparse import Namespace
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from hrv_gui.formats import ImportOptions
 from hrv_gui.model import Project
 from hrv_gui.store import save_project
 from hrv_gui.workflow.describing import describe
+from hrv_gui.workflow.export import export, tracks_used
 from hrv_gui.workflow.opening import opened
 from hrv_gui.workflow.repairing import rebuild_signals
 
@@ -42,3 +43,20 @@ def import_files(options: Namespace) -> None:
 def rebuild(options: Namespace) -> None:
     rebuild_signals(options.project, options.sources)
     print(f"{options.project}: the signals are rebuilt")
+
+
+def export_project(options: Namespace) -> None:
+    with for_reading(options) as project:
+        paths = export(
+            project,
+            options.out,
+            options.track,
+            format=options.format,
+            span_s=options.span,
+            anonymous=options.anonymous,
+            warn=lambda text: warn([text]),
+        )
+        if used := tracks_used(project, options.out, options.track, options.format, options.anonymous):
+            warn([f"tracks used: {', '.join(used)}"])
+    for path in paths:
+        print(path)

@@ -10,13 +10,12 @@ from pathlib import Path
 from hrv_gui.cli.output import complain, warn
 from hrv_gui.formats import ImportOptions
 from hrv_gui.live.protocol import DEFAULT_PROTOCOL, Protocol
+from hrv_gui.live.recorder import Recorder, Status, replay
 from hrv_gui.live.sources import Limited, Source, warnings_of
 from hrv_gui.model import HrvGuiError, InputError, Track
 from hrv_gui.store import SUFFIX
 from hrv_gui.store.folders import projects_folder
-from hrv_gui.ui.display_check import has_display, qt_problem
-from hrv_gui.workflow.live import Recorder, Status
-from hrv_gui.workflow.live_sources import replay
+from hrv_gui.ui.shell.display_check import has_display, qt_problem
 
 _POLL_S = 0.1
 _HEART_RATE_EVERY_S = 10
@@ -37,8 +36,8 @@ def record(options: Namespace) -> int:
     warn(warnings_of(source))
     if not in_window:
         return _record_in_terminal(source, path, protocol)
-    from hrv_gui.ui.app import launch
     from hrv_gui.ui.parts import part
+    from hrv_gui.ui.shell.app import launch
 
     return launch(lambda window: part(window, "live.recording:LiveRecording").start(source, path, protocol))
 

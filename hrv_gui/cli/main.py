@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from hrv_gui.cli.output import complain
     from hrv_gui.files import protected
     from hrv_gui.model import HrvGuiError, PluginError
-    from hrv_gui.workflow.raters.name import use_remembered_rater
+    from hrv_gui.raters.rater_name import use_remembered_rater
 
     use_remembered_rater()
     try:

@@ -1,4 +1,4 @@
-"""The commands `plugins` and `run`."""
+"""The commands `plugins`, `run` and `shortcut`."""
 
 import sys
 import tempfile
@@ -14,10 +14,11 @@ from hrv_gui.plugin.parameters import Parameter
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.store import SUFFIX, is_project
 from hrv_gui.store.folders import plugins_folder
+from hrv_gui.workflow.export.run_folder import write_result
 from hrv_gui.workflow.opening import opened
 from hrv_gui.workflow.parallel.threads import for_each
-from hrv_gui.workflow.results import write_result
 from hrv_gui.workflow.running import Result, run_plugin
+from hrv_gui.workflow.setting_up import add_desktop_entry, new_plugin
 
 
 def list_plugins(options: Namespace) -> None:
@@ -117,3 +118,14 @@ def _usage(parameter: Parameter) -> str:
     default = str(parameter.default).lower() if isinstance(parameter.default, bool) else parameter.default
     facts = ", ".join(filter(None, (parameter.unit, "|".join(parameter.choices))))
     return f"{parameter.name}={default}{f' ({facts})' if facts else ''}  {parameter.help}"
+
+
+def plugins(options: Namespace) -> None:
+    if options.new is None:
+        list_plugins(options)
+    else:
+        print(*new_plugin(options.new), sep="\n")
+
+
+def shortcut(options: Namespace) -> None:
+    print(add_desktop_entry())

@@ -2,19 +2,18 @@
 
 from argparse import Namespace
 
-from hrv_gui.cli.evaluation import parse_rules
+from hrv_gui.cli.compare import parse_rules
 from hrv_gui.cli.output import print_json, print_table, warn
-from hrv_gui.evaluation.agreement import PAIR_HEADINGS, agreement_in, rated_tracks
-from hrv_gui.evaluation.agreement_consensus import is_behind, progress_text, settled
 from hrv_gui.evaluation.wording import format_score
 from hrv_gui.formats import ImportOptions
 from hrv_gui.model import InputError, Project
+from hrv_gui.raters.agreement import PAIR_HEADINGS, agreement_in, rated_tracks
+from hrv_gui.raters.consensus import is_behind, make_consensus, progress_text, settled
+from hrv_gui.raters.exchange import merge_labels, send_labels
+from hrv_gui.raters.history import history_lines
+from hrv_gui.raters.rater_name import checked_name
 from hrv_gui.store import open_project
-from hrv_gui.workflow.history import history_lines
 from hrv_gui.workflow.opening import opened
-from hrv_gui.workflow.raters.consensus import make_consensus
-from hrv_gui.workflow.raters.exchange import merge_labels, send_labels
-from hrv_gui.workflow.raters.name import checked_name
 
 
 def send(options: Namespace) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 from hrv_gui.cli.output import parse_pairs, print_json, print_table, warn
 from hrv_gui.model import Choice, Project
 from hrv_gui.store import open_project
+from hrv_gui.study.members import is_study, open_study
 from hrv_gui.workflow.references import declare_tracks
-from hrv_gui.workflow.study.members import is_study, open_study
 
 
 def reference(options: Namespace) -> None:

@@ -11,8 +11,8 @@ from hrv_gui.cli.main import BAD_INPUT, FAILED
 from hrv_gui.cli.output import complain, parse_pairs, print_json, print_table, warn
 from hrv_gui.formats import ImportOptions
 from hrv_gui.model import InputError, Progress, no_progress
-from hrv_gui.workflow.study.batch import Chain, run_batch
-from hrv_gui.workflow.study.members import State, Study, make_study, member_state, open_study
+from hrv_gui.study.batch import Chain, run_batch
+from hrv_gui.study.members import State, Study, make_study, member_state, open_study
 
 _PROGRESS_WIDTH = 50
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from hrv_gui.cli.output import print_json, print_table
 from hrv_gui.model import InputError
 from hrv_gui.store import open_project
-from hrv_gui.workflow import videos
+from hrv_gui.video import attachments as videos
 
 
 def video(options: Namespace) -> None:

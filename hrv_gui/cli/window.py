@@ -5,7 +5,7 @@ from argparse import Namespace
 from hrv_gui.cli.output import warn
 from hrv_gui.formats import ImportOptions
 from hrv_gui.model import HrvGuiError, InputError
-from hrv_gui.ui.display_check import has_display, qt_problem
+from hrv_gui.ui.shell.display_check import has_display, qt_problem
 
 
 def open_window(options: Namespace) -> int:
@@ -16,15 +16,15 @@ def open_window(options: Namespace) -> int:
     if not has_display():
         raise HrvGuiError("there is no display for the window; see hrv-gui --help for what works without one")
     _check_qt()
-    from hrv_gui.ui.app import launch
+    from hrv_gui.ui.shell.app import launch
 
     return launch(lambda window: window.files.open_paths(options.paths, reading))
 
 
 def demo(options: Namespace) -> int:
     if not has_display():
-        from hrv_gui.workflow.demo import open_demo
-        from hrv_gui.workflow.study.reporting import write_study_report
+        from hrv_gui.study.demo import open_demo
+        from hrv_gui.study.report.writing import write_study_report
 
         study = open_demo(options.out)
         path = study.path.with_name("demo-report.html")
@@ -32,7 +32,7 @@ def demo(options: Namespace) -> int:
         print(f"There is no display, so the report of the simulated demo is in {path}")
         return 0
     _check_qt()
-    from hrv_gui.ui.app import launch
+    from hrv_gui.ui.shell.app import launch
 
     return launch(lambda window: window.study.open_demo(options.out))
 

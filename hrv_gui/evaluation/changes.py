@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv_gui.evaluation.classes import NO_POSTURE, names_of, numbered
-from hrv_gui.evaluation.spans import ROUNDING_S, Mask, extent, flattened, inside, joined
 from hrv_gui.model import Floats, Scheme, Track
+from hrv_gui.signals.spans import ROUNDING_S, Mask, extent, flattened, inside, joined
 
 VERBS = {"sitting": "sit", "standing": "stand", "lying": "lie"}
 BRIDGED_GAP_S = 3.0

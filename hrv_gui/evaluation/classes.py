@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from hrv_gui.evaluation.spans import NOTHING, Indices
 from hrv_gui.model import Scheme, Track
+from hrv_gui.signals.spans import NOTHING, Indices
 
 NO_POSTURE = "no posture"
 NO_LABEL = "no label"

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from hrv_gui.evaluation.rules import Rules
 from hrv_gui.evaluation.scores import class_scores
-from hrv_gui.evaluation.spans import Indices, Mask
 from hrv_gui.evaluation.wording import TITLES, format_score
 from hrv_gui.model import Floats, InputError, Track
+from hrv_gui.signals.spans import Indices, Mask
 
 Kind = Literal["intervals", "events", "beats"]
 

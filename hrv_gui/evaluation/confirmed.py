@@ -6,11 +6,11 @@ import numpy as np
 
 from hrv_gui.evaluation.rules import Rules
 from hrv_gui.evaluation.scores import percent
-from hrv_gui.evaluation.spans import ROUNDING_S
 from hrv_gui.evaluation.wording import format_score
 from hrv_gui.model import Floats, Track
 from hrv_gui.model.edits import CONFIRMED
 from hrv_gui.model.roles import COPIED_FROM
+from hrv_gui.signals.spans import ROUNDING_S
 
 _SAME_BEAT_S = 0.05
 _BEYOND_S = 1e10

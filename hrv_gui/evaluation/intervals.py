@@ -8,8 +8,8 @@ from hrv_gui.evaluation.classes import NO_LABEL, NO_POSTURE, in_order, names_of,
 from hrv_gui.evaluation.comparison import Cases, Comparison
 from hrv_gui.evaluation.rules import Rules
 from hrv_gui.evaluation.scores import kappa, percent
-from hrv_gui.evaluation.spans import NOTHING, ROUNDING_S, Scope, class_at, flattened, inside, joined, touching
 from hrv_gui.model import Floats, Scheme, Track
+from hrv_gui.signals.spans import NOTHING, ROUNDING_S, Scope, class_at, flattened, inside, joined, touching
 
 _BLANK = {"", NO_POSTURE, NO_LABEL}
 # Label files that are rounded to the millisecond overlap by as much.

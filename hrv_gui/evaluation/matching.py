@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hrv_gui.evaluation.spans import NOTHING, Indices
 from hrv_gui.model import Floats
+from hrv_gui.signals.spans import NOTHING, Indices
 
 _FLOAT_ERROR_S = 1e-9
 

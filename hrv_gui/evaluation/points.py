@@ -13,8 +13,8 @@ from hrv_gui.evaluation.comparison import Cases, Comparison, Kind
 from hrv_gui.evaluation.matching import closest_pairs
 from hrv_gui.evaluation.rules import Rules
 from hrv_gui.evaluation.scores import detection_scores, timing_scores
-from hrv_gui.evaluation.spans import NOTHING, Indices, Scope, inside, middles
 from hrv_gui.model import Floats, Scheme, Track
+from hrv_gui.signals.spans import NOTHING, Indices, Scope, inside, middles
 
 # In the paced records of MIT-BIH over half the beats are Q; in the others, under 1 %.
 PACED_SHARE = 0.1

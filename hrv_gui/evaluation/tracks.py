@@ -11,8 +11,8 @@ from hrv_gui.evaluation.confirmed import confirmation
 from hrv_gui.evaluation.intervals import compare_intervals
 from hrv_gui.evaluation.points import Earlier, compare_beats, compare_events
 from hrv_gui.evaluation.rules import DEFAULT_RULES, Rules
-from hrv_gui.evaluation.spans import Scope, extent
 from hrv_gui.model import Floats, InputError, Project, Scheme, Track, default_scheme
+from hrv_gui.signals.spans import Scope, extent
 
 _CHANGES = ("transitions", "stand_ups")
 _NEVER_SCORED = ("notes", "annotations", "review", "unscored")

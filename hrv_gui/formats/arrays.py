@@ -21,8 +21,8 @@ from hrv_gui.formats.inner_tables import (
 )
 from hrv_gui.formats.labels import meaning_in_name
 from hrv_gui.formats.names import kind_in_name, split_unit, words
-from hrv_gui.formats.table.layout import MAX_COLUMNS
-from hrv_gui.formats.table.roles import DURATION, END, LABEL, START
+from hrv_gui.formats.readers.table.layout import MAX_COLUMNS
+from hrv_gui.formats.readers.table.roles import DURATION, END, LABEL, START
 
 MAX_ARRAYS = 10_000
 _RATE = re.compile(r"fs|sr|sf|s?freq|frequency|(s|sampl(e|ing))?rate|sampl(e|ing)freq(uency)?|hz")

@@ -13,11 +13,11 @@ from hrv_gui.formats.clock import Times
 from hrv_gui.formats.contract import Contents, InputFile, unique_name
 from hrv_gui.formats.labels import label_track
 from hrv_gui.formats.numerals import to_numbers
+from hrv_gui.formats.readers.table.cells import ONE_COLUMN, split_rows
+from hrv_gui.formats.readers.table.layout import MAX_COLUMNS, Column, Layout, find_layout
+from hrv_gui.formats.readers.table.rows import TableRows
+from hrv_gui.formats.readers.table.times import epoch_unit, in_seconds
 from hrv_gui.formats.spool import Spool
-from hrv_gui.formats.table.cells import ONE_COLUMN, split_rows
-from hrv_gui.formats.table.layout import MAX_COLUMNS, Column, Layout, find_layout
-from hrv_gui.formats.table.rows import TableRows
-from hrv_gui.formats.table.times import epoch_unit, in_seconds
 from hrv_gui.formats.text import head_text
 from hrv_gui.model.channel import Samples
 

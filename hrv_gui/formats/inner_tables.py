@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from hrv_gui.formats import table
 from hrv_gui.formats.archive import allowed_bytes
 from hrv_gui.formats.contract import HEAD_BYTES, Contents, InputFile, NotData
 from hrv_gui.formats.names import kind_in_name
+from hrv_gui.formats.readers import table
 
 Text = Generator[tuple[bytes, float], None, None]
 """Blocks of UTF-8 lines, each with the share of the table that is done."""

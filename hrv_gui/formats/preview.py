@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 
-from hrv_gui.formats import table
 from hrv_gui.formats.alignment import Part
 from hrv_gui.formats.assembly import assemble
 from hrv_gui.formats.contract import Choices, InputFile, NotData
 from hrv_gui.formats.names import split_unit
 from hrv_gui.formats.options import ImportOptions, NeedsChoice
 from hrv_gui.formats.reader_plugins import plugin_readers
+from hrv_gui.formats.readers import table
+from hrv_gui.formats.readers.table.layout import find_layout
+from hrv_gui.formats.readers.table.roles import time_columns
 from hrv_gui.formats.reading import Job, Reading, explained, plan_reading, read_zip
-from hrv_gui.formats.table.layout import find_layout
-from hrv_gui.formats.table.roles import time_columns
 from hrv_gui.formats.text import head_text, is_text
 from hrv_gui.model import Channel, Floats, InputError, Progress, Track, no_progress
 

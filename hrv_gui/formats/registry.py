@@ -41,7 +41,7 @@ _MODULES = (
 
 def readers() -> Iterator[Reader]:
     for module in _MODULES:
-        yield import_module(f"hrv_gui.formats.{module}").READER
+        yield import_module(f"hrv_gui.formats.readers.{module}").READER
 
 
 def reader_for(file: InputFile, plugins: Sequence[Reader] = ()) -> Reader | None:

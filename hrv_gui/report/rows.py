@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hrv_gui.evaluation import responses
+from hrv_gui.analyses.orthostatic import responses
 from hrv_gui.hrv.zones import shares
 from hrv_gui.model import Project, Run, Track
 from hrv_gui.report.document import Cell, Table, measurement

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrv_gui.files import written_aside
-from hrv_gui.hdf5_output import new_hdf5
+from hrv_gui.files.hdf5 import new_hdf5
 from hrv_gui.model import Channel, InputError, Progress, SaveError, Sensor, no_progress
 from hrv_gui.model.channel import BLOCK_SAMPLES, Level, Samples
 from hrv_gui.model.envelope import level_steps, min_max_levels

@@ -4,7 +4,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from hrv_gui.ui.window import Window
+    from hrv_gui.ui.shell.window import Window
 
 
 def part(window: "Window", where: str) -> Any:

@@ -27,7 +27,7 @@ from hrv_gui.ui.time_text import TimeFormat
 from hrv_gui.workflow.review import REVIEW, note_decision
 
 if TYPE_CHECKING:
-    from hrv_gui.workflow.study.members import Study
+    from hrv_gui.study.members import Study
 
 Span = tuple[float, float]
 

@@ -15,7 +15,7 @@ from hrv_gui.model.changes import Change
 from hrv_gui.model.roles import COPIED_FROM, role_key
 from hrv_gui.store import SUFFIX, is_project, open_project, save_project
 from hrv_gui.store.folders import plugins_folder, projects_folder
-from hrv_gui.workflow.class_mapping import map_classes
+from hrv_gui.workflow.schemes import map_classes
 
 IMPORT_OPTIONS = "import"
 _DAY_S = 86400

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import psutil
 
-from hrv_gui.workflow.study.batch import Chain, run_batch
-from hrv_gui.workflow.study.members import make_study, member_state, open_study
+from hrv_gui.study.batch import Chain, run_batch
+from hrv_gui.study.members import make_study, member_state, open_study
 
 FEW, MANY = 10, 100
 

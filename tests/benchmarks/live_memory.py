@@ -14,12 +14,11 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from hrv_gui.live.recorder import Recorder, replay
 from hrv_gui.live.sources import Limited
 from hrv_gui.model import Project
 from hrv_gui.simulate import simulate
 from hrv_gui.store import save_project
-from hrv_gui.workflow.live import Recorder
-from hrv_gui.workflow.live_sources import replay
 
 
 def make_hour(path):

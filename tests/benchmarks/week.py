@@ -67,7 +67,7 @@ def stock(path):
 
 
 def opened(*paths):
-    from hrv_gui.ui.app import start
+    from hrv_gui.ui.shell.app import start
 
     application, window = start()
     window.resize(1600, 900)

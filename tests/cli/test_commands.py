@@ -13,7 +13,7 @@ import pytest
 from hrv_gui import export
 from hrv_gui.cli.main import main
 from hrv_gui.simulate import simulate
-from hrv_gui.workflow.study.members import member_state, open_study
+from hrv_gui.study.members import member_state, open_study
 
 
 @pytest.fixture(scope="module")

@@ -11,10 +11,10 @@ from hrv_gui.cli.main import main
 from hrv_gui.files import write_whole, written_aside
 from hrv_gui.formats import write_tsv
 from hrv_gui.model import InputError
+from hrv_gui.raters.exchange import SUFFIX as LABELS_SUFFIX
 from hrv_gui.simulate import simulate
 from hrv_gui.store import open_project, save_project
-from hrv_gui.workflow.exporting import FORMATS
-from hrv_gui.workflow.raters.exchange import SUFFIX as LABELS_SUFFIX
+from hrv_gui.workflow.export import FORMATS
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs links, signals and limits on file size")
 

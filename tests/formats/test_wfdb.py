@@ -6,7 +6,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from hrv_gui.formats import NeedsChoice, read_files, wfdb_record
+from hrv_gui.formats import NeedsChoice, read_files
+from hrv_gui.formats.readers import wfdb_record
 from hrv_gui.model import InputError
 
 with warnings.catch_warnings(action="ignore"):

@@ -3,9 +3,9 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
+from hrv_gui.analyses.zones.baseline import fit_baseline
 from hrv_gui.hrv.zones import Baseline, baseline_of, segments_of
 from hrv_gui.plugin import Channel, InputError, Inputs, Sensor, Track
-from hrv_gui.workflow.baseline import fit_baseline
 from hrv_gui_plugins.zones.plugins import ZONES
 from hrv_gui_plugins.zones.settings import ZonesSettings
 

@@ -8,8 +8,8 @@ import time
 import numpy as np
 
 from hrv_gui.live.lsl import LslSource, load_pylsl
+from hrv_gui.live.recorder import Recorder
 from hrv_gui.model import InputError
-from hrv_gui.workflow.live import Recorder
 
 # An outlet listens on every interface, whatever the configuration says.
 if [name for _, name in socket.if_nameindex()] != ["lo"]:

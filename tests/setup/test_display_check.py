@@ -7,8 +7,8 @@ import tempfile
 
 import pytest
 
-from hrv_gui.ui import display_check
-from hrv_gui.ui.display_check import has_display, qt_problem
+from hrv_gui.ui.shell import display_check
+from hrv_gui.ui.shell.display_check import has_display, qt_problem
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux lacks displays and libraries")
 
@@ -90,7 +90,7 @@ def test_a_wayland_display_counts_once_it_listens(wayland_socket, libraries_load
 @pytest.mark.skipif(not shutil.which("Xvfb"), reason="needs Xvfb")
 def test_qt_starts_on_x_after_the_check_has_passed_over_a_dead_wayland(tmp_path):
     code = (
-        "import sys; from hrv_gui.ui.display_check import qt_problem;"
+        "import sys; from hrv_gui.ui.shell.display_check import qt_problem;"
         "print(qt_problem(), 'PySide6' in sys.modules);"
         "from PySide6.QtWidgets import QApplication; print(QApplication([]).platformName())"
     )

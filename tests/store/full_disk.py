@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hrv_gui import open_project
 from hrv_gui.cli.main import main
-from hrv_gui.workflow.raters.exchange import SUFFIX
+from hrv_gui.raters.exchange import SUFFIX
 
 NO_LIMIT = resource.RLIM_INFINITY
 PROJECT = Path("work/p.hrv")

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 from hrv_gui import save_project
 from hrv_gui.simulate import simulate
 from hrv_gui.ui.jobs import Job
-from hrv_gui.ui.window import Window
+from hrv_gui.ui.shell.window import Window
 
 NO_MODIFIER = Qt.KeyboardModifier.NoModifier
 LEFT = Qt.MouseButton.LeftButton

@@ -7,7 +7,7 @@ from matplotlib.image import imread
 from hrv_gui import save_project
 from hrv_gui.cli.main import main
 from hrv_gui.model import InputError, Project, Recording
-from hrv_gui.workflow import videos
+from hrv_gui.video import attachments as videos
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from hrv_gui.cli.main import main
 from hrv_gui.formats import read_files
 from hrv_gui.model import Cancelled, Channel, InputError, Project, Recording, Sensor, Track
 from hrv_gui.store import save_project
-from hrv_gui.workflow.exporting import FORMATS, export, signals_frame
+from hrv_gui.workflow.export import FORMATS, export, signals_frame
 
 START = datetime(2024, 3, 5, 10, 20, 30, 250000)
 

@@ -4,8 +4,8 @@ import pytest
 
 from hrv_gui.formats import ImportOptions, read_files
 from hrv_gui.model import InputError
-from hrv_gui.workflow.class_mapping import foreign_labels, map_classes
-from hrv_gui.workflow.profiles import as_profile
+from hrv_gui.workflow.import_profiles import as_profile
+from hrv_gui.workflow.schemes import foreign_labels, map_classes
 
 
 @pytest.mark.parametrize(

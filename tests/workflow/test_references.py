@@ -7,10 +7,10 @@ import pytest
 from hrv_gui import compare_in, declare_tracks, make_consensus, open_project, run_plugin, save_project
 from hrv_gui.cli.main import main
 from hrv_gui.evaluation import Rules
-from hrv_gui.evaluation.agreement import rated_tracks
 from hrv_gui.model import Channel, InputError, Project, Recording, Run, Sensor, Track, edits
+from hrv_gui.raters.agreement import rated_tracks
+from hrv_gui.study.state import project_state
 from hrv_gui.workflow.review import note_decision
-from hrv_gui.workflow.study.state import project_state
 
 
 def postures(name, edge_s, **more):

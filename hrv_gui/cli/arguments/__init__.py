@@ -3,7 +3,7 @@
 import argparse
 
 from hrv_gui import __version__
-from hrv_gui.cli.arguments import evaluating, live, raters, recordings, reports, studies, video
+from hrv_gui.cli.arguments import live, raters, recordings, studies, video
 
 
 def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
@@ -21,6 +21,6 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
         added.set_defaults(handler=handler)
         return added
 
-    for module in (recordings, reports, studies, evaluating, raters, video, live):
+    for module in (recordings, studies, raters, video, live):
         module.add(command)
     return parser, dict(commands.choices)

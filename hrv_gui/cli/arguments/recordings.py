@@ -19,13 +19,13 @@ def add(command: Command) -> None:
     reading(importing)
     out(importing, "NAME.hrv", "the new project")
 
-    plugins = command("plugins", "setting_up:plugins", "list the plugins and their parameters")
+    plugins = command("plugins", "plugins:plugins", "list the plugins and their parameters")
     as_json(plugins)
     plugins.add_argument(
         "--new", metavar="NAME", help="write a working plugin and its test into your plugins folder"
     )
 
-    command("shortcut", "setting_up:shortcut", "add hrv-gui to the applications menu of a Linux desktop")
+    command("shortcut", "plugins:shortcut", "add hrv-gui to the applications menu of a Linux desktop")
 
     run = command("run", "plugins:run", "run a plugin on a recording")
     run.add_argument("plugin", metavar="PLUGIN")
@@ -36,7 +36,7 @@ def add(command: Command) -> None:
     run.add_argument("--timeout", type=float, metavar="SECONDS", help="give up on a plugin after this long")
     out(run, "DIR", "where to write the result files", required=False)
 
-    compare = command("compare", "evaluation:compare_tracks", "score detected labels against a reference")
+    compare = command("compare", "compare:compare_tracks", "score detected labels against a reference")
     for name in ("detected", "reference"):
         compare.add_argument(name, metavar=name.upper(), help="a label file, or NAME.hrv:TRACK")
     reading(compare, "")
@@ -59,7 +59,7 @@ def add(command: Command) -> None:
     review.add_argument("--plugin", default="beats", help="the detector for --again")
     pairs(review, "--set", "set a parameter of that detector")
 
-    align = command("align", "sensors:align", "set the clock or body site of a sensor in a project")
+    align = command("align", "align:align", "set the clock or body site of a sensor in a project")
     align.add_argument("project", type=Path, metavar="PROJECT")
     align.add_argument("sensor", metavar="SENSOR")
     align.add_argument("--to", metavar="SENSOR", help="find the clock from movement shared with this sensor")
@@ -68,12 +68,12 @@ def add(command: Command) -> None:
     align.add_argument("--drift", type=float, metavar="PPM")
     align.add_argument("--site", choices=("trunk", "thigh"))
 
-    baseline = command("baseline", "baseline:make_baseline", "fit a person's HRV zones on her recordings")
+    baseline = command("baseline", "analyses:make_baseline", "fit a person's HRV zones on her recordings")
     reading(baseline)
     pairs(baseline, "--set", "set a parameter of the zones plugin")
     out(baseline, "FILE.json", "the baseline, for `run zones --set baseline=FILE.json`")
 
-    groups = command("groups", "groups:classify", "tell groups apart with a decision tree")
+    groups = command("groups", "analyses:classify", "tell groups apart with a decision tree")
     groups.add_argument(
         "table", type=Path, metavar="TABLE", help="a row an event, with person, group and measures"
     )
@@ -84,7 +84,7 @@ def add(command: Command) -> None:
     as_json(groups)
     out(groups, "FILE", "a report: .html, .pdf or .xlsx", required=False)
 
-    export = command("export", "exporting:export_project", "write labels, results or signals to files")
+    export = command("export", "files:export_project", "write labels, results or signals to files")
     reading(export)
     pairs(export, "--track", "a track to export (default: all)", "TRACK")
     export.add_argument("--format", metavar="NAME", help="the format, where the extension does not settle it")
@@ -99,3 +99,18 @@ def add(command: Command) -> None:
     rebuild.add_argument(
         "--sources", type=Path, metavar="DIR", help="where the source files are, if they moved"
     )
+
+    report = command("report", "report:write_report", "write a report on a recording or a study")
+    reading(report)
+    out(report, "FILE", ".html, .pdf, .xlsx or .csv")
+    several = report.add_mutually_exclusive_group()
+    several.add_argument("--study", action="store_true", help="PATH is a folder of participants' files")
+    several.add_argument("--each", action="store_true", help="each PATH is a recording of one study")
+    pairs(report, "--run", "run this plugin first, in place of the default detectors", "PLUGIN")
+    pairs(
+        report, "--section", "write only the sections named, such as summary, evaluation or methods", "NAME"
+    )
+    report.add_argument("--figures", type=Path, metavar="DIR", help="also save each figure in this folder")
+    report.add_argument("--figure-format", choices=("svg", "pdf", "png"), default="svg")
+    report.add_argument("--rows", choices=("person", "event"), help="what a row of a CSV file is")
+    scoring(report)

@@ -1,6 +1,8 @@
+"""The commands on a study."""
+
 from pathlib import Path
 
-from hrv_gui.cli.arguments.common import Command, as_json, out, pairs, reading
+from hrv_gui.cli.arguments.common import Command, as_json, out, pairs, reading, scoring
 
 
 def add(command: Command) -> None:
@@ -21,3 +23,14 @@ def add(command: Command) -> None:
     as_json(batch)
     for each in (study, batch):
         each.add_argument("--jobs", type=int, metavar="N", help="recordings at once (default: one a core)")
+
+    evaluate = command("evaluate", "evaluate:evaluate", "score a study's results across its people")
+    sweep = command("sweep", "evaluate:sweep_parameter", "try the values of a parameter on a study")
+    for each in (evaluate, sweep):
+        each.add_argument("study", type=Path, metavar="STUDY")
+        scoring(each)
+        as_json(each)
+    sweep.add_argument("plugin", metavar="PLUGIN")
+    sweep.add_argument("values", metavar="NAME=V1,V2,...", help="the parameter and the values to try")
+    sweep.add_argument("--meaning", default="", help="the result to score (default: the plugin's first)")
+    pairs(sweep, "--set", "hold another parameter at a value")

@@ -13,7 +13,7 @@ import numpy as np
 from hrv_gui.files import written_aside
 from hrv_gui.formats import provenance
 from hrv_gui.formats.contract import unique_name
-from hrv_gui.formats.elan.document import TIERS_PROPERTY
+from hrv_gui.formats.readers.elan.document import TIERS_PROPERTY
 from hrv_gui.formats.result_file import value_text
 from hrv_gui.formats.writers.label_files import check_not_before_zero
 from hrv_gui.model import Track

@@ -5,10 +5,10 @@ from datetime import datetime
 from pathlib import Path
 
 from hrv_gui.files import written_aside
+from hrv_gui.files.hdf5 import new_hdf5
 from hrv_gui.formats.contract import unique_name
 from hrv_gui.formats.writers.label_files import one_line
 from hrv_gui.formats.writers.samples import by_times
-from hrv_gui.hdf5_output import new_hdf5
 from hrv_gui.model import Progress, Sensor
 from hrv_gui.model.channel import BLOCK_SAMPLES
 

@@ -13,9 +13,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from hrv_gui.evaluation.classes import in_order
-from hrv_gui.evaluation.spans import middles
 from hrv_gui.model import Scheme, Track
 from hrv_gui.report.figures.canvas import ERROR, FONT_PT, INK, Span, literal, style
+from hrv_gui.signals.spans import middles
 
 Legend = dict[str, Artist]
 

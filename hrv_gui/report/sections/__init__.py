@@ -3,24 +3,17 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from hrv_gui.analyses.hrv import report as hrv
+from hrv_gui.analyses.hurst import report as hurst
+from hrv_gui.analyses.orthostatic import report as orthostatic
+from hrv_gui.analyses.zones import report as zones
 from hrv_gui.evaluation import Rules
 from hrv_gui.model import Project
+from hrv_gui.raters import report as raters
 from hrv_gui.report.document import Document, Section, dated_document
 from hrv_gui.report.findings import Findings
 from hrv_gui.report.rows import Digest, flat_tables
-from hrv_gui.report.sections import (
-    evaluation,
-    hrv,
-    hurst,
-    orthostatic,
-    provenance,
-    raters,
-    recording,
-    side_by_side,
-    summary,
-    unevaluated,
-    zones,
-)
+from hrv_gui.report.sections import evaluation, provenance, recording, side_by_side, summary, unevaluated
 
 # Each with the topic that it is chosen by.
 SECTIONS: list[tuple[str, Callable[[Findings], Iterable[Section]]]] = [

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hrv_gui.evaluation import CONTEXT_HEADINGS, Comparison, compare_in, context_scores_in
-from hrv_gui.evaluation.pooled import PooledResult
 from hrv_gui.evaluation.scores import percent
 from hrv_gui.evaluation.wording import format_score
 from hrv_gui.report.document import (
@@ -26,6 +25,7 @@ from hrv_gui.report.figures.strips import error_strips
 from hrv_gui.report.figures.timeline import timeline
 from hrv_gui.report.findings import Evaluation, Findings, origin_of, result_title
 from hrv_gui.report.methods import TRAINING
+from hrv_gui.study.evaluation.pooled import PooledResult
 
 _KEY_SCORES = {
     "intervals": ("accuracy_pct", "accuracy_without_no_posture_pct", "kappa", "unlabelled_pct"),

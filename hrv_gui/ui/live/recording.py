@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QWidget
 
 from hrv_gui.live.protocol import Protocol
+from hrv_gui.live.recorder import Recorder, Status
 from hrv_gui.live.sources import Source
 from hrv_gui.model import HrvGuiError, InputError, Project, Recording
 from hrv_gui.ui.jobs import Job
@@ -16,10 +17,9 @@ from hrv_gui.ui.live.present import Present
 from hrv_gui.ui.live.start_dialog import StartDialog
 from hrv_gui.ui.live.strip import LiveStrip
 from hrv_gui.ui.timeline.plan import track_key
-from hrv_gui.workflow.live import Recorder, Status
 
 if TYPE_CHECKING:
-    from hrv_gui.ui.window import Window
+    from hrv_gui.ui.shell.window import Window
 
 _FRAME_MS = 50
 _PANELS_EVERY_S = 1.0

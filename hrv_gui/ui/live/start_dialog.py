@@ -10,15 +10,15 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit
 
 from hrv_gui.formats import ImportOptions
 from hrv_gui.live.protocol import DEFAULT_PROTOCOL, Protocol
+from hrv_gui.live.recorder import replay
 from hrv_gui.live.sources import Source
 from hrv_gui.model import InputError
 from hrv_gui.store import SUFFIX
 from hrv_gui.store.folders import projects_folder
 from hrv_gui.ui.widgets import FormDialog, button, choose_file, plain_label, row_of
-from hrv_gui.workflow.live_sources import replay
 
 if TYPE_CHECKING:
-    from hrv_gui.ui.window import Window
+    from hrv_gui.ui.shell.window import Window
 
 Start = Callable[[Source, Path, Protocol | None], object]
 

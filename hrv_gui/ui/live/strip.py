@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
-from hrv_gui.evaluation import responses
+from hrv_gui.analyses.orthostatic import responses
 from hrv_gui.model import Track
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.time_text import TimeFormat
 from hrv_gui.ui.widgets import button, plain_label, tip
 
 if TYPE_CHECKING:
+    from hrv_gui.live.recorder import Status
     from hrv_gui.ui.live.present import Present
-    from hrv_gui.workflow.live import Status
 
 # By their key in `Status.latest`: the title, the format, and the widest text to leave room for.
 _MEASURES = {

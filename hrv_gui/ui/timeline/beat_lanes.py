@@ -8,8 +8,8 @@ from PySide6.QtGui import QPainter
 
 from hrv_gui.model import Channel, Floats, Track
 from hrv_gui.model.envelope import Envelope, with_levels
-from hrv_gui.ui.commands.labelling import Labelling
-from hrv_gui.ui.comparing import Comparing
+from hrv_gui.ui.compare.comparing import Comparing
+from hrv_gui.ui.label.labelling import Labelling
 from hrv_gui.ui.timeline.gestures import point_gesture, row_near
 from hrv_gui.ui.timeline.lane import Gesture
 from hrv_gui.ui.timeline.painting import CENTRE, RIGHT, draw_marker, draw_text

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 
 from hrv_gui.model import InputError, Track, edits
 from hrv_gui.model.changes import RowChange
-from hrv_gui.ui.commands.labelling import Labelling
+from hrv_gui.ui.label.labelling import Labelling
 from hrv_gui.ui.timeline.lane import GRAB_PX, Gesture, Lane
 
 Modifiers = Qt.KeyboardModifier

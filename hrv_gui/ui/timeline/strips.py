@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from hrv_gui.model import InputError
 from hrv_gui.model.envelope import envelope, with_levels
-from hrv_gui.ui.comparing import Comparing
+from hrv_gui.ui.compare.comparing import Comparing
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.theme import tint
 from hrv_gui.ui.time_text import DAY_S, duration_text

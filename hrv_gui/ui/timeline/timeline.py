@@ -6,8 +6,8 @@ from typing import Any
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from hrv_gui.ui.commands.labelling import Labelling
-from hrv_gui.ui.comparing import Comparing
+from hrv_gui.ui.compare.comparing import Comparing
+from hrv_gui.ui.label.labelling import Labelling
 from hrv_gui.ui.timeline.beat_lanes import EcgLane, RrLane
 from hrv_gui.ui.timeline.lane import Lane
 from hrv_gui.ui.timeline.plan import RR_KEY, LanePlan, plan_lanes, track_key

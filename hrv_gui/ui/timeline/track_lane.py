@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QToolTip
 from hrv_gui.model import Floats, Scheme, Track
 from hrv_gui.model.edits import CONFIRMED
 from hrv_gui.model.roles import Choice
-from hrv_gui.ui.commands.labelling import Labelling
-from hrv_gui.ui.comparing import Comparing
+from hrv_gui.ui.compare.comparing import Comparing
+from hrv_gui.ui.label.labelling import Labelling
 from hrv_gui.ui.theme import ink_on, tint
 from hrv_gui.ui.time_text import duration_text
 from hrv_gui.ui.timeline.gestures import edge_near, row_under, track_gesture

@@ -13,7 +13,7 @@ from hrv_gui.ui.session import Session
 from hrv_gui.ui.time_text import TimeFormat
 from hrv_gui.ui.video.screen import Screen
 from hrv_gui.ui.widgets import FormDialog, button, plain_label, row_of
-from hrv_gui.workflow.videos import Video, align_video
+from hrv_gui.video.attachments import Video, align_video
 
 
 class AlignDialog(FormDialog):

@@ -11,7 +11,7 @@ from hrv_gui.ui.video.screen import Screen
 from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of
 
 if TYPE_CHECKING:
-    from hrv_gui.ui.window import Window
+    from hrv_gui.ui.shell.window import Window
 
 _HEIGHT_PX = 280
 

@@ -11,7 +11,7 @@ from hrv_gui.plugin.parameters import Parameter
 from hrv_gui.ui.widgets import FormDialog
 
 if TYPE_CHECKING:
-    from hrv_gui.ui.window import Window
+    from hrv_gui.ui.shell.window import Window
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 _TICK_MS = 33

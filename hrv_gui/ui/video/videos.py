@@ -17,12 +17,12 @@ from hrv_gui.ui.video.aligning import AlignDialog
 from hrv_gui.ui.video.dock import VideoDock
 from hrv_gui.ui.video.player import Player
 from hrv_gui.ui.widgets import choose_file, set_choices
+from hrv_gui.video import attachments as videos
+from hrv_gui.video.attachments import Video
 from hrv_gui.video.files import SUFFIXES
-from hrv_gui.workflow import videos
-from hrv_gui.workflow.videos import Video
 
 if TYPE_CHECKING:
-    from hrv_gui.ui.window import Window
+    from hrv_gui.ui.shell.window import Window
 
 _PATTERNS = " ".join(f"*.{suffix} *.{suffix.upper()}" for suffix in SUFFIXES)
 _FILTERS = f"Videos ({_PATTERNS});;All files (*)"

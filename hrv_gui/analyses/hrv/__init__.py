@@ -1,0 +1,1 @@
+"""HRV tables in reports."""

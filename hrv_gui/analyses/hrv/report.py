@@ -1,0 +1,161 @@
+"""The HRV measures, with their settings, what was corrected and what was withheld."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from hrv_gui.analyses.hrv.figures import measure_heading, span_figure, windows_figure
+from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, measure, rr_series
+from hrv_gui.model import Run, Track
+from hrv_gui.report.document import (
+    MOST_ROWS,
+    Block,
+    Bullets,
+    Cell,
+    Paragraph,
+    Row,
+    Section,
+    Table,
+    measurement,
+    number,
+)
+from hrv_gui.report.findings import Findings, sources_text
+from hrv_gui.report.text import clock, counted, length, shortened
+
+_MAIN = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "lf_hf")
+_FACTS = {
+    "measured_s": "Time measured (s)",
+    "usable_pct": "Usable (%)",
+    "intervals": "Intervals used",
+    "corrected": "Corrected",
+    "left_out": "Left out",
+}
+_MOST_SIDE_BY_SIDE, _PRINTED_ROWS, _MOST_REASONS = 6, 40, 10
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    for table in findings.results:
+        if table.meaning == "hrv" and len(table) and table.run and table.run.plugin == "hrv":
+            yield Section("Heart rate variability", list(_blocks(findings, table, table.run)))
+
+
+def _blocks(findings: Findings, table: Track, run: Run) -> Iterator[Block]:
+    settings, names = run.parameters, [name for name in MEASURES if name in table.columns]
+    main = [name for name in _MAIN if name in names] or names[: len(_MAIN)]
+    yield Paragraph(
+        f"{_scope(table, run)}, from {sources_text(run)}. "
+        f"Artefact rule: {ARTEFACT_RULES[settings['artefacts']]}. "
+        f"Detrending: {DETRENDINGS[settings['detrend']].lower()}. Spectrum: {SPECTRA[settings['spectrum']]}."
+    )
+    yield from (Paragraph(line, "caution") for line in (*findings.cautions(table), *run.notes))
+    if settings["per"] == "window":
+        if drawn := [name for name in main if np.isfinite(table.columns[name]).any()]:
+            yield windows_figure(table, drawn)
+        yield _quartiles(table, names)
+    elif len(table) <= _MOST_SIDE_BY_SIDE:
+        yield from _plots(findings, table, run)
+        yield _side_by_side(table, names)
+    else:
+        yield _listed(table, [*main, "usable_pct", "corrected"], _PRINTED_ROWS)
+    yield _listed(table, [*names, *_FACTS, "reason", "warning"], 0)
+    yield from _reasons(table)
+    yield from _corrections(findings, run)
+
+
+def _scope(table: Track, run: Run) -> str:
+    match run.parameters["per"]:
+        case "window":
+            every = length(run.parameters["step_s"])
+            return f"{counted(len(table), 'window')} of {length(table.duration[0])}, one every {every}"
+        case "label":
+            return counted(len(table), "labelled interval")
+        case "posture":
+            return f"{counted(len(table), 'posture')}, each pooled over its intervals"
+    return f"From {clock(table.onset[0])} to {clock(table.end[0])}"
+
+
+def _plots(findings: Findings, table: Track, run: Run) -> Iterator[Block]:
+    """Drawn anew from the beats, so only while they are as they were."""
+    project, settings = findings.project, run.parameters
+    if settings["per"] != "recording" or project.is_out_of_date(table):
+        return
+    read = [each for each in project.tracks.values() if f"track/{each.name}" in run.inputs]
+    beats = next((each for each in read if each.kind == "beats"), None)
+    quality = next((each for each in read if each.meaning == "quality"), None)
+    if beats is not None and table.columns["intervals"][0] >= 3:
+        series, span_s = (
+            rr_series(beats, artefacts=settings["artefacts"], quality=quality),
+            (table.onset[0], table.end[0]),
+        )
+        options = {
+            name: settings[name] for name in ("detrend", "spectrum", "least_usable_pct", "short_spectra")
+        }
+        yield span_figure(
+            series.between(*span_s), measure(series, *span_s, names=["hf_ms2"], **options).spectrum
+        )
+
+
+def _heading(name: str) -> str:
+    return measure_heading(name) if name in MEASURES else _FACTS.get(name, name.capitalize())
+
+
+def _side_by_side(table: Track, names: list[str]) -> Table:
+    titles = [shortened(label, 20) for label in table.label]
+    if len(set(titles)) < len(titles):
+        titles = [f"{title} {clock(onset_s)}" for title, onset_s in zip(titles, table.onset, strict=True)]
+    rows: list[Row] = [(_heading(name), *map(measurement, table.columns[name])) for name in (*names, *_FACTS)]
+    return Table("HRV measures. A dash is a value withheld.", ("Measure", *titles), rows)
+
+
+def _listed(table: Track, names: list[str], printed_rows: int) -> Table:
+    listed = table.take(slice(MOST_ROWS))
+    rows: list[Row] = [
+        (
+            Cell(clock(listed.onset[row]), listed.onset[row]),
+            number(listed.duration[row], 1),
+            listed.label[row],
+            *(
+                each if isinstance(each := listed.columns[name][row], str) else measurement(each)
+                for name in names
+            ),
+        )
+        for row in range(len(listed))
+    ]
+    caption = "Main HRV measures. A dash is a value withheld." if printed_rows else "All HRV measures."
+    caption += f" A report holds {MOST_ROWS:,} rows at most; export the track for all." * (
+        len(table) > MOST_ROWS
+    )
+    return Table(caption, ("Start", "Lasts (s)", "Label", *map(_heading, names)), rows, printed_rows)
+
+
+def _quartiles(table: Track, names: list[str]) -> Table:
+    rows: list[Row] = []
+    for name in (*names, "usable_pct"):
+        if len(given := table.columns[name][np.isfinite(table.columns[name])]):
+            rows.append(
+                (_heading(name), number(len(given)), *map(measurement, np.percentile(given, [25, 50, 75])))
+            )
+    headings = ("Measure", "Windows", "Lower quartile", "Median", "Upper quartile")
+    return Table("HRV measures over the windows that support them.", headings, rows)
+
+
+def _reasons(table: Track) -> Iterator[Block]:
+    counts = Counter(part for text in table.columns["reason"] for part in text.split("; ") if part)
+    lines = []
+    for text, count in counts.most_common(_MOST_REASONS):
+        names, _, why = text.rpartition(": ")
+        titles = ", ".join(MEASURES[name][0] for name in names.split(", ") if name) or "All measures"
+        lines.append(f"{titles}: {why}" + f" ({counted(count, 'row')})" * (len(table) > 1) + ".")
+    if lines:
+        yield Paragraph("Withheld:" if len(lines) == len(counts) else "Most often withheld:")
+        yield Bullets(lines)
+
+
+def _corrections(findings: Findings, run: Run) -> Iterator[Block]:
+    for track in findings.results:
+        if track.meaning == "corrections" and track.run == run and len(track):
+            kinds = ", ".join(f"{count:,} {label}" for label, count in Counter(track.label).most_common())
+            yield Paragraph(
+                f"The artefact rule changed or left out {counted(len(track), 'interval')}: {kinds}."
+            )

@@ -1,0 +1,124 @@
+"""The stand-up response. `group_blocks` serves any groups: the labels of a recording, or sets of people."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from hrv_gui.analyses.orthostatic import responses
+from hrv_gui.analyses.orthostatic.figures import change_boxes, heart_rates
+from hrv_gui.analyses.orthostatic.responses import KRAUSS, RICHER, TITLES, numbers
+from hrv_gui.model import Floats, Track
+from hrv_gui.report.document import Block, Cell, Paragraph, Row, Section, Table, measurement, number
+from hrv_gui.report.findings import Findings, has_section
+from hrv_gui.report.text import clock, counted
+
+MOST_GROUPS = 6
+_PRINTED_EVENTS = 60
+_COURSE = {
+    "mean_hr_bpm_before": ("Heart rate before (bpm)", 1),
+    "peak_hr_bpm": ("Peak heart rate (bpm)", 1),
+    "time_to_peak_s": ("Time to peak (s)", 1),
+    "ratio_30_15": ("30:15 ratio", 2),
+    "initial_rise_bpm": ("Initial rise, 0 to 30 s (bpm)", 1),
+    "early_rise_bpm": ("Early rise, 1 to 3 min (bpm)", 1),
+    "prolonged_rise_bpm": ("Prolonged rise, 5 to 10 min (bpm)", 1),
+}
+_BY_EVENT = {
+    "mean_rr_ms_change_pct": ("AvgRR (%)", 1),
+    "rmssd_ms_change_pct": ("RmsSD (%)", 1),
+    "peak_hr_bpm": ("Peak (bpm)", 0),
+    "ratio_30_15": ("30:15", 2),
+}
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    for table in findings.results:
+        if table.meaning == "orthostatic" and len(table) and has_section(table):
+            yield Section("Stand-up response", list(_blocks(findings, table)))
+
+
+def group_blocks(groups: Mapping[str, Track]) -> Iterator[Block]:
+    """Tables and box plots of every row of each group's `orthostatic` table: pass valid rows only."""
+    detail = "standard deviation, and the number of values"
+    changes: list[Row] = [
+        (
+            TITLES[name],
+            *(_mean(numbers(table, f"{name}_change_pct"), 1) for table in groups.values()),
+            _with_spread(*KRAUSS[name], 10, 1),
+            number(RICHER.get(name, np.nan), 1),
+        )
+        for name in TITLES
+    ]
+    yield Table(
+        "Mean change (%) from before to after, beside the papers' healthy people, who rose from a chair. "
+        "A dash is a value withheld or not published.",
+        ("Measure", *groups, "Krauß 2019", "Richer et al. 2016"),
+        changes,
+        detail_caption=detail,
+    )
+    if responses.measured(list(groups.values())):
+        yield change_boxes(
+            "The changes: median, quartiles, and whiskers within 1.5 interquartile ranges.", groups
+        )
+    course: list[Row] = [
+        (title, *(_mean(numbers(table, column), decimals) for table in groups.values()))
+        for column, (title, decimals) in _COURSE.items()
+    ]
+    yield Table("The course of the heart rate: means.", ("Measure", *groups), course, detail_caption=detail)
+
+
+def _blocks(findings: Findings, table: Track) -> Iterator[Block]:
+    valid, groups = responses.is_valid(table), responses.valid_by_label(table)
+    yield Paragraph(
+        f"{counted(len(table), 'event')}, {valid.sum()} valid. Only valid events are averaged and drawn."
+    )
+    yield from (Paragraph(line, "caution") for line in findings.cautions(table))
+    if table.run and table.run.notes:
+        yield Paragraph(" ".join(table.run.notes), "small")
+    rows = {label: valid & (table.label == label) for label in groups}
+    if len(groups) > MOST_GROUPS:
+        groups, rows = {"All labels": table.take(valid)}, {"All labels": valid}
+    since_s, bpm = responses.curves(findings.project, table)
+    if groups and len(since_s):
+        by_group = {label: bpm[each] for label, each in rows.items()}
+        yield heart_rates("Heart rate around each event, and the median in bold.", since_s, by_group)
+    if groups:
+        yield from group_blocks(groups)
+    yield from _event_tables(table)
+
+
+def _event_tables(table: Track) -> Iterator[Table]:
+    brief: list[Row] = [
+        (
+            clock(table.onset[row]),
+            table.label[row],
+            *(number(numbers(table, column)[row], decimals) for column, (_, decimals) in _BY_EVENT.items()),
+            responses.reason(table, row) or "valid",
+        )
+        for row in range(len(table))
+    ]
+    headings = ("Time", "Label", *(title for title, _ in _BY_EVENT.values()), "Valid, or why not")
+    yield Table("Each event. AvgRR and RmsSD are changes.", headings, brief, _PRINTED_EVENTS)
+    columns = [title for title, values in table.columns.items() if values.dtype.kind == "f"]
+    full: list[Row] = [
+        (
+            number(table.onset[row], 2),
+            table.label[row],
+            responses.reason(table, row) or "valid",
+            *(measurement(table.columns[title][row]) for title in columns),
+        )
+        for row in range(len(table))
+    ]
+    yield Table("Every value of each event.", ("onset", "label", "validity", *columns), full, 0)
+
+
+def _mean(values: Floats, decimals: int) -> Cell:
+    values = values[np.isfinite(values)]
+    if len(values) < 2:
+        return number(values[0] if len(values) else np.nan, decimals)
+    return _with_spread(values.mean(), values.std(ddof=1), len(values), decimals)
+
+
+def _with_spread(mean: float, sd: float, count: int, decimals: int) -> Cell:
+    spread = Cell(f"± {number(sd, decimals).text} ({count})", float(sd))
+    return Cell(number(mean, decimals).text, float(mean), detail=spread)

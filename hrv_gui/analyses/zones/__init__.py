@@ -1,0 +1,1 @@
+"""Personal HRV zones."""

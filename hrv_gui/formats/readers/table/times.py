@@ -1,0 +1,218 @@
+"""A column of times as seconds, whatever unit, epoch or clock it was written in."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+
+from hrv_gui.formats.clock import DAY_S, EPOCH_RANGE_S, ClockColumn, Times, from_epoch, from_serial_days
+from hrv_gui.formats.clock_text import parse_clock
+from hrv_gui.formats.contract import InputFile
+from hrv_gui.formats.names import UNITS, known_unit
+from hrv_gui.formats.readers.table.layout import Column, Layout
+from hrv_gui.formats.readers.table.roles import date_column, form_of, is_counter
+from hrv_gui.formats.readers.table.rows import Block
+from hrv_gui.formats.spool import Spool, mapped
+from hrv_gui.model.channel import Samples
+
+SECONDS_IN = UNITS["time"][1] | {"excel": DAY_S}
+UNIT_CHOICES = ("s", "ms", "us", "ns", "min", "samples")
+_SERIAL_DAYS = (32874, 73050)  # 1990 to 2099
+# Each range spans less than a factor of 1,000, so that one unit at most fits it.
+_RATES_HZ = {"ecg": (45, 20000), "acc": (2, 1999), "rr": (0.2, 10), "": (1.01, 1009)}
+_RATE_IN_TITLE = re.compile(
+    r"(?:sampl\w*[\s_]*(?:rate|freq\w*)|abtast\w+|\bs?rate\b|\bfs\b)\W*(?:hz\W*)?(\d+(?:[.,]\d+)?)\s*(khz|ms|bpm)?"
+    r"|\bat (\d+(?:[.,]\d+)?) ?hz",
+    re.IGNORECASE,
+)
+
+
+def stated_unit(file: InputFile, column: Column) -> str:
+    """The unit that the user, the column's name or the size of epoch times gives; else an empty string."""
+    if given := file.options.get("time_unit"):
+        return given
+    in_name = (known_unit(word) for word in column.words if len(word) > 1)
+    if named := next((unit for unit in (column.unit, *in_name) if unit in SECONDS_IN), ""):
+        return named
+    if column.unit == "samples" or {"sample", "samples", "idx", "index"} & set(column.words):
+        return "" if {"time", "timestamp"} & set(column.words) else "samples"
+    return ""
+
+
+def epoch_unit(column: Column) -> str:
+    usual = np.median(column.numbers) if len(column.numbers) else 0
+    return next((unit for unit in UNIT_CHOICES[:4] if _is_epoch(usual * SECONDS_IN[unit])), "")
+
+
+def may_be_serial_days(column: Column) -> bool:
+    numbers = column.numbers
+    return len(numbers) > 0 and bool(_SERIAL_DAYS[0] < numbers.min() <= numbers.max() < _SERIAL_DAYS[1])
+
+
+def pair_is_hours(file: InputFile, column: Column, has_dates: bool) -> bool:
+    """Whether 10:30 is hours and minutes."""
+    if form_of(column) != "pair" or has_dates:
+        return True
+    title, given = f"{column.name} {column.unit}".lower(), file.options.get("time_unit")
+    if given or "m:s" in title or "h:m" in title:
+        return given in ("min", "h") if given else "h:m" in title
+    question = f"Does {column.cells[0]!r} in {column.name!r} end in seconds (s) or in minutes (min)?"
+    raise file.question("time_unit", question, ("s", "min"))
+
+
+def in_seconds(file: InputFile, values: Samples, unit: str, usual: float, is_steady: bool) -> Times:
+    """`usual` is a typical value, which tells epoch times from others."""
+    if unit == "excel":
+        return from_serial_days(file, values, is_steady)
+    unit_s = SECONDS_IN[unit]
+    if _is_epoch(usual * unit_s):
+        return from_epoch(file, values, unit_s)
+    if unit_s == 1:
+        return Times(values)
+    return Times(
+        mapped(values, lambda block: block * unit_s if unit_s > 1 else block / round(1 / unit_s), True)
+    )
+
+
+def stated_rate_hz(file: InputFile, layout: Layout) -> float:
+    if given := file.options.get("rate_hz"):
+        return float(given)
+    for title in layout.titles:
+        found = _RATE_IN_TITLE.search(title[:500])
+        if (
+            found
+            and (found[2] or "").lower() in ("", "khz")
+            and not re.search("heart|filter rate", title, re.I)
+        ):
+            rate_hz = float((found[1] or found[3]).replace(",", ".")) * (1000 if found[2] else 1)
+            if 0 < rate_hz < 1e7:
+                file.warn(f"the rate, {rate_hz:g} Hz, was taken from {found[0].strip()!r} above the table")
+                return rate_hz
+    raise file.question("rate_hz", "The file gives no times in seconds and no rate. What is its rate in Hz?")
+
+
+class TimeAxis:
+    """The times of a table's rows, from the best of the columns that may give them.
+
+    A clock beside a count of seconds gives the start, and the count the spacing, since it is the finer.
+    """
+
+    def __init__(
+        self, file: InputFile, layout: Layout, candidates: Sequence[Column], kinds: Collection[str]
+    ) -> None:
+        self._file, self._layout = file, layout
+        if unfit := [column for column in candidates if column.type not in ("number", "clock")]:
+            raise file.refusal(f"the column {unfit[0].name!r} holds no times")
+        self._kind = next((kind for kind in _RATES_HZ if kind in kinds), "")
+        usable = [column for column in candidates if form_of(column) != "date"] or candidates
+        clocks = [column for column in usable if column.type == "clock"] or list(
+            filter(self._counts_epoch, usable)
+        )
+        counts = [
+            column for column in usable if column not in clocks and stated_unit(file, column) in SECONDS_IN
+        ]
+        self.column = (clocks or counts or usable)[0]
+        self._anchor: Column | None = None
+        if clocks and (finer := [column for column in counts if self._agree(clocks[0], column)]):
+            self._anchor, self.column = clocks[0], finer[0]
+        self._dates = date_column(self._anchor or self.column, layout.columns)
+        self.used = [column for column in (self.column, self._anchor, self._dates) if column]
+        is_text = self.column.type == "clock"
+        self.texts = [column for column in (self.column, self._dates) if column and is_text]
+        self.numbers = [] if is_text else [self.column]
+        self._clock = self._clock_column(self.column) if is_text else None
+        self._unit = "" if is_text else self._find_unit()
+        self._rate_hz = stated_rate_hz(file, layout) if self._unit == "samples" else 0.0
+        self._values = Spool(exact=True)
+
+    def add(self, block: Block) -> None:
+        if self._clock:
+            self._clock.add(block[self.column], block[self._dates] if self._dates else None)
+        else:
+            self._values.append(block[self.column])
+
+    def finish(self) -> Times:
+        if self._clock:
+            return self._clock.finish()
+        values = self._values.finish()
+        if self._rate_hz:
+            return Times(mapped(values, lambda block: block / self._rate_hz, exact=True))
+        usual = float(np.median(self.column.numbers))
+        times = in_seconds(self._file, values, self._unit, usual, is_steady=True)
+        return self._anchored(times, self._anchor) if self._anchor else times
+
+    def _clock_column(self, column: Column) -> ClockColumn:
+        if form_of(column) == "date":
+            raise self._file.not_data(f"{column.name!r} has dates, but the table has no times")
+        title = f"{column.name} {self._dates.name}" if self._dates else column.name
+        hours_first = pair_is_hours(self._file, column, bool(self._dates))
+        return ClockColumn(self._file, title, hours_first, is_steady=True)
+
+    def _counts_epoch(self, column: Column) -> bool:
+        unit = stated_unit(self._file, column) or epoch_unit(column)
+        return unit in SECONDS_IN and _is_epoch(np.median(column.numbers) * SECONDS_IN[unit])
+
+    def _agree(self, clock: Column, count: Column) -> bool:
+        if clock.type == "clock":
+            clock_s = parse_clock(clock.cells).seconds
+        else:
+            clock_s = clock.numbers * SECONDS_IN[stated_unit(self._file, clock) or epoch_unit(clock)]
+        count_s = count.numbers * SECONDS_IN[stated_unit(self._file, count)]
+        if len(count_s) != len(clock_s) or not (np.diff(count_s) >= 0).all():
+            return False
+        return bool(np.ptp((clock_s - count_s - clock_s[0] + count_s[0] + DAY_S / 2) % DAY_S) < 2)
+
+    def _anchored(self, times: Times, anchor: Column) -> Times:
+        if anchor.type == "clock":
+            clock = self._clock_column(anchor)
+            clock.add(anchor.cells[:1], self._dates.cells[:1] if self._dates else None)
+            start = clock.finish().start_time
+        else:
+            unit = stated_unit(self._file, anchor) or epoch_unit(anchor)
+            start = from_epoch(self._file, anchor.numbers[:1], SECONDS_IN[unit]).start_time
+        first_s = float(times.seconds[:1][0])
+        if start and 0 <= first_s < DAY_S:
+            return replace(times, start_time=start - timedelta(seconds=first_s))
+        return Times(mapped(times.seconds, lambda block: np.round(block - first_s, 6), exact=True), start)
+
+    def _find_unit(self) -> str:
+        file, column = self._file, self.column
+        if unit := stated_unit(file, column):
+            return unit
+        step = _usual_step(column)
+        epoch = epoch_unit(column)
+        # A phone's nanoseconds since it was switched on can be as large as an epoch in s or ms.
+        if epoch and step * SECONDS_IN[epoch] < 3600:
+            return epoch
+        if not step:
+            fitting = ["s"] if len(column.numbers) == 1 else []
+        elif step == 1 and (column.numbers % 1 == 0).all():
+            if "rate_hz" in file.options or is_counter(column):
+                return "samples"
+            fitting = []
+        else:
+            low, high = _RATES_HZ[self._kind]
+            units = (*UNIT_CHOICES[:4], "excel") if may_be_serial_days(column) else UNIT_CHOICES[:4]
+            fitting = [unit for unit in units if low <= 1 / (step * SECONDS_IN[unit]) <= high]
+            if not self._kind and fitting != ["s"] and self._layout.has_header:
+                fitting = []
+        if len(fitting) != 1:
+            question = f"The times in {column.name!r} go up by {step:g} a row. What is their unit?"
+            raise file.question("time_unit", question, UNIT_CHOICES + ("excel",) * may_be_serial_days(column))
+        file.warn(f"{column.name!r} has no unit, and is taken to be times in {fitting[0]} (option time_unit)")
+        return fitting[0]
+
+
+def _is_epoch(seconds: float) -> bool:
+    return bool(EPOCH_RANGE_S[0] < seconds < EPOCH_RANGE_S[1])
+
+
+def _usual_step(column: Column) -> float:
+    """From row to row, over enough rows to see through bursts, and passing over gaps."""
+    times = np.sort(column.numbers)
+    if len(times) < 2:
+        return 0.0
+    reach = max(len(times) // 4, 1)
+    return float(np.median(np.diff(times[::reach])) / reach or np.ptp(times) / (len(times) - 1))

@@ -1,0 +1,66 @@
+"""A chain of plugins over every recording of a study."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+
+from hrv_gui.model import InputError, Progress, no_progress
+from hrv_gui.study.batch.chain import Chain, Step
+from hrv_gui.study.members import Study
+from hrv_gui.workflow.parallel.cluster import run_on_cluster
+from hrv_gui.workflow.parallel.processes import run_tasks
+
+__all__ = ["LAST_CHAIN", "BatchOutcome", "Chain", "Step", "run_batch"]
+
+LAST_CHAIN = "last-chain.json"
+_WORK = "hrv_gui.study.batch.steps:run_steps"
+
+
+@dataclass(frozen=True)
+class BatchOutcome:
+    """Each recording is named once: as run, as up to date already, or with what went wrong."""
+
+    done: tuple[str, ...]
+    skipped: tuple[str, ...]
+    failures: Mapping[str, str]
+    notes: tuple[str, ...] = ()
+
+
+def run_batch(
+    study: Study,
+    chain: Chain,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout_s: float | None = None,
+    progress: Progress = no_progress,
+) -> BatchOutcome:
+    """Run what is not up to date, on `jobs` local processes or on the Dask cluster at `scheduler`.
+
+    Each result is saved as it comes, so running it again resumes. `timeout_s` holds for each plugin's run.
+    """
+    if not chain.steps:
+        raise InputError("the chain is empty: name at least one plugin")
+    if timeout_s is not None and not timeout_s > 0:
+        raise InputError(f"the timeout must be more than 0 s, not {timeout_s:g}")
+    if scheduler and jobs is not None:
+        raise InputError("a scheduler's cluster has its own workers, so leave out the number of jobs")
+    pinned = chain.pinned(progress)
+    pinned.save(study.path / LAST_CHAIN)
+    shared = {"steps": [asdict(step) for step in pinned.steps], "timeout_s": timeout_s}
+    tasks = {member.name: {"project": str(member.path), **shared} for member in study.members}
+    if scheduler:
+        answers = run_on_cluster(_WORK, tasks, scheduler, progress)
+    else:
+        answers = run_tasks(_WORK, tasks, jobs, progress)
+    notes = [
+        f"the chain was made with {old.plugin} {old.version}, but {new.version} ran, so results may differ"
+        for old, new in zip(chain.steps, pinned.steps, strict=True)
+        if old.version not in ("", new.version)
+    ]
+    good = {name: answer for name, answer in answers.items() if "error" not in answer}
+    return BatchOutcome(
+        tuple(name for name, answer in good.items() if answer["ran"]),
+        tuple(name for name, answer in good.items() if not answer["ran"]),
+        {name: answer["error"] for name, answer in answers.items() if name not in good},
+        (*notes, *(note for answer in answers.values() for note in answer.get("notes", ()))),
+    )

@@ -1,0 +1,1 @@
+"""Detectors against the reference, across the people of a study."""

@@ -1,0 +1,122 @@
+"""A study: a folder of projects, and a table that says whose they are."""
+
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hrv_gui.files import write_whole
+from hrv_gui.formats import ImportOptions
+from hrv_gui.model import InputError, Progress, SaveError, no_progress
+from hrv_gui.store import SUFFIX, is_project
+from hrv_gui.study.participants import PARTICIPANTS, Participants, provide_participants
+from hrv_gui.study.sources import MARKER, find_recordings, natural_order
+from hrv_gui.study.state import State, project_state
+from hrv_gui.workflow.parallel.processes import run_tasks
+
+__all__ = ["Member", "State", "Study", "is_study", "make_study", "member_state", "open_study"]
+
+
+@dataclass(frozen=True)
+class Member:
+    """One recording. `facts` are the other cells of its row in participants.tsv; `group` may be empty."""
+
+    name: str
+    path: Path
+    person: str
+    group: str = ""
+    facts: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True)
+class Study:
+    """`failures` says, by name, why a recording could not be imported. `notes` are for the user to read."""
+
+    path: Path
+    name: str
+    members: tuple[Member, ...]
+    failures: Mapping[str, str] = field(default_factory=dict, hash=False)
+    notes: tuple[str, ...] = ()
+
+
+def is_study(path: str | Path) -> bool:
+    path = Path(path)
+    if not path.is_dir() or is_project(path):
+        return False
+    return (path / MARKER).is_file() or ((path / PARTICIPANTS).is_file() and bool(_projects(path)))
+
+
+def open_study(path: str | Path) -> Study:
+    """Lists the recordings without opening any. Any folder of projects will do."""
+    path = Path(path).resolve()
+    if not path.is_dir():
+        raise InputError(f"{path}: {'not a folder' if path.exists() else 'there is no such study'}")
+    projects = _projects(path)
+    if not projects and not is_study(path):
+        raise InputError(f"{path}: not a study; make one with hrv-gui study FOLDER --out STUDY")
+    table = Participants.read(path / PARTICIPANTS)
+    members = tuple(Member(each.stem, each, *table.about(each.stem)) for each in projects)
+    names = [member.name for member in members]
+    failures = _saved_failures(path)
+    for name in names:
+        failures.pop(name, None)
+    return Study(path, path.name, members, failures, table.notes_on(names))
+
+
+def make_study(
+    source: str | Path,
+    out: str | Path,
+    options: ImportOptions | None = None,
+    progress: Progress = no_progress,
+    *,
+    jobs: int | None = None,
+) -> Study:
+    """Import each recording of `source` as a project in `out`. Those that are there already stay as they are.
+
+    A recording that cannot be read is listed in `failures`, and is tried again the next time.
+    """
+    source, out = Path(source).resolve(), Path(out).resolve()
+    recordings = find_recordings(source, out)
+    if out.suffix == SUFFIX or is_project(out) or out.is_file():
+        raise InputError(f"{out}: a study needs a folder that is not a project; choose another name")
+    failures = {name: cause for name, cause in _saved_failures(out).items() if name not in recordings}
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SaveError(f"{out}: the folder cannot be made: {error.strerror}") from error
+    provide_participants(source, out, list(dict.fromkeys([*recordings, *(p.stem for p in _projects(out))])))
+    _save_failures(out, failures)
+
+    rules = (options or ImportOptions()).to_json()
+    tasks = {
+        name: {"paths": list(map(str, paths)), "project": str(project), "options": rules}
+        for name, paths in recordings.items()
+        if not (project := out / f"{name}{SUFFIX}").exists()
+    }
+    answers = run_tasks("hrv_gui.study.sources:import_recording", tasks, jobs, progress)
+    _save_failures(out, failures | {name: each["error"] for name, each in answers.items() if "error" in each})
+    return open_study(out)
+
+
+def member_state(member: Member) -> State:
+    """Never raises: what is wrong is in `problem`. Quick while the labels have not changed."""
+    return project_state(member.path)
+
+
+def _projects(folder: Path) -> list[Path]:
+    found = [each for each in folder.glob(f"*{SUFFIX}") if each.is_dir() and not each.name.startswith(".")]
+    return sorted(found, key=lambda each: natural_order(each.stem))
+
+
+def _saved_failures(folder: Path) -> dict[str, str]:
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+        saved = json.loads((folder / MARKER).read_bytes())["not_imported"]
+        return {name: str(cause) for name, cause in saved.items()}
+    return {}
+
+
+def _save_failures(folder: Path, failures: Mapping[str, str]) -> None:
+    write_whole(
+        folder / MARKER, json.dumps({"hrv_gui_study": 1, "not_imported": failures}, indent=1).encode()
+    )

@@ -1,0 +1,139 @@
+"""participants.tsv: whose each recording is, and what is known of them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hrv_gui.files import write_whole
+from hrv_gui.formats.contract import InputFile
+from hrv_gui.formats.readers.table.cells import Row, split_rows
+from hrv_gui.formats.text import is_text, text_blocks
+
+PARTICIPANTS = "participants.tsv"
+_ID, _GROUP, _RECORDING = "participant_id", "group", "recording"
+_ABSENT = ("", "n/a", "na", "nan", "#n/a")
+_BLANK_TABLE = re.compile(rb"participant_id\tgroup\n(?:[^\t\n]+\tn/a\n)*")
+Facts = dict[str, str]
+
+
+@dataclass
+class Participants:
+    """A row with a `recording` is about that one. Any other is about all that start with the person's id."""
+
+    people: dict[str, Facts] = field(default_factory=dict)
+    recordings: dict[str, Facts] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def read(cls, path: Path) -> "Participants":
+        table, file = cls(), InputFile(path)
+        if not path.exists():
+            return table
+        for line, facts in _rows(file):
+            person, recording = facts.get(_ID), facts.get(_RECORDING, "").removesuffix(".hrv")
+            if not person:
+                raise file.refusal(f"line {line} has no {_ID}")
+            rows = table.recordings if recording else table.people
+            if rows.setdefault(_key(recording or person), facts) != facts:
+                raise file.refusal(
+                    f"line {line}: {recording or person} is listed twice; "
+                    f"to give a person several rows, name each one's recording in a column {_RECORDING!r}"
+                )
+        table.warnings += file.warnings.values()
+        return table
+
+    def about(self, name: str) -> tuple[str, str, Facts]:
+        """A recording's person, group and other facts."""
+        facts = dict(self._row(name))
+        facts.pop(_RECORDING, None)
+        return facts.pop(_ID, _person_in(name)), facts.pop(_GROUP, ""), facts
+
+    def notes_on(self, names: Sequence[str]) -> tuple[str, ...]:
+        unlisted = [name for name in names if not self._row(name)]
+        if not unlisted or not (self.people or self.recordings):
+            return tuple(self.warnings)
+        more = f" and {len(unlisted) - 5} more" if len(unlisted) > 5 else ""
+        return (
+            *self.warnings,
+            f"{PARTICIPANTS} has no row, so no group, for {', '.join(unlisted[:5])}{more}",
+        )
+
+    def _row(self, name: str) -> Facts:
+        if own := self.recordings.get(_key(name)):
+            return self.people.get(_key(own[_ID]), {}) | own
+        starts = [name, *(name[: mark.start()] for mark in reversed(list(re.finditer(r"[-_. ]", name))))]
+        return next((self.people[key] for key in map(_key, starts) if key in self.people), {})
+
+
+def provide_participants(source: Path, out: Path, names: Sequence[str]) -> None:
+    """Carry the source's table over, or write one to fill in. One that the user has edited stays."""
+    target = out / PARTICIPANTS
+    blank = _blank_table(names)
+    if target.exists():
+        Participants.read(target)
+        old = target.read_bytes()
+        if not _BLANK_TABLE.fullmatch(old) or not set(old.splitlines()) <= set(blank.splitlines()):
+            return
+    given = next((each for each in source.iterdir() if each.name.lower() == PARTICIPANTS), target)
+    if given != target:
+        Participants.read(given)
+    write_whole(target, blank if given == target else given.read_bytes())
+
+
+def _blank_table(names: Sequence[str]) -> bytes:
+    # A name that a spreadsheet would run as a formula, or that would break its row, is left out.
+    people = [each for each in map(_person_in, names) if re.fullmatch(r'\w[^\t\r\n"]*', each)]
+    lines = [f"{_ID}\t{_GROUP}", *(f"{person}\tn/a" for person in dict.fromkeys(people))]
+    return "".join(f"{line}\n" for line in lines).encode(errors="replace")
+
+
+def _person_in(name: str) -> str:
+    found = re.match(r"sub-[^\W_]+(?=_)", name)
+    return found[0] if found else name
+
+
+def _key(name: str) -> str:
+    """A spreadsheet turns 007 into 7, and BIDS writes it sub-007."""
+    key = name.casefold().removeprefix("sub-")
+    return key.lstrip("0") or "0" if key.isdecimal() else key
+
+
+def _rows(file: InputFile) -> list[tuple[int, Facts]]:
+    try:
+        if not file.head:
+            return []
+        if not is_text(file):
+            raise file.refusal("it is not text; save it as tab-separated text")
+        text = "".join(text_blocks(file))
+    except OSError as error:
+        raise file.refusal(f"cannot be read: {error.strerror or error}") from error
+    # The delimiter is the one that sets the known name apart; there may be no numbers to go by.
+    for delimiter in "\t;,| ":
+        rows = [row for row in split_rows(text, delimiter) if row.cells]
+        for at, row in enumerate(rows):
+            if _ID in map(_column_name, row.cells):
+                return _named(file, row, rows[at + 1 :])
+    raise file.refusal(f"it needs a first row of names, with {_ID} among them")
+
+
+def _named(file: InputFile, header: Row, body: list[Row]) -> list[tuple[int, Facts]]:
+    names = [_column_name(cell) for cell in header.cells[: header.width]]
+    if twice := [name for name in names if name and names.count(name) > 1]:
+        raise file.refusal(f"two columns are named {twice[0]!r}")
+    rows = []
+    for row in body:
+        if row.cells == header.cells or (row.is_comment and row.width < max(len(names), 2)):
+            continue
+        if row.width > len(names):
+            raise file.refusal(f"line {row.line + 1} has more cells than there are names of columns")
+        if len(row.cells) < len(names):
+            file.warn(f"line {row.line + 1} is short; cells that a line lacks count as n/a", "short")
+        cells = zip(names, row.cells, strict=False)
+        rows.append((row.line + 1, {n: cell for n, cell in cells if n and cell.casefold() not in _ABSENT}))
+    return rows
+
+
+def _column_name(cell: str) -> str:
+    plain = re.sub(r"[ -]", "_", cell.casefold())
+    return plain if plain in (_ID, _GROUP, _RECORDING) else cell

@@ -1,0 +1,234 @@
+"""The HRV of the selection, or else of the view."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QComboBox, QFormLayout, QHeaderView, QPushButton, QVBoxLayout, QWidget
+
+from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, Measures, RrSeries, measure, rr_series
+from hrv_gui.model import InputError, Progress, Track
+from hrv_gui.ui.analyses.hrv_plots import SpanPoincarePlot, SpectrumPlot
+from hrv_gui.ui.jobs import Job
+from hrv_gui.ui.session import Span
+from hrv_gui.ui.time_text import duration_text
+from hrv_gui.ui.widgets import Grid, button, choice_box, heading, plain_label, row_of, scrolling
+from hrv_gui.workflow.review.snapping import lead_of
+
+if TYPE_CHECKING:
+    from hrv_gui.ui.shell.window import Window
+
+_CHOICES = {
+    "artefacts": ("Artefacts", ARTEFACT_RULES),
+    "detrend": ("Detrending", DETRENDINGS),
+    "spectrum": ("Spectrum", SPECTRA),
+}
+_MAIN = ("mean_hr_bpm", "mean_rr_ms", "sdnn_ms", "rmssd_ms", "prr50_pct", "lf_ms2", "hf_ms2", "lf_hf")
+_WINDOWS_S = {"of 10 s": 10, "of 1 min": 60, "of 2 min": 120, "of 5 min": 300}
+_SETTLE_MS = 120
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The numbers on display, and what they came from."""
+
+    source: tuple[Track, Track | None, str]
+    series: RrSeries
+    span: Span
+    origin: str
+    measures: Measures
+
+
+class HrvPanel(QWidget):
+    def __init__(self, window: "Window") -> None:
+        super().__init__()
+        self._window, self.session, self.job = window, window.session, Job(self)
+        self.shown: Shown | None = None
+        self._asked: tuple[object, ...] = ()
+        self.timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self.title, self.about = heading(), plain_label(faint=True)
+        self.main, self.more = _number_grid("Main measures"), _number_grid("More measures")
+        self.spectrum, self.poincare = SpectrumPlot(self.session), SpanPoincarePlot(self.session)
+        self.next_button = _button("Next correction", self._visit_next_correction)
+        self.boxes = {name: _box(title, options) for name, (title, options) in _CHOICES.items()}
+        self.window_box = _box("Window length", {text: text for text in _WINDOWS_S})
+        self.window_box.setCurrentText("of 1 min")
+        self.run_buttons = {
+            per: _button(text, partial(self.session.perform, partial(self._run, per)))
+            for per, text in (
+                ("posture", "Each posture"),
+                ("label", "Each label"),
+                ("window", "Sliding windows"),
+            )
+        }
+        self.body = QWidget()
+        self._lay_out()
+
+        self.timer.timeout.connect(self._refresh)
+        self.poincare.visited.connect(self._visit)
+        self.session.opened.connect(self._forget)
+        self.session.appearance_changed.connect(lambda: self.shown and self._show(self.shown))
+        for signal in (self.session.selection_changed, self.session.view.changed):
+            signal.connect(self._refresh_soon)
+        for box in self.boxes.values():
+            box.currentIndexChanged.connect(self._refresh_soon)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _lay_out(self) -> None:
+        form = QFormLayout()
+        for box in self.boxes.values():
+            form.addRow(box.accessibleName(), box)
+        body = QVBoxLayout(self.body)
+        body.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.main, self.next_button, self.spectrum, self.poincare):
+            body.addWidget(widget)
+        body.addLayout(form)
+        body.addWidget(heading("Make a table"))
+        body.addLayout(row_of(self.run_buttons["posture"], self.run_buttons["label"]))
+        body.addLayout(row_of(self.run_buttons["window"], self.window_box))
+        body.addWidget(heading("More measures"))
+        body.addWidget(self.more)
+        page = QWidget()
+        column = QVBoxLayout(page)
+        for part in (self.title, self.about, self.body):
+            column.addWidget(part)
+        column.addStretch()
+        outer = QVBoxLayout(self)
+        outer.setContentsMargins(0, 0, 0, 0)
+        outer.addWidget(scrolling(page))
+        self.body.hide()
+
+    def _settings(self) -> dict[str, str]:
+        return {name: box.currentData() for name, box in self.boxes.items()}
+
+    def _forget(self) -> None:
+        self.job.cancel()
+        self.shown, self._asked = None, ()
+        self.body.hide()
+        self._refresh_soon()
+
+    def _refresh_soon(self) -> None:
+        if self.isVisible():
+            self.timer.start()
+
+    def _span(self, beats: Track) -> tuple[Span, str]:
+        session, span = self.session, self.session.selected_span()
+        if span and span[1] > span[0]:
+            return span, "Selection"
+        start_s = max(session.view.start_s, float(beats.onset[0]))
+        return (start_s, max(min(session.view.end_s, float(beats.onset[-1])), start_s)), "In view"
+
+    def _refresh(self) -> None:
+        beats, project, settings = self.session.analysed("beats"), self.session.project, self._settings()
+        if beats is None or len(beats) < 2:
+            self.job.cancel()
+            self.shown, self._asked = None, ()
+            self.title.setText("No beats yet")
+            self.about.setText("Find the beats in the Detect panel, or open a file of RR intervals.")
+            self.body.hide()
+            return
+        source = (beats, project.best("quality"), settings["artefacts"])
+        (span, origin), ecg, last = self._span(beats), lead_of(project, beats), self.shown
+        if (asked := (source, span, origin, settings)) == self._asked:
+            return
+        self._asked = asked
+
+        def work(_: Progress) -> Shown:
+            if last and last.source == source:
+                series = last.series
+            else:
+                series = rr_series(beats, artefacts=source[2], quality=source[1])
+            found = measure(
+                series, *span, detrend=settings["detrend"], spectrum=settings["spectrum"], ecg=ecg
+            )
+            return Shown(source, series, span, origin, found)
+
+        self.job.start("Measuring HRV", work, self._show, self._window.show_error)
+
+    def _show(self, shown: Shown) -> None:
+        self.shown, found, part = shown, shown.measures, shown.series.between(*shown.span)
+        self.title.setText(
+            f"{shown.origin}: {duration_text(shown.span[1] - shown.span[0])} of {shown.source[0].name}"
+        )
+        self.about.setText(
+            f"{found.usable_pct:.1f} % usable. {found.intervals:,} intervals, "
+            f"{found.corrected:,} corrected, {found.left_out:,} left out."
+            + ("" if shown.source[1] is None else f" Signal quality from {shown.source[1].name}.")
+        )
+        _fill(self.main, list(_MAIN), found)
+        _fill(self.more, [name for name in MEASURES if name not in _MAIN], found)
+        self.next_button.setVisible(bool(part.fault.any()))
+        self.spectrum.show_spectrum(found.spectrum)
+        self.poincare.show_series(part)
+        self.body.show()
+
+    def _visit_next_correction(self) -> None:
+        if self.shown and len(found := self.shown.series.between(*self.shown.span).corrections()):
+            row = int(np.searchsorted(found.onset, self.session.cursor_s + 1e-6)) % len(found)
+            self._visit(float(found.onset[row]))
+            self.session.said.emit(f"Correction {row + 1:,} of {len(found):,}: {found.label[row]}")
+
+    def _visit(self, time_s: float) -> None:
+        """The span becomes the selection, so that the numbers stay while the view moves."""
+        if self.shown:
+            if self.shown.span != self.session.selected_span():
+                self.session.select(span=self.shown.span)
+            self.session.go_to(time_s, time_s, 10)
+
+    def _run(self, per: str) -> None:
+        if (beats := self.session.analysed("beats")) is None:
+            return
+        values: dict[str, object] = {"per": per, **self._settings()}
+        tracks = {"beats": beats.name}
+        if per == "window":
+            window_s = _WINDOWS_S[self.window_box.currentText()]
+            values |= {"window_s": window_s, "step_s": window_s / 2}
+        else:
+            active = self.session.active
+            is_chosen = per == "label" and active is not None and active.kind == "intervals" and len(active)
+            if (labels := active if is_chosen else self.session.analysed("postures")) is None:
+                raise InputError("Label or detect the postures first, or click a lane of other labels.")
+            tracks["postures"] = labels.name
+        self._window.detect.run("hrv", values, tracks)
+
+
+def _button(text: str, action: Callable[[], object]) -> QPushButton:
+    made = button(text, action)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return made
+
+
+def _box(title: str, options: Mapping[str, str]) -> QComboBox:
+    box = choice_box(title)
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    for name, text in options.items():
+        box.addItem(text, name)
+    return box
+
+
+def _number_grid(name: str) -> Grid:
+    grid = Grid(name)
+    grid.horizontalHeader().hide()
+    grid.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+    grid.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return grid
+
+
+def _fill(grid: Grid, names: list[str], found: Measures) -> None:
+    texts = [found.withheld.get(name) or _number(found.values[name], MEASURES[name][1]) for name in names]
+    grid.fill([MEASURES[name][0] for name in names], [""], [[text] for text in texts])
+    for row, name in enumerate(names):
+        if name in found.withheld and (item := grid.item(row, 0)):
+            item.setForeground(grid.palette().placeholderText())
+            item.setToolTip(f"Withheld: {found.withheld[name]}")
+
+
+def _number(value: float, unit: str) -> str:
+    decimals = 3 if unit == "Hz" else 2 if not unit else 0 if abs(value) >= 1000 else 1
+    return f"{value:,.{decimals}f} {unit}".rstrip()

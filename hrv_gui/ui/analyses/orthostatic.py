@@ -1,0 +1,191 @@
+"""The stand-up response: the events, the heart rate around them, and the changes beside the papers'."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+
+from hrv_gui.analyses.orthostatic import responses
+from hrv_gui.evaluation.wording import format_number
+from hrv_gui.model import Track
+from hrv_gui.ui.analyses.orthostatic_plots import ChangePlot, HeartRatePlot
+from hrv_gui.ui.analyses.tables import made_from
+from hrv_gui.ui.moments import Cell, MomentList
+from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of, set_choices
+
+if TYPE_CHECKING:
+    from hrv_gui.ui.shell.window import Window
+
+_COLUMNS = {
+    "AvgRR %": ("mean_rr_ms_change_pct", 1),
+    "RmsSD %": ("rmssd_ms_change_pct", 0),
+    "Peak bpm": ("peak_hr_bpm", 0),
+    "30:15": ("ratio_30_15", 2),
+}
+_EMPTY = "Measure heart rate and HRV around each stand-up. Absent beats and stand-ups are detected first."
+
+
+class OrthostaticView(QWidget):
+    def __init__(self, window: "Window") -> None:
+        super().__init__()
+        self._window, self.session = window, window.session
+        self.track: Track | None = None
+        self.chosen: int | None = None
+        self._since_s, self._bpm = np.empty(0), np.empty((0, 0))
+        self.about, self.detail = plain_label(), plain_label()
+        self.label_box, self.measure_box = choice_box("Events"), choice_box("Measures")
+        self.run_button = button("Measure", self._run)
+        self.table = MomentList(self.session, "Stand-ups")
+        self.table.horizontalHeader().setResizeContentsPrecision(20)
+        self.heart_rate, self.changes = HeartRatePlot(self.session), ChangePlot(self.session)
+        self._parts = QSplitter()
+        self._parts.addWidget(self.table)
+        self._parts.addWidget(_keyed(self.heart_rate, "Bold: the chosen event. Dashed: the median."))
+        self._parts.addWidget(_keyed(self.changes, "● events   ■ Krauß 2019, mean ± SD   ◆ Richer 2016"))
+        self._parts.setSizes([430, 390, 500])
+        layout = QVBoxLayout(self)
+        layout.addLayout(top := row_of(self.about, self.run_button, self.label_box, self.measure_box))
+        top.setStretch(0, 1)
+        layout.addWidget(self._parts, 1)
+        layout.addWidget(self.detail)
+        layout.addStretch()
+        for control in (self.label_box, self.measure_box, self.run_button):
+            control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for box in (self.label_box, self.measure_box):
+            box.setMinimumContentsLength(13)
+            box.activated.connect(self._show_events)
+        self.table.chosen.connect(self._visit)
+        for plot in (self.heart_rate, self.changes):
+            plot.chosen.connect(lambda row: self.table.choose(list(self.table.rows.order).index(row)))
+        for signal in (self.session.opened, self.session.edited):
+            signal.connect(self._refresh)
+        self.session.appearance_changed.connect(self._draw)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        project = self.session.project
+        track = None if self.session.blind else project.best("orthostatic")
+        stale = track is not None and project.is_out_of_date(track)
+        filled = track is not None and len(track) > 0
+        self.about.setText(
+            _summary(track) + made_from(track) + " Out of date: the beats or labels have changed." * stale
+        )
+        self.run_button.setText("Run again" if stale else "Measure")
+        self.run_button.setVisible(stale or not filled)
+        self.run_button.setEnabled(self.session.is_open)
+        for part in (self._parts, self.detail, self.label_box, self.measure_box):
+            part.setVisible(filled)
+        if track is self.track:
+            return
+        # After a correction and a new run, she is still looking at the same event.
+        was_s = None if self.track is None or self.chosen is None else self.track.onset[self.chosen]
+        self.track, self.chosen = track, None
+        if track is not None:
+            self.chosen = None if was_s is None else track.nearest(was_s)
+            self._since_s, self._bpm = responses.curves(project, track)
+            labels = ["All labels", *dict.fromkeys(track.label.tolist())]
+            set_choices(self.label_box, labels, self.label_box.currentText())
+            measures = ["Time domain", *(responses.TITLES[name] for name in responses.measured([track]))]
+            set_choices(self.measure_box, measures, self.measure_box.currentText())
+        self._show_events()
+
+    def _listed(self, track: Track) -> np.ndarray:
+        listed = (track.label == self.label_box.currentText()) | (self.label_box.currentIndex() == 0)
+        return np.flatnonzero(listed)
+
+    def _show_events(self) -> None:
+        listed = [] if self.track is None else self._listed(self.track).tolist()
+        columns: list[tuple[str, Cell]] = [
+            ("Label", lambda rows, row: rows.label[row]),
+            ("Valid", lambda rows, row: "no" if responses.reason(rows, row) else "yes"),
+            *((title, partial(_number, *column)) for title, column in _COLUMNS.items()),
+        ]
+        self.table.show_rows(self.track, columns, listed)
+        for column in range(1, len(columns) + 1):
+            self.table.resizeColumnToContents(column)
+            self.table.setColumnWidth(column, min(self.table.columnWidth(column), 140))
+        if self.chosen not in listed:
+            self.chosen = listed[0] if listed else None
+        if self.chosen is not None:
+            self.table.selectRow(listed.index(self.chosen))
+        self._draw()
+
+    def _draw(self) -> None:
+        if (track := self.track) is None:
+            return
+        listed = self._listed(track)
+        valid = listed[responses.is_valid(track)[listed]]
+        names = responses.measured([track])
+        # LF/HF changes by hundreds of per cent, which would flatten the other boxes.
+        alone = [name for name in names if responses.TITLES[name] == self.measure_box.currentText()]
+        self.heart_rate.show_curves(self._since_s, self._bpm, valid, self.chosen)
+        self.changes.show_changes(track, alone or [n for n in names if n != "lf_hf"], valid, self.chosen)
+        self.detail.setText("" if self.chosen is None else _details(track, self.chosen))
+
+    def _visit(self, row: int) -> None:
+        if self.track is None:
+            return
+        self.chosen, onset_s = row, float(self.track.onset[row])
+        self._draw()
+        self.session.go_to(onset_s, onset_s, max(150, 2.5 * np.abs(self._since_s).max(initial=0)))
+
+    def _run(self) -> None:
+        """A result is made again as it was made: with its settings, from its tracks."""
+        run = self.track.run if self.track is not None else None
+        if run is None:
+            self._window.detect.run("orthostatic")
+            return
+        used = [each for name, each in self.session.project.tracks.items() if f"track/{name}" in run.inputs]
+        # Beats and detected events are left to the usual choice, which prefers a corrected copy.
+        picked = [
+            each.name
+            for each in used
+            if each.kind != "beats" and each.meaning not in ("quality", "postures", "stand_ups")
+        ] or [each.name for each in used if each.meaning == "stand_ups" and not each.is_automatic]
+        self._window.detect.run(run.plugin, run.parameters, {"stand_ups": picked[0]} if picked else {})
+
+
+def _keyed(plot: QWidget, key: str) -> QWidget:
+    both = QWidget()
+    layout = QVBoxLayout(both)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(2)
+    layout.addWidget(plot, 1)
+    layout.addWidget(plain_label(key, faint=True))
+    return both
+
+
+def _number(column: str, decimals: int, table: Track, row: int) -> str:
+    return format_number(responses.numbers(table, column)[row], decimals)
+
+
+def _summary(table: Track | None) -> str:
+    if table is None:
+        return _EMPTY
+    if not len(table):
+        return "No stand-ups were found. Label them in the stand_ups lane, then measure again."
+    return (
+        f"Valid events: {responses.is_valid(table).sum()} of {len(table)}. Only these are overlaid and boxed."
+    )
+
+
+def _details(table: Track, row: int) -> str:
+    if reason := responses.reason(table, row):
+        return f"Not valid: {reason}."
+
+    def shown(column: str, unit: str) -> str:
+        return format_number(responses.numbers(table, column)[row], 0, unit)
+
+    return (
+        f"{shown('mean_hr_bpm_before', 'bpm')} before, peak {shown('peak_hr_bpm', 'bpm')} after "
+        f"{shown('time_to_peak_s', 's')}. Rise: initial {shown('initial_rise_bpm', 'bpm')}, early "
+        f"{shown('early_rise_bpm', 'bpm')}, prolonged {shown('prolonged_rise_bpm', 'bpm')}. Usable: "
+        f"{shown('usable_before_pct', '%')} before, {shown('usable_after_pct', '%')} after."
+    )

@@ -1,0 +1,91 @@
+"""The two plots of the stand-up response. Each says which event a click meant."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt, Signal
+
+from hrv_gui.analyses.orthostatic import responses
+from hrv_gui.model import Floats, Track
+from hrv_gui.ui.plots import Plot
+from hrv_gui.ui.session import Session
+from hrv_gui.ui.theme import tint
+
+
+class _EventPlot(Plot):
+    chosen = Signal(int)
+
+    def __init__(self, session: Session, name: str, x_title: str, y_title: str) -> None:
+        super().__init__(session, name, x_title, y_title)
+        self._keep_targets(np.empty(0), np.empty(0), np.empty(0))
+        self.setMinimumHeight(90)
+        self.box.clicked.connect(self._pick)
+
+    def _keep_targets(self, x: Floats, y: Floats, rows: np.ndarray) -> None:
+        self._x, self._y, self._rows = x, y, rows
+
+    def _pick(self, point: QPointF) -> None:
+        if (found := self.box.nearest(point, self._x, self._y)) is not None:
+            self.chosen.emit(int(self._rows[found]))
+
+    def _add_line(self, x: Floats, y: Floats, pen: object) -> None:
+        """NaN breaks the line."""
+        if np.isfinite(y).any():
+            self.addItem(pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=len(x) < 20_000))
+
+
+class HeartRatePlot(_EventPlot):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Heart rate around the events", "Time since the event (s)", "bpm")
+
+    def show_curves(self, since_s: Floats, bpm: Floats, rows: np.ndarray, chosen: int | None) -> None:
+        theme = self.session.theme
+        self.clear()
+        self.addItem(pg.InfiniteLine(0, pen=pg.mkPen(theme.faint_ink, style=Qt.PenStyle.DotLine)))
+        x = np.tile(np.append(since_s, 0), len(rows))
+        y = np.column_stack([bpm[rows], np.full(len(rows), np.nan)]).ravel()
+        self._keep_targets(x, y, np.repeat(rows, len(since_s) + 1))
+        self._add_line(x, y, pg.mkPen(tint(theme.faint_ink, 0.45)))
+        if len(rows) > 2:
+            pen = pg.mkPen(theme.ink, width=1.5, style=Qt.PenStyle.DashLine)
+            self._add_line(since_s, responses.median_curve(bpm[rows]), pen)
+        if chosen is not None:
+            self._add_line(since_s, bpm[chosen], pg.mkPen(theme.accent, width=2.5))
+        self.enableAutoRange()
+
+
+class ChangePlot(_EventPlot):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Changes beside the papers' values", "", "Change (%)")
+
+    def show_changes(self, table: Track, names: list[str], rows: np.ndarray, chosen: int | None) -> None:
+        theme, gap = self.session.theme, np.nan
+        self.clear()
+        self.addItem(pg.InfiniteLine(0, 0, pen=pg.mkPen(theme.faint_ink, style=Qt.PenStyle.DotLine)))
+        self.getAxis("bottom").setTicks([[(x, responses.TITLES[name]) for x, name in enumerate(names)], []])
+        places = np.arange(len(names), dtype=float)
+        changes = np.array([responses.numbers(table, f"{name}_change_pct") for name in names])
+        changes = changes.reshape(len(names), len(table))
+        for place, name in enumerate(names):
+            mean, sd = responses.KRAUSS[name]
+            self._add_line(np.full(2, place + 0.2), np.array([mean - sd, mean + sd]), theme.curves[1])
+            self._add_marks(np.array([place + 0.2]), np.array([mean]), theme.curves[1], 7, "s")
+            richer = np.array([responses.RICHER.get(name, np.nan)])
+            self._add_marks(np.array([place + 0.34]), richer, theme.curves[2], 9, "d")
+            if box := responses.Box.of(changes[place, rows]):
+                across = np.array([-1, 1, 1, -1, -1, 0, -1, 1, 0, 0, 0, 0, 0, 0])
+                outline = [box.first, box.first, box.third, box.third, box.first, gap]
+                lines = [box.median, box.median, gap, box.low, box.first, gap, box.third, box.high]
+                self._add_line(place - 0.15 + 0.22 * across, np.array(outline + lines), theme.ink)
+        spread = np.zeros(len(table))
+        spread[rows] = np.linspace(-0.15, 0.15, len(rows) + 2)[1:-1]
+        x = places[:, None] - 0.15 + spread
+        self._keep_targets(x[:, rows].ravel(), changes[:, rows].ravel(), np.tile(rows, len(names)))
+        self._add_marks(self._x, self._y, theme.faint_ink, 5, "o")
+        if chosen is not None and chosen in rows:
+            self._add_marks(x[:, chosen], changes[:, chosen], theme.accent, 9, "o")
+        self.enableAutoRange(axis="y")
+        self.setXRange(-0.5, max(len(names), 1) - 0.5, padding=0)
+
+    def _add_marks(self, x: Floats, y: Floats, colour: str, size: float, symbol: str) -> None:
+        known = np.isfinite(y)
+        self.add_dots(x[known], y[known], colour, size, symbol)

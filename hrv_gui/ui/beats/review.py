@@ -1,0 +1,239 @@
+"""The review bench: the queue of doubtful beats, worst first."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QGridLayout, QProgressBar, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from hrv_gui.model import InputError, Project, Track, edits
+from hrv_gui.ui.beats.plots import PoincarePlot, ShapeGallery
+from hrv_gui.ui.jobs import Job
+from hrv_gui.ui.moments import Cell, MomentList
+from hrv_gui.ui.widgets import button, choice_box, heading, plain_label, set_choices
+from hrv_gui.workflow.review import CONTEXT_S, decided_s, merge_detection, review_queue
+from hrv_gui.workflow.running import Result
+
+if TYPE_CHECKING:
+    from hrv_gui.ui.shell.window import Window
+
+_BEATS_AT_ONCE = 20_000
+_VIEW_S = 8.0
+_QUEUE_COLUMNS: list[tuple[str, Cell]] = [
+    ("Sure", lambda queue, row: f"{100 * queue.columns['confidence'][row]:.0f} %"),
+    ("Reason", lambda queue, row: queue.label[row]),
+]
+
+
+class ReviewPanel(QWidget):
+    """The list holds the queue or, while several beats are selected, those beats."""
+
+    def __init__(self, window: "Window") -> None:
+        super().__init__()
+        self._window, self.session, self._job = window, window.session, Job(self)
+        self.queue: Track | None = None
+        self._queue_of: list[Track] = []
+        self._visited: tuple[float, float] | None = None
+        self.track_box, self.progress, self.title = choice_box("Beats to review"), QProgressBar(), heading()
+        self.progress.setAccessibleName("Review progress")
+        self.hint = plain_label("There are no beats yet. Detect > Detect beats (Ctrl+B) finds them.")
+        self.moments, self.poincare, self.gallery = (
+            MomentList(self.session, "Review queue"),
+            PoincarePlot(self.session),
+            ShapeGallery(self.session),
+        )
+        self._lay_out()
+        self._later = QTimer(self, singleShot=True, interval=60)
+        self._later.timeout.connect(self._show_views)
+        self.track_box.textActivated.connect(self._choose_track)
+        self.moments.chosen.connect(self._visit)
+        self.views.currentChanged.connect(self._show_views)
+        for signal in (self.session.opened, self.session.selection_changed, self.session.appearance_changed):
+            signal.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def step(self, direction: int) -> None:
+        """On from the last visited moment, even if that one has since left the queue."""
+        listed, order = self.moments.rows.track, np.asarray(self.moments.rows.order, np.intp)
+        if listed is None or not len(order):
+            raise InputError("The queue is empty." if self.queue is not None else self.hint.text())
+        worth = listed.columns["confidence"][order] if listed is self.queue else np.zeros(len(order))
+        last = (self._visited or (-1.0, 0.0)) if listed is self.queue else (0.0, self.session.cursor_s)
+        same, time_s = worth == last[0], listed.onset[order]
+        before = int(((worth < last[0]) | (same & (time_s < last[1]))).sum())
+        still_listed = bool((same & (time_s == last[1])).any())
+        self.moments.choose((before + still_listed if direction > 0 else before - 1) % len(order))
+
+    def accept(self) -> None:
+        """The beats in the selection are right; with none, so is the lack of one at the cursor."""
+        session, beats = self.session, self._beats()
+        rows = session.rows if session.active is beats else np.empty(0, np.intp)
+        if not len(rows) and session.span:
+            rows = beats.between(*session.span)
+        if (
+            session.edit_rows(beats, "Accept", lambda target: edits.confirm(target, rows)) is not None
+            and self.isVisible()
+        ):
+            self.step(1)
+
+    def mark_unreadable(self) -> None:
+        """The selected time, or else from the beat before the cursor to the one after."""
+        session, beats, cursor_s = self.session, self._beats(), self.session.cursor_s
+        before, after = np.searchsorted(beats.onset, [cursor_s - 0.05, cursor_s + 0.05])
+        start_s = beats.onset[before - 1] + 0.1 if before else cursor_s - 0.5
+        end_s = beats.onset[after] - 0.1 if after < len(beats) else cursor_s + 0.5
+        span = session.span or (min(start_s, cursor_s - 0.05), max(end_s, cursor_s + 0.05))
+        quality = session.project.best("quality")
+        if quality is None:
+            quality = Track(
+                session.project.unused_name("quality"), "intervals", meaning="quality", sensor=beats.sensor
+            )
+        session.edit_rows(quality, "Mark unreadable", lambda target: edits.add(target, *span, "unreadable"))
+        session.select(beats.name)
+
+    def detect_again(self) -> None:
+        session, beats, detect, span = self.session, self._beats(), self._window.detect, self.session.span
+        if span is None:
+            raise InputError("First select the time to detect again: Shift+drag on the ECG.")
+
+        def merge(results: list[Result]) -> None:
+            found, track = results[-1].tracks["beats"], session.tracks.get(beats.name, beats)
+            change = session.edit_rows(
+                track,
+                "Detect again",
+                lambda target: merge_detection(session.project, target, found, span),
+                decided=False,
+            )
+            if change is not None:
+                session.said.emit(
+                    f"{len(change.removed)} beats gave way to {len(change.added)}; your corrections stay."
+                )
+
+        plugin = detect.info.name if detect.info and detect.info.gives[:1] == ("beats",) else "beats"
+        detect.run(plugin, span_s=(span[0] - CONTEXT_S, span[1] + CONTEXT_S), then=merge)
+
+    def _beats(self) -> Track:
+        if self.session.beats is None:
+            raise InputError(self.hint.text())
+        return self.session.beats
+
+    def _lay_out(self) -> None:
+        window, keys = self._window, QGridLayout()
+        actions: list[tuple[str, Callable[[], object]]] = [
+            ("Next (N)", lambda: self.step(1)),
+            ("Accept (Space)", self.accept),
+            ("Delete (Del)", window.labelling.delete),
+            ("Add (A)", window.labelling.add_beat),
+            ("Unreadable (U)", self.mark_unreadable),
+            ("Again (R)", self.detect_again),
+        ]
+        for at, (text, action) in enumerate(actions):
+            keys.addWidget(made := button(text, partial(window.session.perform, action)), at // 3, at % 3)
+            made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            made.setMinimumWidth(60)
+        made.setToolTip("Detect again in the selected time, with the plugin and settings of the Detect panel")
+        keys.setSpacing(3)
+        self.views = QTabWidget()
+        self.views.addTab(self.poincare, "Poincaré")
+        self.views.addTab(self.gallery, "Shapes")
+        for widget in (self.views, self.track_box):
+            widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        upper = QVBoxLayout(top := QWidget())
+        upper.setContentsMargins(0, 0, 0, 0)
+        for part in (self.track_box, self.progress):
+            upper.addWidget(part)
+        upper.addLayout(keys)
+        upper.addWidget(self.title)
+        upper.addWidget(self.moments)
+        self._body = QSplitter(Qt.Orientation.Vertical)
+        self._body.addWidget(top)
+        self._body.addWidget(self.views)
+        self._body.setSizes([400, 320])
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.hint, alignment=Qt.AlignmentFlag.AlignTop)
+        layout.addWidget(self._body)
+
+    def _choose_track(self, name: str) -> None:
+        self._visited = None
+        self.session.select(name)
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        session, beats = self.session, self.session.beats
+        empty = beats is None or not len(beats)
+        self.hint.setVisible(empty)
+        self._body.setVisible(not empty)
+        if beats is None or empty:
+            self.queue, self._queue_of = None, []
+            self.moments.show_rows(None, [])
+            return
+        set_choices(
+            self.track_box,
+            [each.name for each in session.tracks.values() if each.kind == "beats" and len(each)],
+            beats.name,
+        )
+        state = [
+            beats,
+            *(
+                each
+                for each in session.project.tracks.values()
+                if each.meaning in ("beats", "quality", "review")
+            ),
+        ]
+        if state != self._queue_of:
+            self._queue_of = state
+            self._find_queue(session.project.snapshot(), beats)
+        self._list()
+        self._later.start()
+
+    def _find_queue(self, project: Project, beats: Track) -> None:
+        def show(queue: Track) -> None:
+            self.queue, done = queue, len(decided_s(project, beats.name))
+            self.progress.setRange(0, max(done + len(queue), 1))
+            self.progress.setValue(done if len(queue) else self.progress.maximum())
+            self.progress.setFormat(f"{done:,} reviewed, {len(queue):,} to go")
+            self._list()
+
+        if len(beats) > _BEATS_AT_ONCE:
+            self._job.start(
+                "Review", lambda _: review_queue(project, beats.name), show, self._window.show_error
+            )
+        else:
+            self._job.cancel()
+            show(review_queue(project, beats.name))
+
+    def _list(self) -> None:
+        session, queue = self.session, self.queue
+        if session.beats is not None and session.active is session.beats and len(session.rows) > 1:
+            self.title.setText(f"{len(session.rows):,} selected: a digit or Del acts on all")
+            self.moments.show_rows(
+                session.beats, [("Class", lambda beats, row: beats.label[row])], session.rows.tolist()
+            )
+        elif queue is not None and queue is not self.moments.rows.track:
+            self.title.setText("Doubtful beats, worst first" if len(queue) else "Nothing is left to review")
+            self.moments.show_rows(
+                queue, _QUEUE_COLUMNS, np.argsort(queue.columns["confidence"], kind="stable").tolist()
+            )
+
+    def _show_views(self) -> None:
+        if self.session.beats is not None and self.isVisible():
+            (self.gallery if self.views.currentIndex() else self.poincare).show_beats(self.session.beats)
+
+    def _visit(self, row: int) -> None:
+        session, listed, beats = self.session, self.moments.rows.track, self._beats()
+        assert listed is not None
+        time_s = float(listed.onset[row])
+        session.go_to(time_s, time_s, _VIEW_S)
+        if listed is self.queue:
+            self._visited = (listed.columns["confidence"][row], time_s)
+            session.select(beats.name, beats.between(time_s - 1e-6, time_s + 1e-6)[:1])
+            session.said.emit(
+                listed.label[row].capitalize()
+                + ("" if len(session.rows) else ": another detector has a beat here")
+            )

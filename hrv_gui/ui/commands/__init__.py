@@ -1,1 +1,0 @@
-"""What the keys and menu entries do."""

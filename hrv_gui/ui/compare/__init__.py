@@ -1,0 +1,1 @@
+"""A detected track against the reference."""

@@ -1,0 +1,1 @@
+"""Choosing, setting and running plugins."""

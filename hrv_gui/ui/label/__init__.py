@@ -1,0 +1,1 @@
+"""Editing labels, tracks and label schemes."""

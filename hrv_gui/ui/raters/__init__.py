@@ -1,0 +1,1 @@
+"""Several people labelling one recording."""

@@ -1,0 +1,1 @@
+"""How the sensors were set up: their calibration, pose and clocks."""

@@ -1,0 +1,80 @@
+"""Changing the keys of commands."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QHeaderView, QKeySequenceEdit, QTreeWidget, QTreeWidgetItem
+
+from hrv_gui.ui.widgets import FormDialog, button, plain_label, row_of
+
+if TYPE_CHECKING:
+    from hrv_gui.ui.shell.window import Window
+
+_COMMAND, _KEY = 0, 2
+
+
+class KeyEditor(FormDialog):
+    def __init__(self, window: "Window") -> None:
+        super().__init__(
+            window,
+            "Change keys",
+            "Choose a command, go to the field below with Tab or a click, and press its new key.",
+        )
+        self._window = window
+        self.changed: dict[str, str] = dict(window.preferences.get("keys", {}))
+        self.list, self.field, self.remark = QTreeWidget(), QKeySequenceEdit(), plain_label()
+        self.list.setAccessibleName("Commands")
+        self.list.setHeaderLabels(["Command", "Menu", "Key"])
+        self.list.setRootIsDecorated(False)
+        self.list.header().setStretchLastSection(False)
+        self.list.header().setSectionResizeMode(_COMMAND, QHeaderView.ResizeMode.Stretch)
+        self.items = {
+            each.text: QTreeWidgetItem(self.list, [each.text, each.menu]) for each in window.menus.defaults
+        }
+        self.list.setCurrentItem(next(iter(self.items.values())))
+        self.field.setMaximumSequenceLength(1)
+        self.form.addRow(self.list)
+        self.add_row("New key", self.field)
+        self.form.addRow(
+            row_of(button("No key", lambda: self._assign("")), button("Restore all defaults", self._restore))
+        )
+        self.form.addRow(self.remark)
+        self.field.editingFinished.connect(self._key_pressed)
+        self.list.currentItemChanged.connect(self.field.clear)
+        self.finished.connect(lambda: window.menus.use_keys(window.preferences.get("keys", {})))
+        self.resize(600, 560)
+        self._show_keys()
+
+    def _key_pressed(self) -> None:
+        keys = self.field.keySequence().toString()
+        if keys.isdigit():
+            self.remark.setText("The digits belong to the classes: see Label > Edit scheme.")
+        elif keys:
+            self._assign(keys)
+
+    def _assign(self, keys: str) -> None:
+        text = list(self.items)[self.list.currentIndex().row()]
+        holders = [
+            each.text
+            for each in self._window.menus.commands
+            if each.text != text and QKeySequence(keys) in map(QKeySequence, each.keys)
+        ]
+        self.remark.setText(f"{keys} is taken from “{holders[0]}”." if holders else "")
+        self.changed = {name: "" if old == keys else old for name, old in self.changed.items()} | {text: keys}
+        self._show_keys()
+
+    def _restore(self) -> None:
+        self.changed = {}
+        self._show_keys()
+
+    def _show_keys(self) -> None:
+        self._window.menus.use_keys(self.changed)
+        for command in self._window.menus.commands:
+            self.items[command.text].setText(
+                _KEY, QKeySequence(*command.keys[:1]).toString(QKeySequence.SequenceFormat.NativeText)
+            )
+
+
+def ask_keys(window: "Window") -> None:
+    editor = KeyEditor(window)
+    editor.ask(lambda: window.preferences.set("keys", editor.changed))

@@ -1,0 +1,1 @@
+"""A study's recordings, batches and results."""

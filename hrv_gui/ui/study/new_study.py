@@ -1,0 +1,96 @@
+"""Making a study from a folder of participants' files."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QLineEdit
+
+from hrv_gui.formats import ImportOptions
+from hrv_gui.model import InputError
+from hrv_gui.store.folders import projects_folder
+from hrv_gui.study.members import Study, make_study
+from hrv_gui.ui.label.class_mapping import with_remembered
+from hrv_gui.ui.widgets import FormDialog, button, choose_file, plain_label, row_of, tell
+
+if TYPE_CHECKING:
+    from hrv_gui.ui.shell.window import Window
+
+_INTRODUCTION = (
+    "Each subfolder, or each file, becomes a recording. Groups come from a participants.tsv in the folder. "
+    "Your files are not changed."
+)
+_ABOUT_PROFILES = (
+    "If the files do not say enough by themselves, first try one participant with "
+    "File > Import with preview, and save the profile there."
+)
+_MOST_FAILURES_SHOWN = 3
+
+
+class NewStudyDialog(FormDialog):
+    def __init__(self, window: "Window") -> None:
+        super().__init__(window, "New study", _INTRODUCTION)
+        self._window, self._suggested = window, ""
+        self.setMinimumWidth(600)
+        self.source = self._add_path("Participants' files", self._choose_folder)
+        self.profile = self._add_path(
+            "Import profile",
+            lambda take: choose_file(self, "Choose a profile", take, "Import profile (*.json)"),
+        )
+        self.profile.setPlaceholderText("none")
+        self.out = self._add_path("Keep the study in", self._choose_folder)
+        self.form.addRow(plain_label(_ABOUT_PROFILES, faint=True))
+        self.source.textChanged.connect(self._suggest_out)
+        self.ask(self._make)
+
+    def _add_path(self, title: str, choose: Callable[[Callable[[Path], object]], object]) -> QLineEdit:
+        field = QLineEdit()
+        field.setAccessibleName(title)
+        browse = button("Choose…", lambda: choose(lambda path: field.setText(str(path))))
+        self.form.addRow(plain_label(title, wrap=False), row_of(field, browse))
+        return field
+
+    def _choose_folder(self, take: Callable[[Path], object]) -> None:
+        self._window.files.ask_for_files(lambda paths: take(paths[0]), folder=True, parent=self)
+
+    def _suggest_out(self, source: str) -> None:
+        if self.out.text() == self._suggested:
+            self._suggested = str(projects_folder() / f"{Path(source).name} study") if source else ""
+            self.out.setText(self._suggested)
+
+    def _make(self) -> None:
+        window = self._window
+        if not (self.source.text().strip() and self.out.text().strip()):
+            raise InputError("Choose the folder of participants' files, and a folder for the study.")
+        source, out = _path_in(self.source), _path_in(self.out)
+        if not source.is_dir():
+            raise InputError(f"{source}: no such folder")
+        if window.job.busy:
+            raise InputError("Other work is still under way. Wait for it first.")
+        given = ImportOptions.load(_path_in(self.profile)) if self.profile.text().strip() else ImportOptions()
+        options = with_remembered(window.preferences, given)
+        window.work(
+            "Making the study",
+            lambda progress: make_study(source, out, options, progress),
+            lambda study: _show_new(window, study),
+        )
+
+
+def ask_new_study(window: "Window") -> None:
+    NewStudyDialog(window)
+
+
+def _path_in(field: QLineEdit) -> Path:
+    return Path(field.text().strip()).expanduser().absolute()
+
+
+def _show_new(window: "Window", study: Study) -> None:
+    if study.members:
+        where = f"The study is in {study.path}"
+        window.study.show(study, lambda: window.show_notice(where, *study.notes))
+    if failures := [f"{name}: {cause}" for name, cause in study.failures.items()]:
+        lines = [
+            f"{len(failures)} could not be read. Making the study again adds what is missing.",
+            *failures[:_MOST_FAILURES_SHOWN],
+        ]
+        tell(window, "\n\n".join(lines), "\n".join(failures) if len(failures) > _MOST_FAILURES_SHOWN else "")

@@ -1,0 +1,106 @@
+"""Reviewing beats: what is left to look at, and the record of what a person has decided."""
+
+from collections.abc import Mapping
+from contextlib import nullcontext
+
+import numpy as np
+
+from hrv_gui.model import Floats, InputError, Project, Track, edits
+from hrv_gui.model.changes import Change, RowChange, TrackChange
+from hrv_gui.model.roles import REVIEW
+from hrv_gui.plugin.runner import Runner, Span
+from hrv_gui.workflow.review.doubt import SAME_BEAT_S, distance_s, doubts
+from hrv_gui.workflow.running import compute
+
+_SAME_MOMENT_S = 0.05
+# A detector needs some beats around a short selection to learn from.
+CONTEXT_S = 15.0
+
+
+def review_queue(project: Project, name: str) -> Track:
+    """The doubtful moments of a beats track that nobody has dealt with. Worst is lowest `confidence`."""
+    beats = project.track(name)
+    if beats.kind != "beats":
+        raise InputError(f"{project.recording.name}: {name!r} holds {beats.kind}, not beats")
+    own = (name, beats.info.get("copied_from"))
+    others = [
+        each for each in project.tracks.values() if each.kind == "beats" and each.run and each.name not in own
+    ]
+    queue = doubts(beats, others)
+    left = distance_s(queue.onset, decided_s(project, name)) > _SAME_MOMENT_S
+    for track in project.tracks.values():
+        if track.meaning == "quality" and not track.run:
+            for row in np.flatnonzero(track.label == "unreadable"):
+                left[slice(*np.searchsorted(queue.onset, [track.onset[row], track.end[row]]))] = False
+    return queue.take(left)
+
+
+def decided_s(project: Project, name: str) -> Floats:
+    """When the beats lie that a person accepted, added, changed or deleted in a track."""
+    log = project.review_log(name)
+    return np.empty(0) if log is None else log.onset
+
+
+def note_decision(project: Project, beats: Track, change: RowChange, at_s: float) -> list[Change]:
+    """The changes that record an edit of beats.
+
+    One that leaves its beats as they were accepts them. One with no beats accepts that `at_s` has none.
+    """
+    old, new = change.removed, change.added
+    if old.fingerprint == new.fingerprint:
+        verdict = "accepted"
+    else:
+        verdict = "changed" if len(old) and len(new) else "added" if len(new) else "deleted"
+    log, first = project.review_log(beats.name), []
+    if log is None:
+        name = project.unused_name(f"{beats.name} {REVIEW}")
+        log = Track(name, "events", meaning=REVIEW, sensor=beats.sensor, info={"of": beats.name})
+        first.append(project.put(log))
+    times_s = np.union1d(old.onset, new.onset) if len(old) or len(new) else np.array([at_s])
+    earlier = np.flatnonzero(distance_s(log.onset, times_s) <= _SAME_MOMENT_S)
+    return [*first, RowChange.of(log, earlier, log.new_rows(times_s, 0, verdict))]
+
+
+def merge_detection(project: Project, beats: Track, found: Track, span_s: Span) -> RowChange:
+    """Put newly found beats in place of those in a span, except wherever a person has decided."""
+    fixed_s = decided_s(project, beats.name)
+    old = beats.between(*span_s)
+    old = old[distance_s(beats.onset[old], fixed_s) > _SAME_MOMENT_S]
+    new = found.take(found.between(*span_s))
+    staying_s = np.union1d(fixed_s, np.delete(beats.onset, old))
+    new = new.take(distance_s(new.onset, staying_s) > SAME_BEAT_S)
+    # Shapes are numbered anew by each run, so the numbers do not carry over.
+    columns = {title: values for title, values in new.columns.items() if title != "shape"}
+    return RowChange.of(beats, old, beats.new_rows(new.onset, 0, new.label, **columns))
+
+
+def detect_again(
+    project: Project,
+    name: str,
+    span_s: Span,
+    plugin: str = "beats",
+    parameters: Mapping[str, object] | None = None,
+    runner: Runner | None = None,
+) -> Track:
+    """Detect again within a span of a beats track, keeping a person's corrections. Returns her track."""
+    with nullcontext(runner) if runner else Runner() as active:
+        around_s = (span_s[0] - CONTEXT_S, span_s[1] + CONTEXT_S)
+        found = compute(project.snapshot(), active, plugin, parameters or {}, {}, around_s)[-1].tracks.get(
+            "beats"
+        )
+    if found is None:
+        raise InputError(f"{plugin} finds no beats; choose a beat detector")
+    beats = project.track(name)
+    first: list[Change] = []
+    if beats.is_automatic:
+        beats, first = edits.start_copy(project, beats)
+    project.apply("Detect again", *first, merge_detection(project, beats, found, span_s))
+    return project.track(beats.name)
+
+
+def follow_track(project: Project, old_name: str, new_name: str | None) -> list[Change]:
+    """The changes that keep the record with a track that is renamed, or drop it with one that is removed."""
+    log = project.review_log(old_name)
+    if log is None:
+        return []
+    return [TrackChange(log.name, log, None if new_name is None else log.replace(info={"of": new_name}))]
