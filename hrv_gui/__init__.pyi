@@ -22,6 +22,7 @@ from .raters.consensus import make_consensus as make_consensus
 from .raters.exchange import merge_labels as merge_labels
 from .raters.exchange import send_labels as send_labels
 from .raters.history import history_lines as history_lines
+from .recording_report import write_report as write_report
 from .store import open_project as open_project
 from .store import save_project as save_project
 from .study.batch import Chain as Chain
@@ -40,7 +41,6 @@ from .workflow.opening import add_files as add_files
 from .workflow.opening import load as load
 from .workflow.references import declare_tracks as declare_tracks
 from .workflow.repairing import rebuild_signals as rebuild_signals
-from .workflow.reporting import write_report as write_report
 from .workflow.review import detect_again as detect_again
 from .workflow.review import review_queue as review_queue
 from .workflow.running import run_plugin as run_plugin

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from contextlib import nullcontext
 
+from hrv_gui import recording_report
 from hrv_gui.cli.compare import parse_rules
 from hrv_gui.cli.files import for_reading
 from hrv_gui.cli.output import warn
@@ -10,7 +11,6 @@ from hrv_gui.formats import ImportOptions
 from hrv_gui.report import ReportOptions
 from hrv_gui.report.output import report_path
 from hrv_gui.study.members import is_study, open_study
-from hrv_gui.workflow import reporting
 
 
 def write_report(options: Namespace) -> None:
@@ -32,5 +32,5 @@ def write_report(options: Namespace) -> None:
             )
     else:
         with for_reading(options) as project:
-            warn(reporting.write_report(project, path, rules, run=options.run, options=chosen))
+            warn(recording_report.write_report(project, path, rules, run=options.run, options=chosen))
     print(path)

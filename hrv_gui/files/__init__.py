@@ -88,7 +88,7 @@ def written_aside(path: Path) -> Iterator[Path]:
             aside.unlink()
 
 
-def write_whole(path: Path, content: bytes | str) -> None:
+def write_whole(path: Path, content: bytes | bytearray | memoryview | str) -> None:
     """Text is written as UTF-8."""
     with written_aside(path) as aside:
         aside.write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from hrv_gui.model import edits
 from hrv_gui.model.channel import Channel, Floats
+from hrv_gui.model.description import Column, Description
 from hrv_gui.model.errors import Cancelled, HrvGuiError, InputError, PluginError, SaveError
 from hrv_gui.model.project import Project
 from hrv_gui.model.recording import SITES, Clock, Recording, Sensor, Source, guess_site
@@ -26,6 +27,8 @@ __all__ = [
     "Channel",
     "Choice",
     "Clock",
+    "Column",
+    "Description",
     "Floats",
     "HrvGuiError",
     "InputError",

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hrv_gui.model.channel import Floats
+from hrv_gui.model.description import Description
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +32,12 @@ class Run:
     citation: str = ""
     # A fingerprint of a user's plugin's code, which may change while its version does not.
     source: str = ""
+    description: Description = field(default_factory=Description)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Run":
+        description = Description.from_json(data.get("description", {}))
+        return replace(cls(**data), notes=tuple(data["notes"]), description=description)
 
     @property
     def input_tracks(self) -> list[str]:

@@ -3,9 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hrv_gui.model import Channel, Floats, InputError, Sensor, Track
+from hrv_gui.model import Channel, Column, Floats, InputError, Sensor, Track
 from hrv_gui.plugin.contract import Inputs, Needs, Output, Plugin
 from hrv_gui.plugin.parameters import parameter
+from hrv_gui.plugin.testing import check_plugin
 
 if TYPE_CHECKING:
     from hrv_gui.formats.contract import Contents, InputFile, Reader
@@ -27,6 +28,7 @@ _FOR_READERS = {
 
 __all__ = [
     "Channel",
+    "Column",
     "Contents",
     "Floats",
     "InputError",
@@ -40,6 +42,7 @@ __all__ = [
     "Signal",
     "Timing",
     "Track",
+    "check_plugin",
     "label_track",
     "make_sensors",
     "parameter",

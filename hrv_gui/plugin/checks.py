@@ -36,7 +36,8 @@ def _fault_in_times(output: Output, inputs: Inputs) -> str:
         ):
             return "times that are not one for each sample, in order"
     channels = [channel for sensor in inputs.sensors for channel in sensor.channels]
-    given_s = [time_s for each in (*channels, *inputs.tracks.values()) for time_s in _ends_s(each)] or [0.0]
+    given: list[Output] = [*channels, *inputs.tracks.values()]
+    given_s = [time_s for each in given for time_s in _ends_s(each)] or [0.0]
     first_s, last_s = min(given_s), max(given_s)
     # Labels alone say little about how long a recording is, and a table may span what the user asked for.
     is_table = isinstance(output, Track) and output.kind == "table"

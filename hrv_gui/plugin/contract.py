@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from hrv_gui.model import Channel, Progress, Sensor, Track, no_progress
+from hrv_gui.model import Channel, Column, Description, Progress, Sensor, Track, no_progress
 from hrv_gui.plugin.parameters import Value, declared_parameters, resolve
 
 
@@ -12,13 +12,15 @@ from hrv_gui.plugin.parameters import Value, declared_parameters, resolve
 class Needs:
     """Channels by kind and tracks by meaning. A plugin receives nothing else, so it never sees references.
 
-    An absent `beats`, `postures`, `transitions` or `stand_ups` track is made by the default detector.
+    An absent track is made by the default detector for its meaning, if there is one. For the meanings in
+    `any_labels`, the user may pick labels of another meaning.
     """
 
     channels: tuple[str, ...] = ()
     tracks: tuple[str, ...] = ()
     optional_channels: tuple[str, ...] = ()
     optional_tracks: tuple[str, ...] = ()
+    any_labels: tuple[str, ...] = ()
 
 
 @dataclass
@@ -51,6 +53,12 @@ class Plugin:
     None. `gives` lists the meanings of its tracks, the main one first; a track named `beats` is written as
     `beats.tsv`. `presets` maps each choice of a parameter named `preset` to the defaults that it changes.
     For a recording that it cannot use, the function raises `InputError` and says what to do.
+
+    Menus, tables and reports show the rest. `title` is the name that people read. `method` is a sentence for
+    a paper's methods, or a function that makes one from the settings. `caution` is printed beside the
+    results. `citation` names the works briefly, and `references` in full. `columns` describes the main
+    result. An analysis says in `row` what one row of that result is, such as `event`. Of the installed
+    plugins that give a meaning and can run, the one with the lowest `default_rank` above 0 is its default.
     """
 
     name: str
@@ -62,8 +70,30 @@ class Plugin:
     settings: type | None = None
     presets: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)
     citation: str = ""
+    title: str = ""
+    method: str | Callable[[Any], str] = ""
+    caution: str = ""
+    references: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = ()
+    row: str = ""
+    default_rank: int = 0
 
     def __call__(self, inputs: Inputs, /, **given: object) -> list[Output]:
         """Run in this process, as a test or a debugger would."""
+        return list(self.function(inputs, self._settings(given)))
+
+    def describe(self, /, **given: object) -> Description:
+        """What reports say of a run with these settings."""
+        return Description(
+            self.title or self.name,
+            self.method(self._settings(given)) if callable(self.method) else self.method,
+            self.caution,
+            tuple(self.references) or tuple(filter(None, map(str.strip, self.citation.split(";")))),
+            tuple(self.columns),
+            self.row,
+            next(iter(self.gives), ""),
+        )
+
+    def _settings(self, given: Mapping[str, object]) -> Any:
         values = resolve(declared_parameters(self.settings), self.presets, given)
-        return list(self.function(inputs, self.settings(**values) if self.settings else None))
+        return self.settings(**values) if self.settings else None

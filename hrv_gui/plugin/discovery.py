@@ -11,7 +11,7 @@ from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any
 
-from hrv_gui.model import InputError
+from hrv_gui.model import Description, InputError
 from hrv_gui.plugin.contract import Needs, Plugin
 from hrv_gui.plugin.local_source import fingerprint, source_files
 from hrv_gui.plugin.parameters import Parameter, Value, declared_parameters, resolve
@@ -38,6 +38,8 @@ class PluginInfo:
     citation: str
     source: str
     source_fingerprint: str = ""
+    description: Description = field(default_factory=Description)
+    default_rank: int = 0
 
     @classmethod
     def of(cls, plugin: Plugin, source: str) -> "PluginInfo":
@@ -50,6 +52,8 @@ class PluginInfo:
             plugin.citation,
             source,
             fingerprint(Path(source)) if _is_file(source) else "",
+            plugin.describe(),
+            0 if _is_file(source) else plugin.default_rank,
         )
 
     def resolve(self, given: Mapping[str, object]) -> dict[str, Value]:
@@ -65,7 +69,8 @@ class PluginInfo:
     def from_json(cls, data: dict[str, Any]) -> "PluginInfo":
         needs = Needs(**{name: tuple(values) for name, values in data["needs"].items()})
         parameters = tuple(Parameter(**each) for each in data["parameters"])
-        return replace(cls(**data), needs=needs, parameters=parameters, gives=tuple(data["gives"]))
+        info = replace(cls(**data), needs=needs, parameters=parameters, gives=tuple(data["gives"]))
+        return replace(info, description=Description.from_json(data["description"]))
 
 
 @dataclass

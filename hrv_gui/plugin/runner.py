@@ -3,13 +3,24 @@
 import math
 import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Self
 
 from hrv_gui.files import write_whole
-from hrv_gui.model import Clock, InputError, PluginError, Progress, Sensor, Track, no_progress
+from hrv_gui.model import (
+    Clock,
+    Description,
+    InputError,
+    PluginError,
+    Progress,
+    Run,
+    Sensor,
+    Track,
+    no_progress,
+)
 from hrv_gui.plugin.discovery import Catalogue, PluginInfo, installed_sources, user_sources
 from hrv_gui.plugin.parameters import Value
 from hrv_gui.plugin.process import PluginProcess
@@ -25,6 +36,7 @@ class Returned:
     tracks: list[Track]
     derived: Sensor | None
     notes: list[str]
+    description: Description
 
 
 class Runner:
@@ -33,6 +45,7 @@ class Runner:
     def __init__(self, timeout_s: float | None = None) -> None:
         self.timeout_s = timeout_s
         self._process = PluginProcess()
+        self._defaults: list[PluginInfo] | None = None
 
     @cached_property
     def _installed(self) -> dict[str, str]:
@@ -57,6 +70,16 @@ class Runner:
             except (InputError, PluginError) as error:
                 catalogue.problems.append(f"{source}: {error}")
         return catalogue
+
+    def defaults(self, progress: Progress = no_progress) -> list[PluginInfo]:
+        """The default plugins, by rank. No user's plugin is imported for this."""
+        if self._defaults is None:
+            found = []
+            for source in self._installed.values():
+                with suppress(InputError, PluginError):  # The catalogue tells of those that fail to load.
+                    found += [each for each in self._describe(source, progress) if each.default_rank > 0]
+            self._defaults = sorted(found, key=lambda each: (each.default_rank, each.name))
+        return self._defaults
 
     def find(self, name: str, progress: Progress = no_progress) -> PluginInfo:
         """An installed plugin is found without importing any other."""
@@ -87,14 +110,17 @@ class Runner:
             given = {meaning: codec.track_to_json(track) for meaning, track in tracks.items()}
             write_whole(folder / "inputs.json", codec.dumps(given))
             request: codec.Json = {"do": "run", "source": info.source, "plugin": info.name, "values": values}
-            request |= {"folder": name, "span_s": span_s, "sensors": _whereabouts(sensors, folder)}
+            request |= {"folder": name, "span_s": span_s, "sensors": _signal_locations(sensors, folder)}
             try:
                 answer = self._process.ask(request, progress, self.timeout_s)
             except PluginError as error:
                 raise PluginError(f"the plugin {info.name} failed: {error}", error.details) from error
             outputs = codec.loads((folder / "outputs.json").read_bytes())
             return Returned(
-                [codec.track_from_json(each) for each in outputs], _derived(folder), answer["notes"]
+                [codec.track_from_json(each) for each in outputs],
+                _derived(folder),
+                answer["notes"],
+                Description.from_json(answer["description"]),
             )
 
     def _describe(self, source: str, progress: Progress) -> list[PluginInfo]:
@@ -102,7 +128,23 @@ class Runner:
         return [PluginInfo.from_json(each) for each in answer]
 
 
-def _whereabouts(sensors: Sequence[Sensor], folder: Path) -> list[codec.Json]:
+def description_of(run: Run) -> Description:
+    """A result that was saved without one gets that of the installed plugin, with its cautions."""
+    if run.description.title:
+        return run.description
+    # The installed plugin's method may not be the one that made the result.
+    return replace(_installed_description(run.plugin), method="")
+
+
+@cache
+def _installed_description(name: str) -> Description:
+    if name in installed_sources():
+        with Runner() as runner, suppress(PluginError):
+            return runner.find(name).description
+    return Description(name)
+
+
+def _signal_locations(sensors: Sequence[Sensor], folder: Path) -> list[codec.Json]:
     """Signals of a project are read where they lie; those in memory go through a temporary file."""
     places = []
     for number, sensor in enumerate(sensors):

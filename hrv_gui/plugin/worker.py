@@ -8,7 +8,7 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TextIO
 
@@ -90,7 +90,8 @@ def _run(request: Json, send: Send) -> Json:
             )
     tracks = [codec.track_to_json(each) for each in outputs if isinstance(each, Track)]
     write_whole(folder / "outputs.json", codec.dumps(tracks))
-    return {"notes": [str(note) for note in inputs.notes]}
+    description = asdict(plugin.describe(**request["values"]))
+    return {"notes": [str(note) for note in inputs.notes], "description": description}
 
 
 def _sensor(where: Json, span_s: list[float] | None, files: ExitStack) -> Sensor:

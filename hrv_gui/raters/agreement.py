@@ -182,9 +182,9 @@ def rated_tracks(project: Project, by_track: bool = False) -> dict[str, dict[str
     rated = {}
     for meaning, raters in by_meaning.items():
         chosen = {
-            rater: track
+            rater: picked
             for rater, own in raters.items()
-            if (track := choose(own, project.settings, meaning, "reference").track) is not None
+            if (picked := choose(own, project.settings, meaning, "reference").track) is not None
         }
         kind = _kind(next(iter(chosen.values())))
         alike = {rater: track for rater, track in chosen.items() if _kind(track) == kind}

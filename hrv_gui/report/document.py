@@ -1,7 +1,7 @@
 """What a report is made of, in any format. All text is plain text: writers escape it."""
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from importlib.metadata import version
@@ -155,6 +155,10 @@ class Document:
         for done, section in enumerate(self.sections):
             progress(done / len(self.sections), section.title)
             yield done + 1, section
+
+
+def in_order(sections: Iterable[Section]) -> list[Section]:
+    return sorted(sections, key=lambda section: list(TOPICS).index(section.topic))
 
 
 def dated_document(title: str, sections: Sequence[Section], rows: Mapping[str, Table]) -> Document:

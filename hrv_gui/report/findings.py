@@ -1,6 +1,6 @@
 """A project's results, each compared with its reference once, for all sections to draw on."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import PureWindowsPath
 
@@ -9,12 +9,10 @@ import numpy as np
 from hrv_gui.evaluation import Comparison, Rules, compare_in, reference_for
 from hrv_gui.model import Project, Run, Track
 from hrv_gui.model.edits import CONFIRMED
+from hrv_gui.plugin.runner import description_of
 from hrv_gui.report.document import Cell
 
 _FIRST_MEANINGS = ("postures", "transitions", "stand_ups", "beats")
-
-# These plugins have sections of their own.
-_ANALYSES = ("hrv", "orthostatic", "zones", "hurst")
 
 
 @dataclass(frozen=True)
@@ -36,9 +34,11 @@ class Findings:
     labels: list[Track]
     results: list[Track]
     evaluations: list[Evaluation]
+    # The plugins whose results have a section of their own.
+    analysed: Collection[str] = ()
 
     @classmethod
-    def of(cls, project: Project, rules: Rules) -> "Findings":
+    def of(cls, project: Project, rules: Rules, analysed: Collection[str] = ()) -> "Findings":
         tracks = sorted((each for each in project.tracks.values() if each.meaning != "review"), key=_rank)
         results = [track for track in tracks if track.is_automatic]
         evaluations = [
@@ -47,7 +47,7 @@ class Findings:
             if (reference := reference_for(project, track)) is not None
         ]
         labels = [each for each in tracks if not each.is_automatic and len(each)]
-        return cls(project, rules, labels, results, evaluations)
+        return cls(project, rules, labels, results, evaluations, analysed)
 
     @property
     def simulated(self) -> bool:
@@ -56,7 +56,10 @@ class Findings:
     @property
     def unevaluated(self) -> list[Track]:
         evaluated = [each.track for each in self.evaluations]
-        return [track for track in self.results if track not in evaluated and not has_section(track)]
+        return [track for track in self.results if track not in evaluated and not self.has_section(track)]
+
+    def has_section(self, result: Track) -> bool:
+        return result.run is not None and result.run.plugin in self.analysed
 
     def cautions(self, result: Track) -> Iterator[str]:
         """What a reader must know before trusting a result's figures."""
@@ -83,10 +86,6 @@ def sources_text(run: Run) -> str:
     return ", ".join(f"“{name}”" for name in run.input_tracks)
 
 
-def has_section(result: Track) -> bool:
-    return result.run is not None and result.run.plugin in _ANALYSES
-
-
 def origin_of(labels: Track) -> str:
     """How a person's track came about, as far as is known."""
     if labels.is_automatic:
@@ -111,6 +110,8 @@ def meaning_title(meaning: str) -> str:
 
 
 def result_title(result: Track) -> str:
+    if result.run and result.kind == "table" and (declared := description_of(result.run)).row:
+        return declared.title
     maker = f"the {result.run.plugin} plugin" if result.run else result.name
     return f"{meaning_title(result.meaning)}: {maker}"
 

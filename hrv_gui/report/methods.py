@@ -2,55 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import PurePosixPath, PureWindowsPath
 
 from hrv_gui.evaluation import Rules
 from hrv_gui.model import Run
+from hrv_gui.plugin.runner import description_of
 from hrv_gui.report.document import Block, Bullets, Heading, Paragraph
 
-TRAINING = {
-    "beats": "The networks of “beats” were trained on the PhysioNet databases mitdb (Moody and Mark 2001), "
-    "svdb (Greenwald 1990) and nstdb (Moody et al. 1984). On records of these, its scores are scores on "
-    "training data: they overstate how it does on new people, and favour it over other detectors."
-}
-_DEEDS = {
-    "beats": "Heartbeats were detected",
-    "hamilton": "Heartbeats were detected",
-    "pan-tompkins": "Heartbeats were detected",
-    "fine-timing": "Beat times were refined",
-    "posture": "Postures and their changes were detected",
-    "posture-pca": "Postures and their changes were detected",
-    "stand-up": "Stand-ups were detected",
-    "orthostatic": "The response to standing up was measured",
-    "hrv": "Heart rate variability was computed",
-    "zones": "Personal HRV zones were assigned",
-    "hurst": "The Hurst series was computed",
-}
-# What these plugins read when no lead is named.
-_LEADS = {"beats": "all ECG leads", "hamilton": "the first ECG lead", "pan-tompkins": "the first ECG lead"}
 _EC57 = (
     "ANSI/AAMI EC57. Testing and reporting performance results of cardiac rhythm and ST segment "
     "measurement algorithms."
-)
-# By the words that a plugin's citation starts with.
-_WORKS = {
-    "Krauß 2019": "Heart rate variability analysis for unsupervised tilt table testing during daily-life "
-    "activities. Bachelor’s thesis, Friedrich-Alexander-Universität Erlangen-Nürnberg",
-    "Richer et al. 2016": "Unobtrusive real-time heart rate variability analysis for the detection of "
-    "orthostatic dysregulation",
-    "Lipponen and Tarvainen 2019": "A robust algorithm for heart rate variability time series artefact "
-    "correction using novel beat classification",
-    "Task Force of the ESC and NASPE 1996": "Heart rate variability: standards of measurement, physiological "
-    "interpretation and clinical use",
-}
-_TRAINING_DATA = (
-    "Greenwald 1990, Improved detection and classification of arrhythmias in noise-corrupted "
-    "electrocardiograms using contextual information",
-    "Moody and Mark 2001, The impact of the MIT-BIH Arrhythmia Database",
-    "Moody, Muldrow and Mark 1984, A noise stress test for arrhythmia detectors",
 )
 
 
@@ -69,27 +33,21 @@ class Methods:
         data = "The data, which include simulated signals," if self.simulated else "The data"
         opening = f"{data} were analysed with hrv-gui {version('hrv-gui')}."
         yield Paragraph(" ".join([opening, *self._steps(), *self._scoring()]))
-        yield from (Paragraph(text) for plugin, text in TRAINING.items() if plugin in self._plugins())
+        yield from map(Paragraph, cautions(run for runs in self.runs for run in runs))
 
     def publications(self, further: Sequence[str] = ()) -> Iterator[Block]:
-        cited = {
-            _in_full(part.strip()) for runs in self.runs for run in runs for part in run.citation.split(";")
-        }
+        cited = {work for runs in self.runs for run in runs for work in _references(run)}
         cited |= {*further, *[_EC57] * ("beats" in self.scored)}
-        cited |= {*_TRAINING_DATA * ("beats" in self._plugins())}
         if cited := cited - {""}:
             yield Heading("Publications")
             yield Bullets(sorted(cited))
 
-    def _plugins(self) -> set[str]:
-        return {run.plugin for runs in self.runs for run in runs}
-
     def _steps(self) -> Iterator[str]:
         """A sentence for each plugin and each set of settings that it ran with."""
         uses = Counter(use for runs in self.runs for use in dict.fromkeys(map(_use, runs)))
-        for (deed, how), count in uses.items():
+        for (method, how), count in uses.items():
             where = "" if count == len(self.runs) else f" in {count} of {len(self.runs)} recordings"
-            yield f"{deed}{where} {how}."
+            yield f"{method}{where} {how}."
 
     def _scoring(self) -> Iterator[str]:
         rules = self.rules
@@ -110,6 +68,10 @@ class Methods:
             yield f"The first {rules.skip_first_s:g} s of each recording were not scored."
 
 
+def cautions(runs: Iterable[Run]) -> list[str]:
+    return list(filter(None, dict.fromkeys(description_of(run).caution for run in runs)))
+
+
 def settings_text(run: Run) -> str:
     return ", ".join(f"{name}={_setting(value)}" for name, value in run.parameters.items())
 
@@ -120,15 +82,13 @@ def _use(run: Run) -> tuple[str, str]:
     tracks = [f"“{name}”" for name in run.input_tracks]
     given = [f"{name} = {_setting(value)}" for name, value in run.parameters.items() if value != ""]
     how = f"by the plugin “{run.plugin}” ({source})"
-    if run.plugin in _LEADS and run.parameters.get("lead") == "":
-        how += f" in {_LEADS[run.plugin]}"
     how += f" from {', '.join(tracks)}" * bool(tracks) + f", with {', '.join(given)}" * bool(given)
-    return _DEEDS.get(run.plugin, "Further results were made"), how
+    declared = description_of(run)
+    return declared.method.removesuffix(".") or f"The result “{declared.title}” was made", how
 
 
-def _in_full(citation: str) -> str:
-    authors = _authors(citation)
-    return f"{authors}, {_WORKS[authors]}" if authors in _WORKS else citation
+def _references(run: Run) -> Sequence[str]:
+    return description_of(run).references or [part.strip() for part in run.citation.split(";")]
 
 
 def _authors(citation: str) -> str:

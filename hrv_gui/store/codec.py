@@ -94,7 +94,7 @@ def track_from(head: Json, pages: Iterable[Json]) -> Track:
         columns,
         meaning=head["meaning"],
         sensor=head["sensor"],
-        run=head["run"] and Run(**head["run"] | {"notes": tuple(head["run"]["notes"])}),
+        run=head["run"] and Run.from_json(head["run"]),
         info=head["info"],
     )
 

@@ -16,12 +16,6 @@ from hrv_gui.model.roles import choose
 from hrv_gui.plugin.discovery import PluginInfo
 from hrv_gui.plugin.runner import Runner, Span
 
-DEFAULT_DETECTORS = {
-    "beats": "beats",
-    "postures": "posture",
-    "transitions": "posture",
-    "stand_ups": "stand-up",
-}
 _KIND_NAMES = {"ecg": "an ECG", "acc": "acceleration", "pressure": "air pressure"}
 
 
@@ -71,14 +65,14 @@ def compute(
     sensors = sensors_for(snapshot, info)
     results: list[Result] = []
     for meaning in info.needs.tracks:
-        track = input_track(snapshot, info, meaning, chosen)
-        detector = DEFAULT_DETECTORS.get(meaning, name)
-        if track is None and detector != name:
-            results += compute(snapshot, runner, detector, {}, {}, span_s, progress)
-        elif track is None:
+        if input_track(snapshot, info, meaning, chosen) is not None:
+            continue
+        detector = default_plugin(snapshot, runner.defaults(progress), meaning)
+        if detector is None or detector.name == name:
             raise InputError(
                 f"{snapshot.recording.name}: {name} needs {meaning} labels, and there are none yet"
             )
+        results += compute(snapshot, runner, detector.name, {}, {}, span_s, progress)
 
     picks: list[str] = []
     tracks, state = {}, {f"sensor/{sensor.name}": "" for sensor in sensors}
@@ -117,6 +111,7 @@ def compute(
         timestamp(),
         info.citation,
         info.source_fingerprint,
+        returned.description,
     )
     clocks = {each.name for each in sensors} or {each.sensor for each in tracks.values()}
     followed = clocks.pop() if len(clocks) == 1 and not returned.derived else ""
@@ -149,6 +144,26 @@ def keep(project: Project, results: Sequence[Result]) -> None:
             project.use_signals(signal_set, [replace(result.derived, name=f"@{plugin}")])
         changes.append(project.setting(f"signals/@{plugin}", signal_set))
     project.apply(f"Run {results[-1].run.plugin}", *changes)
+
+
+def default_plugin(project: Project, defaults: Sequence[PluginInfo], meaning: str) -> PluginInfo | None:
+    """The first of `Runner.defaults` that has its signals; else the first, which can say what it lacks."""
+    makers = [each for each in defaults if meaning in each.gives]
+    return min(makers, key=lambda each: bool(missing_channels(project, each)), default=None)
+
+
+def default_chain(project: Project, defaults: Sequence[PluginInfo], meanings: Sequence[str]) -> list[str]:
+    """The default plugins, in order, for those of the meanings that can be made from the signals alone."""
+
+    def chain(meaning: str) -> list[str]:
+        info = default_plugin(project, defaults, meaning)
+        if info is None or missing_channels(project, info):
+            return []
+        others = [each for each in defaults if each is not info]
+        before = [default_chain(project, others, [needed]) for needed in info.needs.tracks]
+        return [*(name for names in before for name in names), info.name] if all(before) else []
+
+    return list(dict.fromkeys(name for meaning in meanings for name in chain(meaning)))
 
 
 def missing_channels(project: Project, info: PluginInfo) -> str:

@@ -21,7 +21,8 @@ from hrv_gui.model import (
     Source,
     Track,
 )
-from hrv_gui.report import REPORT_SUFFIXES, write_report
+from hrv_gui.recording_report import write_stored_results as write_report
+from hrv_gui.report import REPORT_SUFFIXES
 
 RUN = Run(
     "mine", "1.2", {"limit_deg": 45.0, "baseline": "/home/ann/base.json"}, {}, ("Lead II",), "", "Doe 2020"

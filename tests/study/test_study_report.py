@@ -10,7 +10,7 @@ from hrv_gui.evaluation import Rules
 from hrv_gui.model import InputError, Track
 from hrv_gui.model.track import Run
 from hrv_gui.report import ReportOptions
-from hrv_gui.report.rows import Digest
+from hrv_gui.report.digest import Digest
 from hrv_gui.simulate import simulate
 from hrv_gui.study.evaluation.pooled import StudyEvaluation
 from hrv_gui.study.report import study_document
@@ -119,11 +119,12 @@ def test_sections_that_do_not_exist_are_refused(study, tmp_path):
 
 def test_zones_and_hurst_are_listed_by_person():
     def digest(name, zones, mean):
-        hurst = {"cumulative_mean": mean, "cumulative_sd": 0.1}
-        return Digest(name, "anna", "", 60, False, [], {}, [], [], None, zones, hurst)
+        hurst = Track("hurst", "table", 0, 60, "", {"cumulative_mean": mean, "cumulative_sd": 0.1})
+        counts = Track("zones", "table", [0, 0], 60, list(zones), {"rows": [*map(float, zones.values())]})
+        return Digest(name, "anna", "", 60, False, [], {}, [], [], {"zones": counts, "hurst": hurst}, [])
 
     digests = [digest("a", {"high": 3, "low": 1}, 0.6), digest("b", {"high": 0, "low": 4}, 0.8)]
     document = study_document(StudyFindings(StudyEvaluation("s", Rules(), (), (), (), ()), digests))
     zones, hurst = (each.blocks[0].cells()[0] for each in document.only(["zones", "hurst"]).sections)
-    assert [cell.value for cell in zones[2:]] == [8, 37.5, 62.5]
+    assert [cell.value for cell in zones[2:]] == [8, 37.5, 0, 62.5, 0]
     assert [cell.value for cell in hurst[2:]] == pytest.approx([0.7, 0.1])

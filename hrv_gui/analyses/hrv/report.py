@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hrv_gui.analyses.catalogue import Analysis
 from hrv_gui.analyses.hrv.figures import measure_heading, span_figure, windows_figure
 from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, measure, rr_series
 from hrv_gui.model import Run, Track
@@ -159,3 +160,6 @@ def _corrections(findings: Findings, run: Run) -> Iterator[Block]:
             yield Paragraph(
                 f"The artefact rule changed or left out {counted(len(track), 'interval')}: {kinds}."
             )
+
+
+ANALYSIS = Analysis("hrv", "hrv", sections)

@@ -1,13 +1,15 @@
 """The Hurst series."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import matplotlib.figure
 
+from hrv_gui.analyses.catalogue import Analysis
 from hrv_gui.hrv.hurst import about_limits, limits_for
 from hrv_gui.model import Track
-from hrv_gui.report.document import MOST_ROWS, Figure, KeyFigures, Paragraph, Section, Table, number
+from hrv_gui.report.digest import PRINTED_PEOPLE, Digest, by_person, labelled_values
+from hrv_gui.report.document import MOST_ROWS, Figure, KeyFigures, Paragraph, Row, Section, Table, number
 from hrv_gui.report.figures.canvas import GREY, style, time_ticks
 from hrv_gui.report.findings import Findings
 
@@ -51,3 +53,22 @@ def _draw(track: Track, figure: matplotlib.figure.Figure) -> None:
             axes.plot(track.end, limit, "--", color=GREY, linewidth=0.7)
     time_ticks(panels[-1], 9)
     figure.align_ylabels(panels)
+
+
+def study_sections(digests: Sequence[Digest]) -> Iterator[Section]:
+    if people := by_person([each for each in digests if "hurst" in each.tables]):
+        rows: list[Row] = [
+            (person, own[0].group, *(number(value, 3) for value in person_values(own).values()))
+            for person, own in people.items()
+        ]
+        caption = "The Hurst series at its last window, averaged over each person’s recordings."
+        headings = ("Person", "Group", "Cumulative mean", "Cumulative SD")
+        yield Section("Hurst series", [Table(caption, headings, rows, PRINTED_PEOPLE)])
+
+
+def person_values(digests: Sequence[Digest]) -> dict[str, float]:
+    values = labelled_values(digests, "hurst")
+    return {name: value for name, value in values.items() if "cumulative" in name}
+
+
+ANALYSIS = Analysis("hurst", "hurst", sections, study_sections, person_values)

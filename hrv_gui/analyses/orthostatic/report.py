@@ -1,15 +1,18 @@
 """The stand-up response. `group_blocks` serves any groups: the labels of a recording, or sets of people."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from hrv_gui.analyses.catalogue import Analysis
 from hrv_gui.analyses.orthostatic import responses
 from hrv_gui.analyses.orthostatic.figures import change_boxes, heart_rates
 from hrv_gui.analyses.orthostatic.responses import KRAUSS, RICHER, TITLES, numbers
+from hrv_gui.analyses.orthostatic.study import PLUGIN, event_table, mean_response, person_means
 from hrv_gui.model import Floats, Track
+from hrv_gui.report.digest import Digest
 from hrv_gui.report.document import Block, Cell, Paragraph, Row, Section, Table, measurement, number
-from hrv_gui.report.findings import Findings, has_section
+from hrv_gui.report.findings import Findings
 from hrv_gui.report.text import clock, counted
 
 MOST_GROUPS = 6
@@ -33,7 +36,7 @@ _BY_EVENT = {
 
 def sections(findings: Findings) -> Iterator[Section]:
     for table in findings.results:
-        if table.meaning == "orthostatic" and len(table) and has_section(table):
+        if table.meaning == "orthostatic" and len(table) and findings.has_section(table):
             yield Section("Stand-up response", list(_blocks(findings, table)))
 
 
@@ -122,3 +125,21 @@ def _mean(values: Floats, decimals: int) -> Cell:
 def _with_spread(mean: float, sd: float, count: int, decimals: int) -> Cell:
     spread = Cell(f"± {number(sd, decimals).text} ({count})", float(sd))
     return Cell(number(mean, decimals).text, float(mean), detail=spread)
+
+
+def study_sections(digests: Sequence[Digest]) -> Iterator[Section]:
+    measured = [each for each in digests if PLUGIN in each.tables]
+    if not measured:
+        return
+    names = sorted({each.group for each in measured})
+    members = {name or "No group": [each for each in measured if each.group == name] for name in names}
+    if names == [""] or len(names) > MOST_GROUPS:
+        members = {"Everyone": measured}
+    tables = {name: table for name, own in members.items() if len(table := person_means(own))}
+    text = "Each value is one person’s mean over their valid stand-ups, so that everyone counts once."
+    events = event_table(measured)
+    blocks = [Paragraph(text), *group_blocks(tables)] if tables else [Paragraph("No stand-up is valid.")]
+    yield Section("Stand-up response", [*blocks, events])
+
+
+ANALYSIS = Analysis(PLUGIN, "responses", sections, study_sections, mean_response)

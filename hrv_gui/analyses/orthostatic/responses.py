@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hrv_gui.model import Floats, Project, Track
+from hrv_gui.model.summary import is_valid
 
 # By the stem of their columns, under the papers' names.
 TITLES = {
@@ -66,11 +66,6 @@ def numbers(table: Track, column: str) -> Floats:
     """A table read from a file may lack a column, or hold text in it."""
     values = table.columns.get(column)
     return values if values is not None and values.dtype.kind == "f" else np.full(len(table), np.nan)
-
-
-def is_valid(table: Track) -> NDArray[np.bool_]:
-    values = table.columns.get("valid")
-    return values if values is not None and values.dtype == bool else np.ones(len(table), bool)
 
 
 def reason(table: Track, row: int) -> str:

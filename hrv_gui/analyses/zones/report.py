@@ -1,15 +1,18 @@
 """Personal HRV zones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import matplotlib.figure
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from hrv_gui.analyses.catalogue import Analysis
 from hrv_gui.hrv.zones import MEASURE_TITLES, ZONE_NAMES, baseline_of, segments_of, shares
 from hrv_gui.model import Scheme, Track
-from hrv_gui.report.document import Block, Bullets, Figure, Paragraph, Section, Table, number
+from hrv_gui.model.summary import ROW_COUNT
+from hrv_gui.report.digest import PRINTED_PEOPLE, Digest, by_person, tables_of
+from hrv_gui.report.document import Block, Bullets, Figure, Paragraph, Row, Section, Table, number
 from hrv_gui.report.figures.canvas import FONT_PT, GREY, INK, style
 from hrv_gui.report.figures.lanes import Lane
 from hrv_gui.report.figures.timeline import timeline
@@ -76,3 +79,40 @@ def _draw(track: Track, scheme: Scheme, figure: matplotlib.figure.Figure) -> Non
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(5, integer=True, steps=(1, 2, 5, 10)))
         axes.set_xlabel("Heart rate (bpm)", fontsize=FONT_PT, color=INK)
+
+
+def study_sections(digests: Sequence[Digest]) -> Iterator[Section]:
+    if people := by_person([each for each in digests if zone_shares([each])]):
+        names = list(zone_shares(digests))
+        rows: list[Row] = [
+            (
+                person,
+                own[0].group,
+                number(sum(_counts(own).values())),
+                *(number(zone_shares(own)[name], 1, "%") for name in names),
+            )
+            for person, own in people.items()
+        ]
+        headings = ("Person", "Group", "Segments", *(name.replace("_", " ").capitalize() for name in names))
+        caption = "Each person’s share of segments in each zone."
+        yield Section("Personal HRV zones", [Table(caption, headings, rows, PRINTED_PEOPLE)])
+
+
+def zone_shares(digests: Sequence[Digest]) -> dict[str, float]:
+    counts = _counts(digests)
+    return {zone: 100 * count / total for zone, count in counts.items() if (total := sum(counts.values()))}
+
+
+def person_values(digests: Sequence[Digest]) -> dict[str, float]:
+    return {f"zone_{zone}_pct": share for zone, share in zone_shares(digests).items()}
+
+
+def _counts(digests: Sequence[Digest]) -> dict[str, float]:
+    tables = tables_of(digests, "zones")
+    return {
+        zone.replace("_", " "): sum(each.columns[ROW_COUNT][each.label == zone].sum() for each in tables)
+        for zone in ZONE_NAMES
+    }
+
+
+ANALYSIS = Analysis("zones", "zones", sections, study_sections, person_values)

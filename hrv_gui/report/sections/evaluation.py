@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hrv_gui.evaluation import CONTEXT_HEADINGS, Comparison, compare_in, context_scores_in
+from hrv_gui.evaluation.comparison import ConfusionMatrix
 from hrv_gui.evaluation.scores import percent
 from hrv_gui.evaluation.wording import format_score
+from hrv_gui.plugin.runner import description_of
 from hrv_gui.report.document import (
     MOST_ROWS,
     Block,
@@ -24,8 +26,6 @@ from hrv_gui.report.figures.lanes import Lane
 from hrv_gui.report.figures.strips import error_strips
 from hrv_gui.report.figures.timeline import timeline
 from hrv_gui.report.findings import Evaluation, Findings, origin_of, result_title
-from hrv_gui.report.methods import TRAINING
-from hrv_gui.study.evaluation.pooled import PooledResult
 
 _KEY_SCORES = {
     "intervals": ("accuracy_pct", "accuracy_without_no_posture_pct", "kappa", "unlabelled_pct"),
@@ -40,7 +40,7 @@ def sections(findings: Findings) -> Iterator[Section]:
         yield Section(result_title(each.track), list(_blocks(findings, each)))
 
 
-def matrix_table(comparison: Comparison | PooledResult) -> Table:
+def matrix_table(comparison: ConfusionMatrix) -> Table:
     """Counts or seconds, and under each its share of the row."""
     by_time = comparison.kind == "intervals"
     rows = []
@@ -72,8 +72,8 @@ def _blocks(findings: Findings, evaluation: Evaluation) -> Iterator[Block]:
         known += " The detector called every beat N."
     yield Paragraph(f"The result “{evaluation.track.name}” is scored against “{reference.name}”{known}")
     yield from (Paragraph(line, "caution") for line in findings.cautions(evaluation.track))
-    if evaluation.track.run and (training := TRAINING.get(evaluation.track.run.plugin)):
-        yield Paragraph(training, "small")
+    if evaluation.track.run and (caution := description_of(evaluation.track.run).caution):
+        yield Paragraph(caution, "small")
     if comparison.matrix.sum():
         key = (*_KEY_SCORES[comparison.kind], "confirmed_pct")
         yield KeyFigures([scores[name] for name in key if name in scores])

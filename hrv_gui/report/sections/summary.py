@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from hrv_gui.evaluation.wording import format_score
 from hrv_gui.formats.contract import NO_DATE
+from hrv_gui.plugin.runner import description_of
+from hrv_gui.report.digest import is_main
 from hrv_gui.report.document import Block, Paragraph, Section, Table
-from hrv_gui.report.findings import Evaluation, Findings, has_section, sources_text
+from hrv_gui.report.findings import Evaluation, Findings, sources_text
 from hrv_gui.report.sections.unevaluated import description
 from hrv_gui.report.text import counted, length
-
-_ANALYSES = {"hrv": "span", "orthostatic": "event", "zones": "segment", "hurst": "window"}
 
 
 def sections(findings: Findings) -> Iterator[Section]:
@@ -66,11 +66,10 @@ def _blocks(findings: Findings) -> Iterator[Block]:
         )
     rows = [(each.track.name, each.reference.name, outcome(each)) for each in findings.evaluations]
     rows += [(track.name, "none", description(track)) for track in findings.unevaluated]
-    analyses = [each for each in findings.results if has_section(each) and each.meaning in _ANALYSES]
     rows += [
-        (each.name, "none", f"{counted(len(each), _ANALYSES[each.meaning])}, from {sources_text(each.run)}.")
-        for each in analyses
-        if each.run
+        (each.name, "none", f"{counted(len(each), description_of(run).row)}, from {sources_text(run)}.")
+        for each in findings.results
+        if (run := each.run) and findings.has_section(each) and is_main(each)
     ]
     if rows:
         yield Table("The results in brief.", ("Result", "Reference", "Outcome"), rows)

@@ -7,7 +7,8 @@ import numpy as np
 
 from hrv_gui.evaluation.classes import in_order
 from hrv_gui.evaluation.scores import percent
-from hrv_gui.model import Scheme, Track
+from hrv_gui.model import Description, Scheme, Track
+from hrv_gui.plugin.runner import description_of
 from hrv_gui.report.document import MOST_ROWS, Block, Cell, Paragraph, Section, Table, measurement, number
 from hrv_gui.report.figures.lanes import Lane
 from hrv_gui.report.figures.timeline import timeline
@@ -38,7 +39,10 @@ def _blocks(findings: Findings, track: Track) -> Iterator[Block]:
     scheme, span_s = findings.project.scheme(track.meaning), findings.project.span_s
     unchecked = "" if track.kind == "table" else " There is no reference to check this result against."
     yield Paragraph(description(track) + unchecked)
+    declared = description_of(track.run) if track.run else Description()
     yield from (Paragraph(line, "caution") for line in findings.cautions(track))
+    if track.kind == "table" and declared.caution:
+        yield Paragraph(declared.caution, "caution")
     if track.kind == "beats":
         yield timeline("RR intervals.", span_s, beats=[track])
     elif track.kind != "table":
@@ -46,7 +50,7 @@ def _blocks(findings: Findings, track: Track) -> Iterator[Block]:
     if track.kind != "table":
         yield _classes(track, scheme, span_s[1] - span_s[0])
     if track.kind in ("events", "table") or (track.kind == "intervals" and track.columns):
-        yield _rows(track)
+        yield _rows(track, declared)
 
 
 def _classes(track: Track, scheme: Scheme, total_s: float) -> Table:
@@ -77,7 +81,7 @@ def _classes(track: Track, scheme: Scheme, total_s: float) -> Table:
     )
 
 
-def _rows(track: Track) -> Table:
+def _rows(track: Track, declared: Description) -> Table:
     listed = track.take(slice(MOST_ROWS))
     columns = {
         "Time": [Cell(clock(onset_s)) for onset_s in listed.onset],
@@ -85,7 +89,7 @@ def _rows(track: Track) -> Table:
         "Duration (s)": [number(duration_s, 2) for duration_s in listed.duration],
     }
     for title, values in (({"Label": listed.label} if listed.label.any() else {}) | listed.columns).items():
-        columns[title] = [_cell(value) for value in values.tolist()]
+        columns[declared.column(title).heading] = [_cell(value) for value in values.tolist()]
     if len(track) == 1 and track.kind == "table":
         rows = [(title, cells[0]) for title, cells in columns.items() if title != "Time"]
         return Table("Values. A dash is a value withheld.", ("Measure", "Value"), rows)

@@ -1,19 +1,27 @@
 """The report on a study."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from hrv_gui.report.document import Document, Section, dated_document
-from hrv_gui.report.rows import flat_tables
-from hrv_gui.study.report import analyses, evaluation, overview
+from hrv_gui.analyses.catalogue import analyses
+from hrv_gui.analyses.flat_tables import flat_tables
+from hrv_gui.analyses.groups.report import groups_section
+from hrv_gui.report.document import Document, Paragraph, Section, dated_document, in_order
+from hrv_gui.study.report import evaluation, overview
 from hrv_gui.study.report.findings import StudyFindings
+
+
+def _groups(findings: StudyFindings) -> Iterator[Section]:
+    if not isinstance(findings.groups, str):
+        yield groups_section(findings.groups)
+    elif findings.groups:
+        yield Section("Telling groups apart", [Paragraph(f"No tree was grown: {findings.groups}.")])
+
 
 _SECTIONS = (
     ("summary", overview.summary),
     ("evaluation", evaluation.sections),
-    ("responses", analyses.stand_ups),
-    ("groups", analyses.groups),
-    ("zones", analyses.zones),
-    ("hurst", analyses.hurst),
+    ("groups", _groups),
     ("excluded", overview.excluded),
     ("methods", overview.methods),
 )
@@ -29,6 +37,11 @@ def study_document(findings: StudyFindings) -> Document:
     sections: list[Section] = [
         replace(section, topic=topic) for topic, make in _SECTIONS for section in make(findings)
     ]
+    for analysis in analyses().values():
+        if analysis.study_sections:
+            sections += [
+                replace(each, topic=analysis.topic) for each in analysis.study_sections(findings.digests)
+            ]
     sheet = Section("People", [tables["person"]], "people")
     simulated = findings.simulated == len(findings.digests) and "simulated" not in name.lower()
-    return dated_document(f"Study {name}" + " (simulated)" * simulated, [*sections, sheet], tables)
+    return dated_document(f"Study {name}" + " (simulated)" * simulated, in_order([*sections, sheet]), tables)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hrv_gui.analyses.groups.classification import GroupResult
-from hrv_gui.report.rows import Digest
+from hrv_gui.report.digest import Digest
 from hrv_gui.study.evaluation.pooled import Exclusion, PooledResult, StudyEvaluation
 
 

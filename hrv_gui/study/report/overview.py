@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 from hrv_gui.analyses.groups.wording import share_text
 from hrv_gui.analyses.orthostatic import responses
+from hrv_gui.analyses.orthostatic.study import PLUGIN, event_records
+from hrv_gui.report.digest import by_person, tables_of
 from hrv_gui.report.document import Block, Cell, KeyFigures, Paragraph, Row, Section, Table, number
 from hrv_gui.report.findings import meaning_title
-from hrv_gui.report.methods import TRAINING, Methods
-from hrv_gui.report.rows import by_person, event_records
+from hrv_gui.report.methods import Methods, cautions
 from hrv_gui.report.text import counted, length, shortened
 from hrv_gui.study.evaluation.pooled import PooledResult
 from hrv_gui.study.evaluation.sums import RESAMPLES
@@ -135,7 +136,7 @@ def _summary(findings: StudyFindings) -> Iterator[Block]:
         yield Paragraph("No result has reference labels to be scored against.")
     else:
         yield Paragraph("No detector or analysis has been run on this study yet.")
-    if tables := [each.events for each in digests if each.events is not None]:
+    if tables := tables_of(digests, PLUGIN):
         valid = sum(int(responses.is_valid(table).sum()) for table in tables)
         yield Paragraph(
             f"The response was measured at {counted(sum(map(len, tables)), 'stand-up')}, {valid} valid."
@@ -149,7 +150,8 @@ def _summary(findings: StudyFindings) -> Iterator[Block]:
         yield Paragraph(f"{name} is out of date in {counted(count, 'recording')}. Run it again.", "caution")
     scored = {each.name for each in results}
     plugins = {plugin for each in digests for name, plugin in each.plugins.items() if name in scored}
-    yield from (Paragraph(text, "caution") for plugin, text in TRAINING.items() if plugin in plugins)
+    runs = (run for each in digests for run in each.runs if run.plugin in plugins)
+    yield from (Paragraph(text, "caution") for text in cautions(runs))
 
 
 def _outcome(result: PooledResult) -> str:

@@ -9,13 +9,16 @@ from pathlib import Path
 from hrv_gui.analyses.groups.classification import GroupResult
 from hrv_gui.analyses.groups.running import classify_groups
 from hrv_gui.analyses.orthostatic.responses import TITLES
+from hrv_gui.analyses.orthostatic.study import event_records
 from hrv_gui.evaluation import Rules
 from hrv_gui.files import check_target
 from hrv_gui.formats import ImportOptions
 from hrv_gui.model import Cancelled, HrvGuiError, InputError, Progress, Project, no_progress
+from hrv_gui.plugin.runner import Runner
+from hrv_gui.recording_report import out_of_date_note
 from hrv_gui.report import ReportOptions, write_document
+from hrv_gui.report.digest import Digest
 from hrv_gui.report.output import report_path
-from hrv_gui.report.rows import Digest, event_records
 from hrv_gui.store import SUFFIX, open_project, save_project
 from hrv_gui.study.batch import Chain, run_batch
 from hrv_gui.study.evaluation.pooled import Exclusion
@@ -24,10 +27,9 @@ from hrv_gui.study.members import Member, Study, make_study, open_study
 from hrv_gui.study.participants import PARTICIPANTS
 from hrv_gui.study.report.findings import StudyFindings
 from hrv_gui.workflow.opening import opened
-from hrv_gui.workflow.reporting import out_of_date_note
+from hrv_gui.workflow.running import default_chain
 
-# The plugins that are run by default, each with the kinds of signal that call for it.
-_DEFAULTS = {"beats": {"ecg"}, "posture": {"acc"}, "stand-up": {"ecg", "acc"}, "orthostatic": {"ecg", "acc"}}
+_DEFAULT_MEANINGS = ("beats", "postures", "orthostatic")
 
 
 def write_study_report(
@@ -137,10 +139,10 @@ def _run(study: Study, plugins: Sequence[str], progress: Progress) -> list[Exclu
 
 def _run_defaults(study: Study, progress: Progress) -> list[Exclusion]:
     chains: dict[tuple[str, ...], list[Member]] = {}
+    with Runner() as runner:
+        defaults = runner.defaults(progress)
     for member, project in _read(study, progress):
-        chain = tuple(
-            name for name, kinds in _DEFAULTS.items() if all(map(project.recording.channels, kinds))
-        )
+        chain = tuple(default_chain(project, defaults, _DEFAULT_MEANINGS))
         if chain and not any(track.run for track in project.tracks.values()):
             chains.setdefault(chain, []).append(member)
     return [

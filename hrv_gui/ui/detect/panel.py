@@ -23,14 +23,12 @@ from hrv_gui.ui.widgets import (
     scrolling,
     set_choices,
 )
-from hrv_gui.workflow.running import DEFAULT_DETECTORS, Result, compute, keep, missing_channels
+from hrv_gui.workflow.running import Result, compute, keep, missing_channels
 from hrv_gui.workflow.setting_up import new_plugin
 
 if TYPE_CHECKING:
     from hrv_gui.ui.shell.window import Window
 
-# These inputs may be any labels that the user picks.
-_ANY_OF_KIND = {("orthostatic", "stand_ups"): ("events", "intervals"), ("hrv", "postures"): ("intervals",)}
 _AUTOMATIC = "(automatic)"
 
 
@@ -139,7 +137,7 @@ class DetectPanel(QWidget):
         self.catalogue = catalogue
         order = sorted(
             catalogue.plugins.values(),
-            key=lambda each: (each.gives[:1], each.name not in DEFAULT_DETECTORS.values(), each.name),
+            key=lambda each: (each.gives[:1], not each.default_rank, each.name),
         )
         set_choices(self.plugin_box, [each.name for each in order], chosen)
         self.problems.setText("\n".join(f"Not loaded: {problem}" for problem in catalogue.problems))
@@ -149,10 +147,10 @@ class DetectPanel(QWidget):
             self._suggest()
 
     def _suggest(self) -> None:
-        recording = self.session.project.recording
-        self.choose(
-            "beats" if recording.channels("ecg") else "posture" if recording.channels("acc") else "hrv"
-        )
+        defaults = (each for each in self.catalogue.plugins.values() if each.default_rank)
+        usable = (each for each in defaults if not missing_channels(self.session.project, each))
+        if first := min(usable, key=lambda each: each.default_rank, default=None):
+            self.choose(first.name)
 
     def _show_plugin(self) -> None:
         if (info := self.info) is None:
@@ -195,15 +193,11 @@ class DetectPanel(QWidget):
                 each.name
                 for each in project.tracks.values()
                 if each.meaning == meaning
-                or each.kind in _ANY_OF_KIND.get((info.name if info else "", meaning), ())
+                or (info and meaning in info.needs.any_labels and each.kind in ("events", "intervals"))
             ]
             usual = project.best(meaning)
             first = _AUTOMATIC if usual is None else f"({usual.name})"
             set_choices(box, [first, *fitting], box.currentText())
-
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 
 def ask_new_plugin(window: "Window") -> None:

@@ -176,7 +176,7 @@ class Files:
             )
 
         def write(progress: Progress) -> list[str]:
-            from hrv_gui.workflow.reporting import write_report, write_report_apart
+            from hrv_gui.recording_report import write_report, write_report_apart
 
             if saved:
                 return write_report_apart(saved, path, rules, progress)

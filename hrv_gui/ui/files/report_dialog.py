@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QListWidgetItem
 
 from hrv_gui.files import check_target
 from hrv_gui.model import HrvGuiError, InputError, Progress
+from hrv_gui.recording_report import build_document, recording_notes, with_results
 from hrv_gui.report import ReportOptions, write_document
 from hrv_gui.report.document import TOPICS, Document
 from hrv_gui.store.folders import projects_folder
@@ -16,7 +17,6 @@ from hrv_gui.study.report.writing import study_findings, track_notes
 from hrv_gui.ui.files.commands import reveal
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.widgets import button, choice_box, choose_file, heading, plain_label, row_of, set_choices
-from hrv_gui.workflow.reporting import recording_notes, with_results
 
 if TYPE_CHECKING:
     from hrv_gui.ui.shell.window import Window
@@ -90,7 +90,6 @@ class _ReportDialog(QDialog):
         snapshot = session.project.snapshot()
 
         def work(progress: Progress) -> _Built:
-            from hrv_gui.report.sections import build_document
             from hrv_gui.report.writers.html import preview
             from hrv_gui.study.report import study_document
 

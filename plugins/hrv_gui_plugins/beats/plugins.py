@@ -148,6 +148,14 @@ def _fine_timing(inputs: Inputs, settings: TimingSettings) -> list[Track]:
     return [beats.replace(name="beats", onset=onset, sensor=sensor, run=None, info=info)]
 
 
+def _method(unnamed_leads: str) -> Callable[[LeadSettings | BeatsSettings], str]:
+    def sentence(settings: LeadSettings | BeatsSettings) -> str:
+        leads = f"the ECG lead {settings.lead}" if settings.lead else unnamed_leads
+        return f"Heartbeats were detected in {leads}."
+
+    return sentence
+
+
 BEATS = Plugin(
     name="beats",
     version="1",
@@ -156,6 +164,18 @@ BEATS = Plugin(
     needs=Needs(channels=("ecg",)),
     gives=("beats", "quality"),
     settings=BeatsSettings,
+    title="Heartbeats",
+    method=_method("all ECG leads"),
+    caution="The networks of “beats” were trained on the PhysioNet databases mitdb (Moody and Mark 2001), "
+    "svdb (Greenwald 1990) and nstdb (Moody et al. 1984). On records of these, its scores are scores on "
+    "training data: they overstate how it does on new people, and favour it over other detectors.",
+    references=(
+        "Greenwald 1990, Improved detection and classification of arrhythmias in noise-corrupted "
+        "electrocardiograms using contextual information",
+        "Moody and Mark 2001, The impact of the MIT-BIH Arrhythmia Database",
+        "Moody, Muldrow and Mark 1984, A noise stress test for arrhythmia detectors",
+    ),
+    default_rank=10,
 )
 PAN_TOMPKINS = Plugin(
     name="pan-tompkins",
@@ -166,6 +186,8 @@ PAN_TOMPKINS = Plugin(
     gives=("beats",),
     settings=LeadSettings,
     citation="Pan and Tompkins 1985, A real-time QRS detection algorithm",
+    title="Heartbeats (Pan and Tompkins)",
+    method=_method("the first ECG lead"),
 )
 HAMILTON = Plugin(
     name="hamilton",
@@ -176,6 +198,8 @@ HAMILTON = Plugin(
     gives=("beats",),
     settings=LeadSettings,
     citation="Hamilton 2002, Open source ECG analysis",
+    title="Heartbeats (Hamilton)",
+    method=_method("the first ECG lead"),
 )
 FINE_TIMING = Plugin(
     name="fine-timing",
@@ -188,4 +212,6 @@ FINE_TIMING = Plugin(
     presets={"default": {}, "paper": {}},
     citation="Slak and Kosec 2016, "
     "Detection of heart rate variability from a wearable differential ECG device",
+    title="Finer beat times",
+    method="Beat times were refined.",
 )

@@ -14,4 +14,6 @@ CALIBRATION = Plugin(
     needs=Needs(channels=("acc",), optional_channels=("ecg",)),
     gives=("calibration",),
     settings=Settings,
+    title="Calibration proposal",
+    method="Calibration movements were proposed from the acceleration.",
 )

@@ -1,16 +1,22 @@
 """The declaration of the `hrv` plugin."""
 
 from hrv_gui.plugin import Needs, Plugin
+from hrv_gui_plugins.references import KRAUSS, LIPPONEN, TASK_FORCE
 
 from .settings import HrvSettings
-from .table import measure_hrv
+from .table import COLUMNS, measure_hrv
 
 HRV = Plugin(
     name="hrv",
     version="1",
     summary="HRV measures for the recording, each label, each posture or sliding windows",
     function=measure_hrv,
-    needs=Needs(tracks=("beats",), optional_tracks=("quality", "postures"), optional_channels=("ecg",)),
+    needs=Needs(
+        tracks=("beats",),
+        optional_tracks=("quality", "postures"),
+        optional_channels=("ecg",),
+        any_labels=("postures",),
+    ),
     gives=("hrv", "corrections"),
     settings=HrvSettings,
     presets={
@@ -24,4 +30,10 @@ HRV = Plugin(
         },
     },
     citation="Task Force of the ESC and NASPE 1996; Lipponen and Tarvainen 2019; Krauß 2019",
+    title="Heart rate variability",
+    method="Heart rate variability was computed.",
+    references=(TASK_FORCE, LIPPONEN, KRAUSS),
+    columns=COLUMNS,
+    row="span",
+    default_rank=30,
 )

@@ -8,12 +8,20 @@ import numpy as np
 
 from hrv_gui.hrv import MEASURES, measure, rr_series
 from hrv_gui.motion.empty_time import LONG_GAP_S
-from hrv_gui.plugin import Channel, InputError, Inputs, Output, Track
+from hrv_gui.plugin import Channel, Column, InputError, Inputs, Output, Track
 
 from .settings import HrvSettings
 
 _MOST_WINDOWS = 200_000
-_FACTS = ("measured_s", "usable_pct", "intervals", "corrected", "left_out")
+_FACT_COLUMNS = (
+    Column("measured_s", "Time measured", "s", "none"),
+    Column("usable_pct", "Usable", "%", "none"),
+    Column("intervals", "Intervals used", "", "none"),
+    Column("corrected", "Corrected", "", "none"),
+    Column("left_out", "Left out", "", "none"),
+)
+_FACTS = tuple(each.name for each in _FACT_COLUMNS)
+COLUMNS = (*(Column(name, title, unit) for name, (title, unit) in MEASURES.items()), *_FACT_COLUMNS)
 
 
 class Span(NamedTuple):

@@ -6,7 +6,18 @@ import numpy as np
 
 from hrv_gui.hrv import ARTEFACT_RULES, rr_series
 from hrv_gui.hrv.hurst import cumulative, hurst_series
-from hrv_gui.plugin import Channel, Floats, InputError, Inputs, Needs, Output, Plugin, Track, parameter
+from hrv_gui.plugin import (
+    Channel,
+    Column,
+    Floats,
+    InputError,
+    Inputs,
+    Needs,
+    Output,
+    Plugin,
+    Track,
+    parameter,
+)
 
 _LEAST_COVERED_PCT = 50
 
@@ -88,4 +99,13 @@ HURST = Plugin(
     presets={"paper": {"artefacts": "none"}},
     citation="Lv, Chen and Ko, An online heart rate variability analysis method based on sliding window "
     "Hurst series",
+    title="Hurst series",
+    method="The Hurst series was computed.",
+    columns=(
+        Column("hurst", "Hurst exponent"),
+        Column("cumulative_mean", "Cumulative mean", summary="last"),
+        Column("cumulative_sd", "Cumulative SD", summary="last"),
+        Column("covered_pct", "Covered by normal intervals", "%", "none"),
+    ),
+    row="window",
 )

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hrv_gui.hrv import Measures, RrSeries, measure, rr_series
-from hrv_gui.plugin import InputError, Inputs, Output, Track
+from hrv_gui.hrv import MEASURES, Measures, RrSeries, measure, rr_series
+from hrv_gui.plugin import Column, InputError, Inputs, Output, Track
 
 from .events import Event, pick_events
-from .heart_rate import COLUMNS, Course
+from .heart_rate import COURSE_COLUMNS, Course
 from .settings import Settings
 
 _IN_TIME = (
@@ -16,13 +16,21 @@ _IN_TIME = (
 )  # fmt: skip
 _MEASURES = (*_IN_TIME, "lf_hf")
 _SIDES = ("before", "after")
-_NUMBERS = (
-    *(f"{name}_{part}" for name in _MEASURES for part in (*_SIDES, "change_pct")),
-    *COLUMNS,
-    "upright_s",
-    *(f"usable_{side}_pct" for side in _SIDES),
-    "corrected_beats",
+COLUMNS = (
+    *(
+        column
+        for name, (title, unit) in ((name, MEASURES[name]) for name in _MEASURES)
+        for column in (
+            *(Column(f"{name}_{side}", f"{title} {side}", unit) for side in _SIDES),
+            Column(f"{name}_change_pct", f"{title} change", "%"),
+        )
+    ),
+    *COURSE_COLUMNS,
+    Column("upright_s", "Time upright", "s", "none"),
+    *(Column(f"usable_{side}_pct", f"Usable {side}", "%", "none") for side in _SIDES),
+    Column("corrected_beats", "Corrected beats", "", "none"),
 )
+_NUMBERS = tuple(each.name for each in COLUMNS)
 _CURVE_STEP_S = 0.5
 _SHORTEST_WINDOW_S = 5
 _LF_NEEDS_S = 120

@@ -3,17 +3,17 @@
 import numpy as np
 
 from hrv_gui.hrv import RrSeries
-from hrv_gui.plugin import Floats
+from hrv_gui.plugin import Column, Floats
 
 INITIAL_S = 30.0
 _PHASES_S = {"initial": (0.0, INITIAL_S), "early": (60.0, 180.0), "prolonged": (300.0, 600.0)}
 _SHORTEST_PHASE_S = 60.0
-COLUMNS = (
-    "peak_hr_bpm",
-    "peak_rise_bpm",
-    "time_to_peak_s",
-    "ratio_30_15",
-    *(f"{phase}_rise_bpm" for phase in _PHASES_S),
+COURSE_COLUMNS = (
+    Column("peak_hr_bpm", "Peak heart rate", "bpm"),
+    Column("peak_rise_bpm", "Peak rise", "bpm"),
+    Column("time_to_peak_s", "Time to peak", "s"),
+    Column("ratio_30_15", "30:15 ratio"),
+    *(Column(f"{phase}_rise_bpm", f"{phase.capitalize()} rise", "bpm") for phase in _PHASES_S),
 )
 
 
@@ -32,7 +32,7 @@ class Course:
         return self.usable_pct(start_s, end_s) >= self._least_pct and bool(self._within(start_s, end_s).any())
 
     def figures(self, before_s: float, upright_s: float) -> dict[str, float]:
-        figures = dict.fromkeys(COLUMNS, np.nan)
+        figures = dict.fromkeys((each.name for each in COURSE_COLUMNS), np.nan)
         resting_bpm = self._mean_bpm(-before_s, 0)
         measured = self._within(0, INITIAL_S) & ~self._near.estimated
         if upright_s >= INITIAL_S and self.supports(0, INITIAL_S) and measured.any():

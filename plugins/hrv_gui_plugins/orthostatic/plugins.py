@@ -1,8 +1,9 @@
 """The declaration of the `orthostatic` plugin."""
 
 from hrv_gui.plugin import Needs, Plugin
+from hrv_gui_plugins.references import KRAUSS, RICHER
 
-from .analysis import analyse
+from .analysis import COLUMNS, analyse
 from .settings import Settings
 
 ORTHOSTATIC = Plugin(
@@ -10,7 +11,9 @@ ORTHOSTATIC = Plugin(
     version="1",
     summary="Heart rate and HRV before and after each stand-up",
     function=analyse,
-    needs=Needs(tracks=("beats", "stand_ups"), optional_tracks=("quality", "postures")),
+    needs=Needs(
+        tracks=("beats", "stand_ups"), optional_tracks=("quality", "postures"), any_labels=("stand_ups",)
+    ),
     gives=("orthostatic", "responses"),
     settings=Settings,
     presets={
@@ -23,4 +26,10 @@ ORTHOSTATIC = Plugin(
         "richer": {"windowed_prr": False, "artefacts": "none", "prr_of_intervals": True},
     },
     citation="Krauß 2019; Richer et al. 2016",
+    title="Stand-up response",
+    method="The response to standing up was measured.",
+    references=(KRAUSS, RICHER),
+    columns=COLUMNS,
+    row="event",
+    default_rank=50,
 )

@@ -14,4 +14,7 @@ POSTURE = Plugin(
     needs=Needs(channels=("acc",), optional_channels=("pressure", "ecg"), optional_tracks=("calibration",)),
     gives=("postures", "transitions"),
     settings=PostureSettings,
+    title="Postures",
+    method="Postures and their changes were detected.",
+    default_rank=20,
 )

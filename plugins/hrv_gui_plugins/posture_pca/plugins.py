@@ -1,6 +1,7 @@
 """The `posture-pca` plugin."""
 
 from hrv_gui.plugin import Needs, Plugin
+from hrv_gui_plugins.references import KRAUSS
 
 from .pipeline import detect_postures
 from .settings import Settings
@@ -15,4 +16,7 @@ POSTURE_PCA = Plugin(
     gives=("postures", "transitions"),
     settings=Settings,
     citation="Krauß (2019), bachelor's thesis, Friedrich-Alexander-Universität Erlangen-Nürnberg",
+    title="Postures (Krauß)",
+    method="Postures and their changes were detected.",
+    references=(KRAUSS,),
 )

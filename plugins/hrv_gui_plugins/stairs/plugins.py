@@ -13,4 +13,6 @@ STAIRS = Plugin(
     gives=("stairs",),
     settings=StairsSettings,
     presets={"paper": {"method": "range"}},
+    title="Stairs and lifts",
+    method="Stairs and lifts were detected in the air pressure.",
 )

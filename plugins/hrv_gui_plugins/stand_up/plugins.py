@@ -1,6 +1,7 @@
 """The declarations of the `stand-up` and `stand-up-pitch` plugins."""
 
 from hrv_gui.plugin import Needs, Plugin
+from hrv_gui_plugins.references import RICHER
 
 from .detector import StandUpSettings, detect_stand_ups
 from .pitch import PITCH_KINDS, PitchSettings, detect_from_pitch
@@ -14,6 +15,9 @@ STAND_UP = Plugin(
     needs=Needs(channels=("acc",), optional_channels=("pressure", "ecg"), optional_tracks=("calibration",)),
     gives=("stand_ups",),
     settings=StandUpSettings,
+    title="Stand-ups",
+    method="Stand-ups were detected.",
+    default_rank=40,
 )
 
 STAND_UP_PITCH = Plugin(
@@ -25,4 +29,7 @@ STAND_UP_PITCH = Plugin(
     gives=("stand_ups",),
     settings=PitchSettings,
     citation="Richer et al. (2016)",
+    title="Stand-ups (Richer)",
+    method="Stand-ups were detected from the pitch of a phone.",
+    references=(RICHER,),
 )

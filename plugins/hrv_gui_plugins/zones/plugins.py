@@ -4,8 +4,9 @@ from dataclasses import asdict
 
 import numpy as np
 
+from hrv_gui.hrv import MEASURES
 from hrv_gui.hrv.zones import BINDING, Baseline
-from hrv_gui.plugin import InputError, Inputs, Needs, Output, Plugin
+from hrv_gui.plugin import Column, InputError, Inputs, Needs, Output, Plugin
 
 from .segments import find_segments
 from .settings import ZonesSettings
@@ -63,4 +64,15 @@ ZONES = Plugin(
     settings=ZonesSettings,
     presets={"paper": {"artefacts": "20pct"}},
     citation="OMsignal 2018, Heart rate variability detection (white paper)",
+    title="Personal HRV zones",
+    method="Personal HRV zones were assigned.",
+    columns=(
+        Column("hr_bpm", "Heart rate", "bpm"),
+        *(Column(name, *MEASURES[name]) for name in ("rmssd_ms", "sdnn_ms")),
+        Column("clean_pct", "Usable", "%", "none"),
+        Column("expected_rmssd_ms", "Expected RMSSD", "ms"),
+        Column("expected_sdnn_ms", "Expected SDNN", "ms"),
+        Column("deviation_sd", "Deviation from the baseline", "SD"),
+    ),
+    row="segment",
 )

@@ -1,27 +1,28 @@
 """A report of a recording, detecting first if nothing has been run."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from hrv_gui.evaluation import Rules
+from hrv_gui.evaluation.rules import DEFAULT_RULES
+from hrv_gui.files import check_target
 from hrv_gui.model import HrvGuiError, InputError, Progress, Project, no_progress
 from hrv_gui.plugin.runner import Runner
-from hrv_gui.report.output import ReportOptions
+from hrv_gui.report.document import Document, dated_document, in_order
+from hrv_gui.report.output import ReportOptions, report_path, write_document
 from hrv_gui.store import open_project
 from hrv_gui.store.codec import Json
-from hrv_gui.workflow.running import run_plugin
-
-DEFAULT_DETECTORS = {"ecg": "beats", "acc": "posture"}
+from hrv_gui.workflow.running import default_chain, run_plugin
 
 
 def detect_defaults(project: Project, progress: Progress = no_progress) -> list[str]:
     """Run the default detectors that the signals allow. Returns why any of them gave nothing."""
     refusals = []
     with Runner() as runner:
-        for kind, plugin in DEFAULT_DETECTORS.items():
+        for plugin in default_chain(project, runner.defaults(progress), ("beats", "postures")):
             try:
-                if project.recording.channels(kind):
-                    run_plugin(project, plugin, progress=progress, runner=runner)
+                run_plugin(project, plugin, progress=progress, runner=runner)
             except InputError as error:
                 refusals.append(str(error))
     return refusals
@@ -49,11 +50,51 @@ def write_report(
 
     The plugins `run` are run for it or, with no result to report on, the default detectors.
     """
-    from hrv_gui import report
-
     snapshot, warnings = with_results(project, run, progress)
-    report.write_report(snapshot, Path(path), rules or Rules(), progress, options)
+    write_stored_results(snapshot, Path(path), rules or Rules(), progress, options)
     return [*warnings, *recording_notes(snapshot)]
+
+
+def write_stored_results(
+    project: Project,
+    path: Path | str,
+    rules: Rules = DEFAULT_RULES,
+    progress: Progress = no_progress,
+    options: ReportOptions | None = None,
+) -> None:
+    """Nothing is run for it."""
+    check_target(report_path(path), (source.path for source in project.recording.sources))
+    progress(0.0, "Comparing")
+    write_document(build_document(project, rules), path, progress, options)
+
+
+def build_document(project: Project, rules: Rules) -> Document:
+    # Imported late, since the sections bring in matplotlib.
+    from hrv_gui.analyses.catalogue import analyses
+    from hrv_gui.analyses.flat_tables import flat_tables
+    from hrv_gui.raters import report as raters_report
+    from hrv_gui.report.digest import Digest
+    from hrv_gui.report.findings import Findings
+    from hrv_gui.report.sections import SECTIONS
+
+    findings, name = Findings.of(project, rules, analyses()), project.recording.name
+    scores = {
+        f"{each.track.name}: {score}": value
+        for each in findings.evaluations
+        for score, value in each.comparison.scores.items()
+    }
+    tables = flat_tables([Digest.of(project, name, name)], {name: scores})
+    makers = [
+        *SECTIONS,
+        ("raters", raters_report.sections),
+        *((each.topic, each.sections) for each in analyses().values()),
+    ]
+    return dated_document(
+        f"Recording {name}" + (" (simulated)" if findings.simulated and "simulated" not in name else ""),
+        in_order(replace(section, topic=topic) for topic, make in makers for section in make(findings)),
+        # Of one recording, its events are wanted first.
+        dict(sorted(tables.items())),
+    )
 
 
 def recording_notes(project: Project) -> list[str]:
