@@ -26,7 +26,7 @@ from train_beats_data import (
     surging,
 )
 
-from hrv_gui_plugins.beats.arrays import Indices, Singles
+from hrv_gui.signals import Indices, Singles
 from hrv_gui_plugins.beats.candidates import Candidates, find_candidates
 from hrv_gui_plugins.beats.classes import (
     CLASS_PASSES,
@@ -36,9 +36,8 @@ from hrv_gui_plugins.beats.classes import (
     class_features,
     describe,
 )
-from hrv_gui_plugins.beats.context import doubtful_in_context
+from hrv_gui_plugins.beats.context import CONTEXT_PASSES, doubtful_in_context, log_odds_of
 from hrv_gui_plugins.beats.detector import sort_beats
-from hrv_gui_plugins.beats.finding import CONTEXT_PASSES, log_odds_of
 from hrv_gui_plugins.beats.leads import nearest
 from hrv_gui_plugins.beats.network import WEIGHTS, Network, Networks, load_networks
 from hrv_gui_plugins.beats.rhythm import accepted

@@ -8,7 +8,7 @@ import wfdb
 from numpy.random import Generator
 from scipy import signal as dsp
 
-from hrv_gui_plugins.beats.arrays import Floats, Indices
+from hrv_gui.signals import Floats, Indices
 
 CLASSES = {code: k for k, codes in enumerate(["NLRB", "AaJSjen", "VrE", "F", "Q/f?"]) for code in codes}
 SIMULATED_HZ = 250.0

@@ -6,7 +6,14 @@ from dataclasses import asdict
 from hrv_gui.cli.output import print_json, print_table
 from hrv_gui.model import InputError
 from hrv_gui.store import open_project
-from hrv_gui.video import attachments as videos
+from hrv_gui.video.attachments import (
+    align_video,
+    attach_video,
+    find_video,
+    list_videos,
+    remove_video,
+    video_frame,
+)
 
 
 def video(options: Namespace) -> None:
@@ -18,14 +25,14 @@ def video(options: Namespace) -> None:
     with open_project(options.project, read_only=not changes) as project:
         name = options.name
         if options.remove:
-            videos.remove_video(project, options.remove)
+            remove_video(project, options.remove)
         if options.attach:
-            name = videos.attach_video(project, options.attach, options.offset).name
+            name = attach_video(project, options.attach, options.offset).name
         elif options.offset is not None:
-            videos.align_video(project, name, options.offset)
+            align_video(project, name, options.offset)
         if options.out:
-            videos.video_frame(project, options.frame, name).save_png(options.out)
-        found = [(each, videos.find_video(project.path, each)) for each in videos.list_videos(project)]
+            video_frame(project, options.frame, name).save_png(options.out)
+        found = [(each, find_video(project.path, each)) for each in list_videos(project)]
     if options.json:
         print_json([asdict(each) | {"found_at": path and str(path)} for each, path in found])
     elif options.out:

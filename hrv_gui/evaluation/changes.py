@@ -6,7 +6,8 @@ import numpy as np
 
 from hrv_gui.evaluation.classes import NO_POSTURE, names_of, numbered
 from hrv_gui.model import Floats, Scheme, Track
-from hrv_gui.signals.spans import ROUNDING_S, Mask, extent, flattened, inside, joined
+from hrv_gui.signals import Mask
+from hrv_gui.signals.spans import ROUNDING_S, extent, flattened, inside, merge_adjacent_spans
 
 VERBS = {"sitting": "sit", "standing": "stand", "lying": "lie"}
 BRIDGED_GAP_S = 3.0
@@ -38,9 +39,9 @@ def posture_changes(postures: Track, scheme: Scheme, hold_s: float) -> PostureCh
     other = _CLASSES.index(_OTHER)
     runs = flattened(postures, numbered(postures, verbs, _CLASSES))
 
-    starts, ends, classes = joined(*runs, across_s=BRIDGED_GAP_S)
+    starts, ends, classes = merge_adjacent_spans(*runs, across_s=BRIDGED_GAP_S)
     held = ends - starts >= hold_s
-    starts, ends, classes = joined(starts[held], ends[held], classes[held], across_s=np.inf)
+    starts, ends, classes = merge_adjacent_spans(starts[held], ends[held], classes[held], across_s=np.inf)
     lengths = starts[1:] - ends[:-1]
     before = np.flatnonzero((classes[:-1] != other) & (classes[1:] != other) & (lengths <= LONGEST_CHANGE_S))
     labels = [f"{_CLASSES[classes[row]]}-to-{_CLASSES[classes[row + 1]]}" for row in before]

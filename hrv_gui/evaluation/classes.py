@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from hrv_gui.model import Scheme, Track
-from hrv_gui.signals.spans import NOTHING, Indices
+from hrv_gui.signals import Indices
+from hrv_gui.signals.spans import NOTHING
 
 NO_POSTURE = "no posture"
 NO_LABEL = "no label"

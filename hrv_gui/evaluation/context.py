@@ -9,7 +9,8 @@ from hrv_gui.evaluation.comparison import Comparison
 from hrv_gui.evaluation.scores import percent
 from hrv_gui.evaluation.wording import format_score
 from hrv_gui.model import InputError, Project, Track
-from hrv_gui.signals.spans import Mask, inside
+from hrv_gui.signals import Mask
+from hrv_gui.signals.spans import inside
 
 CONTEXT_HEADINGS = ("Where", "Beats", "Missed", "False", "Sensitivity", "PPV")
 NEAR_S = 5.0

@@ -9,7 +9,16 @@ from hrv_gui.evaluation.comparison import Cases, Comparison
 from hrv_gui.evaluation.rules import Rules
 from hrv_gui.evaluation.scores import kappa, percent
 from hrv_gui.model import Floats, Scheme, Track
-from hrv_gui.signals.spans import NOTHING, ROUNDING_S, Scope, class_at, flattened, inside, joined, touching
+from hrv_gui.signals.spans import (
+    NOTHING,
+    ROUNDING_S,
+    Scope,
+    class_at,
+    flattened,
+    inside,
+    merge_adjacent_spans,
+    touching,
+)
 
 _BLANK = {"", NO_POSTURE, NO_LABEL}
 # Label files that are rounded to the millisecond overlap by as much.
@@ -37,13 +46,13 @@ def compare_intervals(
     labelled, blank = true != NOTHING, said == NOTHING
     scored = labelled & (true < count) & scope.spans(middles) & ~scope.excludes(middles)
 
-    gap_from_s, gap_to_s, _ = joined(starts[blank], ends[blank], said[blank])
+    gap_from_s, gap_to_s, _ = merge_adjacent_spans(starts[blank], ends[blank], said[blank])
     adjoining = touching(gap_from_s - ROUNDING_S, gap_to_s + ROUNDING_S, change_from_s, change_to_s)
     excused = scored & inside(middles, gap_from_s[adjoining], gap_to_s[adjoining]) & inside(middles, *reach)
     counted = scored & ~excused if rules.skip_no_posture and of_postures else scored
 
     cells = true * (count + 1) + np.where(blank, count, said)
-    onsets, case_ends, cells = joined(starts[counted], ends[counted], cells[counted])
+    onsets, case_ends, cells = merge_adjacent_spans(starts[counted], ends[counted], cells[counted])
     cases = Cases(onsets, case_ends - onsets, *np.divmod(cells, count + 1), np.full(len(cells), np.nan))
     matrix = cases.tally(count, count + 1, by_time=True).astype(np.float64)
     right_s = lengths[scored & (true == said)].sum()
@@ -78,7 +87,7 @@ def _changes(reference: Track, scheme: Scheme) -> tuple[Floats, Floats]:
     """From the end of each posture to the start of the next. To start walking is no change of posture."""
     names = names_of(reference, scheme.groups)
     classes = numbered(reference, names, sorted(set(names.values()) - _BLANK))
-    starts, ends, _ = joined(*flattened(reference, classes), across_s=np.inf)
+    starts, ends, _ = merge_adjacent_spans(*flattened(reference, classes), across_s=np.inf)
     return ends[:-1], starts[1:]
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hrv_gui.model import Floats
-from hrv_gui.signals.spans import NOTHING, Indices
+from hrv_gui.signals import Indices
+from hrv_gui.signals.spans import NOTHING
 
 _FLOAT_ERROR_S = 1e-9
 

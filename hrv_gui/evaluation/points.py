@@ -14,7 +14,8 @@ from hrv_gui.evaluation.matching import closest_pairs
 from hrv_gui.evaluation.rules import Rules
 from hrv_gui.evaluation.scores import detection_scores, timing_scores
 from hrv_gui.model import Floats, Scheme, Track
-from hrv_gui.signals.spans import NOTHING, Indices, Scope, inside, middles
+from hrv_gui.signals import Indices
+from hrv_gui.signals.spans import NOTHING, Scope, inside, middles
 
 # In the paced records of MIT-BIH over half the beats are Q; in the others, under 1 %.
 PACED_SHARE = 0.1
@@ -130,15 +131,17 @@ def _paired_in_blocks(
             first, last = (replaced[0], replaced[-1] + 1) if len(replaced) else (0, 0)
             between = old.take(slice(first, last))
             between = between.take((between.onset < start_s) | (between.onset >= end_s))
-            return classes, _joined([old.take(slice(first)), between, new, old.take(slice(last, None))])
+            return classes, _concatenate_cases(
+                [old.take(slice(first)), between, new, old.take(slice(last, None))]
+            )
     classes = _classes(detected, reference, scheme)
     cuts_s = np.unique([-np.inf, *(pause(each, 1) for each in reference.onset[_BLOCK::_BLOCK]), np.inf])
-    return classes, _joined(
+    return classes, _concatenate_cases(
         [_paired(*block(*span), scheme, scope, window_s, classes=classes)[1] for span in pairwise(cuts_s)]
     )
 
 
-def _joined(parts: list[Cases]) -> Cases:
+def _concatenate_cases(parts: list[Cases]) -> Cases:
     def whole(name: str) -> NDArray[Any]:
         return np.concatenate([getattr(part, name) for part in parts])
 

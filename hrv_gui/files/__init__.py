@@ -16,11 +16,12 @@ from pathlib import Path
 from weakref import WeakSet
 
 from hrv_gui.model import InputError, Project, SaveError
+from hrv_gui.signals import DAY_S
 
 _COMPUTER = f"{zlib.crc32(platform.node().encode(errors='replace')):08x}"
 _ASIDE = re.compile(r"\.hrv-gui-(?P<computer>[0-9a-f]{8})-(?P<process>\d{1,9})-[0-9a-f]{12}\.part")
 # Where it cannot be asked whether its writer lives, a file that has lain still for this long is a leftover.
-_ABANDONED_S = 86400
+_ABANDONED_S = DAY_S
 
 _lock = threading.Lock()
 _projects: WeakSet[Project] = WeakSet()

@@ -7,11 +7,12 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
-from hrv_gui.formats.clock import DAY_S, parse_moment, time_zone
+from hrv_gui.formats.clock import parse_moment, time_zone
 from hrv_gui.formats.contract import NO_DATE, Contents, InputFile
 from hrv_gui.formats.spool import mapped
 from hrv_gui.model import Channel
 from hrv_gui.model.channel import Samples
+from hrv_gui.signals import DAY_S
 
 _SAME_START_S = 120
 

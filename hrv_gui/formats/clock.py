@@ -14,8 +14,8 @@ from hrv_gui.formats.clock_text import clock_form, parse_clock, unpack_date
 from hrv_gui.formats.contract import NO_DATE, InputFile
 from hrv_gui.formats.spool import Spool, blocks, mapped
 from hrv_gui.model.channel import Floats, Samples
+from hrv_gui.signals import DAY_S
 
-DAY_S = 86400
 EPOCH_RANGE_S = (3e8, 4.2e9)  # 1979 to 2103
 _EPOCH = datetime(1970, 1, 1)
 _EXCEL_EPOCH = datetime(1899, 12, 30)

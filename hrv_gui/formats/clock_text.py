@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrv_gui.model import Floats
+from hrv_gui.signals import DAY_S
 
 _MAX_LENGTH = 48
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -141,5 +142,5 @@ def _fields(found: re.Match[str], characters: NDArray[np.uint8], pair_is_hours: 
             -1 if parts.get("sign") == "-" else 1
         )
         offset_s = stated_s if "sign" in parts else 3600.0 * _ZONES_H[parts["zone"]]
-        is_valid &= np.abs(offset_s) < 86400
+        is_valid &= np.abs(offset_s) < DAY_S
     return dates, np.where(is_valid, seconds, np.nan), offset_s

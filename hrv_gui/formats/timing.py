@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from hrv_gui.formats.contract import Contents, InputFile
 from hrv_gui.formats.spool import Spool, blocks
 from hrv_gui.model.channel import BLOCK_SAMPLES, Floats, Samples, typical_rate_hz
+from hrv_gui.signals import DAY_S
 
 _EXACT_S = 1.5e-6
-_DAY_S = 86400
 _REPAIRS = {
     "untimed": "{:,} rows with no readable time were left out",
     "out of order": "the times go back at {:,} rows, which were put in order",
@@ -70,14 +70,14 @@ def warn_of_jumps(file: InputFile, contents: Contents) -> None:
     clocks = {id(each.times_s): each.times_s for sensor in contents.sensors for each in sensor.channels}
     beats = [track.onset for track in contents.tracks if track.kind == "beats"]
     for times_s in (*clocks.values(), *beats):
-        if times_s is None or len(times_s) < 2 or times_s[len(times_s) - 1 :][0] - times_s[:1][0] < _DAY_S:
+        if times_s is None or len(times_s) < 2 or times_s[len(times_s) - 1 :][0] - times_s[:1][0] < DAY_S:
             continue
         jump_s, at_s = max(
             (float(steps_s.max()), float(block[steps_s.argmax()]))
             for block in _overlapping_blocks(times_s)
             if len(steps_s := np.diff(block))
         )
-        if (days := jump_s / _DAY_S) > 1:
+        if (days := jump_s / DAY_S) > 1:
             length = f"{days / 365.25:,.1f} years" if days > 365 else f"{days:.1f} days"
             file.warn(
                 f"the clock jumps by {length} at {at_s:,.1f} s, which is kept as a gap. "

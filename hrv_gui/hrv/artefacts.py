@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrv_gui.model import Floats
-
-Mask = NDArray[np.bool_]
+from hrv_gui.signals import Mask
 
 ARTEFACT_RULES = {
     "lipponen": "Lipponen-Tarvainen",

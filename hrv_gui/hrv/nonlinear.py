@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hrv_gui.model import Floats
+from hrv_gui.signals.runs import run_edges
 
 _BLOCK_BEATS, _MOST_BLOCKS = 2000, 48
 
@@ -26,8 +27,8 @@ def dfa_alpha(rr_ms: Floats, smallest: int, largest: int) -> float:
     """The slope of log fluctuation on log box size, of intervals with NaN where unusable."""
     sizes, squares = np.arange(smallest, largest + 1), []
     known = np.isfinite(rr_ms)
-    edges = np.flatnonzero(np.diff(known, prepend=False, append=False))
-    run_starts, run_lengths = edges[::2], edges[1::2] - edges[::2]
+    run_starts, run_stops = run_edges(known).T
+    run_lengths = run_stops - run_starts
     profile = np.cumsum(np.where(known, rr_ms - rr_ms[known].mean(), 0))
     for size in sizes.tolist():
         counts = run_lengths // size

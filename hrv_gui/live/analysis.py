@@ -9,12 +9,12 @@ import numpy as np
 
 from hrv_gui.live.beats import EcgBeats, Found, RrBeats
 from hrv_gui.live.heart import Heart
-from hrv_gui.live.movement import STEP_S, WINDOW_S, Movement, RunPlugin, merged
+from hrv_gui.live.movement import STEP_S, WINDOW_S, Movement, RunPlugin
 from hrv_gui.live.sources import Packet, Stream
 from hrv_gui.model import Floats, HrvGuiError, InputError, Track
 from hrv_gui.model.track import joined
 
-__all__ = ["LiveAnalysis", "RunPlugin", "Update", "merged"]
+__all__ = ["LiveAnalysis", "RunPlugin", "Update"]
 
 PATIENCE_S = 10.0
 """A stream has dropped if another's packet starts this long after its last sample."""

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hrv_gui.model import Floats, InputError
-
-Span = tuple[float, float]
+from hrv_gui.signals import Span
 
 _LOWEST_RATE_HZ = 50
 _BAND_HZ = (4.0, 20.0)

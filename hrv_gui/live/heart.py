@@ -9,8 +9,9 @@ import numpy as np
 from hrv_gui.hrv import RrSeries, measure, rr_series
 from hrv_gui.hrv.hurst import hurst_series
 from hrv_gui.hrv.series import LONGEST_RR_MS
-from hrv_gui.live.beats import Found, Span
+from hrv_gui.live.beats import Found
 from hrv_gui.model import Track
+from hrv_gui.signals import Span
 
 _STEP_S = 10.0
 _WINDOW_S = 60.0

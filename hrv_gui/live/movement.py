@@ -10,6 +10,7 @@ import numpy as np
 from hrv_gui.live.sources import Stream
 from hrv_gui.model import Channel, Floats, HrvGuiError, Sensor, Track
 from hrv_gui.model.track import joined
+from hrv_gui.signals.resampling import step_means, step_of
 
 RunPlugin = Callable[[str, dict[str, Any], tuple[Sensor, ...], dict[str, Track]], list[Track]]
 """Given a plugin's name, its parameters, sensors, and tracks by meaning; returns the plugin's tracks."""
@@ -83,8 +84,8 @@ class Movement:
                 "postures", "intervals", self._final_s, end_s - self._final_s, self.postures.label[-1]
             )
             new = _clipped(held, self._final_s, final_s)
-            self.postures = merged(joined(self._final, held))
-            self._final, self._final_s = merged(joined(self._final, new)), final_s
+            self.postures = merge_adjacent_rows(joined(self._final, held))
+            self._final, self._final_s = merge_adjacent_rows(joined(self._final, new)), final_s
             return [new]
         self._ran_s = end_s
         sensors, tracks = self._inputs(start_s, end_s)
@@ -103,8 +104,11 @@ class Movement:
             return []
         ups, postures = self._new(ups, from_s, final_s), found["postures"]
         new = _clipped(postures, from_s, final_s)
-        self.postures = merged(joined(self._final, _clipped(postures, from_s, end_s)))
-        self._final, self._final_s = merged(joined(self._final, new)), max(final_s, self._final_s)
+        self.postures = merge_adjacent_rows(joined(self._final, _clipped(postures, from_s, end_s)))
+        self._final, self._final_s = (
+            merge_adjacent_rows(joined(self._final, new)),
+            max(final_s, self._final_s),
+        )
         if len(postures) and postures.end[-1] > end_s - STEP_S:
             self.latest["posture"] = postures.label[-1]
         if len(ups):
@@ -152,7 +156,7 @@ class Movement:
             for times_s, values in pieces:
                 first, last = np.searchsorted(times_s, [start_s, end_s])
                 if np.isfinite(values[first:last]).any():
-                    cut[stream] = _thinned(times_s[first:last], values[first:last])
+                    cut[stream] = _downsample(times_s[first:last], values[first:last])
         return cut
 
     def _remember(self, name: str, start_s: float, end_s: float) -> None:
@@ -211,7 +215,7 @@ class Movement:
         return sensors, {"calibration": Track("calibration", "intervals", onsets_s, durations_s, names)}
 
 
-def merged(postures: Track) -> Track:
+def merge_adjacent_rows(postures: Track) -> Track:
     """Rows of one label that touch, as one row."""
     if not len(postures):
         return postures
@@ -220,14 +224,13 @@ def merged(postures: Track) -> Track:
     return firsts.replace(duration=postures.end[np.append(apart, True)] - firsts.onset)
 
 
-def _thinned(times_s: Floats, values: Floats) -> Samples:
+def _downsample(times_s: Floats, values: Floats) -> Samples:
     """A copy, averaged onto the plugins' grid so that less is sent. They spread out bursts themselves."""
     steps_s = np.diff(times_s)
     if not len(steps_s) or np.mean(steps_s < steps_s.mean() / 4) > 0.3:
         return times_s.copy(), values.copy()
-    firsts = np.flatnonzero(np.diff(np.floor(times_s * _GRID_HZ + 1e-6), prepend=-np.inf))
-    counts = np.diff(firsts, append=len(times_s))
-    return times_s[firsts + counts // 2], np.add.reduceat(values, firsts) / counts[:, None]
+    _, means, counts = step_means(step_of(times_s, _GRID_HZ), values)
+    return times_s[np.cumsum(counts) - counts + counts // 2], means
 
 
 def _clipped(postures: Track, start_s: float, end_s: float) -> Track:

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from hrv_gui.model import InputError, Track, TrackKind, default_scheme
+from hrv_gui.signals import DAY_S
 
 _MAX_BYTES = 1 << 20
-_LONGEST_STEP_S = 7 * 86400
+_LONGEST_STEP_S = 7 * DAY_S
 # The field of a step that labels it, and the track that takes that label.
 _TRACKS: dict[str, tuple[str, TrackKind]] = {
     "calibration": ("calibration", "intervals"),

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hrv_gui import __version__
-from hrv_gui.live.analysis import merged
+from hrv_gui.live.movement import merge_adjacent_rows
 from hrv_gui.model import Project, Run, SaveError, Track
 from hrv_gui.model.changes import Change, RowChange
 from hrv_gui.model.project import timestamp
@@ -38,7 +38,7 @@ class LiveTracks:
             whole = rows.replace(name=name, run=self._run) if old is None else joined(old, rows)
             is_appended = old is not None and shown is old
             if whole.meaning == "postures":
-                whole, is_appended = merged(whole), False
+                whole, is_appended = merge_adjacent_rows(whole), False
             self._results[name] = whole
             placed = self._on_its_clock(whole)
             if old is not None and is_appended and placed is whole:

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hrv_gui.model import Floats, InputError, Recording, Sensor
-from hrv_gui.motion.sampling import Axes, acceleration_axes, moving_mean, on_grid
+from hrv_gui.motion.sampling import Axes, acceleration_axes
+from hrv_gui.signals.filters import moving_mean
+from hrv_gui.signals.resampling import resample_by_integral
 
 _STANDING = "standing_reference"
 _MOVEMENTS = {
@@ -94,7 +96,7 @@ def _look(sensor: Sensor, axes: Axes, start_s: float, end_s: float) -> _Seen:
     if length_s > _READ_WHOLE_S:
         length_s, starts_s = _PROBE_S, np.linspace(start_s, end_s - _PROBE_S, _PROBES)
     count = max(int(length_s * _RATE_HZ), 1)
-    pieces = [on_grid(axes, at_s + 0.5 / _RATE_HZ, count, _RATE_HZ) for at_s in starts_s]
+    pieces = [resample_by_integral(axes, at_s + 0.5 / _RATE_HZ, count, _RATE_HZ) for at_s in starts_s]
     size_g = np.linalg.norm(np.vstack(pieces), axis=1)
     known = ~np.isnan(size_g)
     warning = ""

@@ -11,22 +11,21 @@ import numpy as np
 from hrv_gui.model import Channel, Floats, Track
 from hrv_gui.model.channel import Samples
 from hrv_gui.plugin.contract import Inputs, Output
+from hrv_gui.signals import DAY_S, Span
+from hrv_gui.signals.spans import union
 
-LONG_GAP_S = 86400.0
+LONG_GAP_S = DAY_S
 # What stays of a gap is longer than any detector looks, and whole hours go, so that grids keep their phase.
 _HOUR_S = 3600.0
 Settings = TypeVar("Settings")
 
 
-def recorded_spans(channels: Iterable[Channel]) -> list[tuple[float, float]]:
+def recorded_spans(channels: Iterable[Channel]) -> list[Span]:
     """When any of the channels records, broken only by gaps of more than a day."""
-    spans: list[tuple[float, float]] = []
-    for start_s, end_s in sorted(span for each in channels if len(each) for span in _spans_of(each)):
-        if spans and start_s - spans[-1][1] <= LONG_GAP_S:
-            spans[-1] = spans[-1][0], max(end_s, spans[-1][1])
-        else:
-            spans.append((start_s, end_s))
-    return spans
+    spans = np.array([span for each in channels if len(each) for span in _spans_of(each)]).reshape(-1, 2)
+    return [
+        (start_s, end_s) for start_s, end_s in union(spans, across_s=LONG_GAP_S, keep_empty=True).tolist()
+    ]
 
 
 def skipping_empty_time(
@@ -44,7 +43,7 @@ def skipping_empty_time(
         lengths_s = gaps_s[:, 1] - gaps_s[:, 0]
         cuts = _Cuts(gaps_s[:, 0] + _HOUR_S / 2, (lengths_s // _HOUR_S - 1) * _HOUR_S)
         inputs.notes.append(
-            f"There are no samples for {lengths_s.sum() / 86400:,.0f} days, first from "
+            f"There are no samples for {lengths_s.sum() / DAY_S:,.0f} days, first from "
             f"{gaps_s[0, 0]:.0f} s on; check the sensors' clocks. The results have the recording's times, "
             f"but later times in these notes leave out {cuts.removed_s.sum():.0f} s in all."
         )
@@ -60,7 +59,7 @@ def skipping_empty_time(
     return skipping
 
 
-def _spans_of(channel: Channel) -> Iterator[tuple[float, float]]:
+def _spans_of(channel: Channel) -> Iterator[Span]:
     """By halving, so that a week on disk costs a few reads."""
     if channel.times_s is None:
         yield channel.start_s, channel.end_s

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv_gui.model import Floats
-from hrv_gui.motion.sampling import Axes, moving_mean, on_grid
+from hrv_gui.motion.sampling import Axes
+from hrv_gui.signals.filters import moving_mean
+from hrv_gui.signals.resampling import resample_by_integral
 
 RATE_HZ = 25.0
 _MARGIN = 150  # samples; longer than the filters reach
@@ -59,7 +61,9 @@ def liveliest_start_s(axes: Axes, start_s: float, end_s: float, length_s: float)
 
 def _signs(axes: Axes, start_s: float, count: int) -> Floats:
     """Three rows around zero, each bounded so that no one event decides; zero in gaps."""
-    acc_g = on_grid(axes, start_s - _MARGIN / RATE_HZ, count + 2 * _MARGIN, RATE_HZ).clip(-_WILD_G, _WILD_G)
+    acc_g = resample_by_integral(axes, start_s - _MARGIN / RATE_HZ, count + 2 * _MARGIN, RATE_HZ).clip(
+        -_WILD_G, _WILD_G
+    )
     shake_g = np.linalg.norm(acc_g - moving_mean(acc_g, 7), axis=1)
     level = np.log(moving_mean(shake_g, 3) + _NOISE_G)
     slow_level = moving_mean(level, 25)

@@ -7,9 +7,9 @@ import numpy as np
 
 from hrv_gui.model import Channel, InputError, Track
 from hrv_gui.plugin.contract import Inputs, Output
+from hrv_gui.signals import DAY_S
 
-_DAY_S = 86400.0
-_YEAR_S = 366 * _DAY_S
+_YEAR_S = 366 * DAY_S
 _RATES_HZ = (1e-10, 1e9)
 
 
@@ -41,7 +41,7 @@ def _fault_in_times(output: Output, inputs: Inputs) -> str:
     first_s, last_s = min(given_s), max(given_s)
     # Labels alone say little about how long a recording is, and a table may span what the user asked for.
     is_table = isinstance(output, Track) and output.kind == "table"
-    margin_s = max(last_s - first_s, _DAY_S if channels and not is_table else _YEAR_S)
+    margin_s = max(last_s - first_s, DAY_S if channels and not is_table else _YEAR_S)
     for time_s in _ends_s(output):
         if not min(first_s, 0) - margin_s <= time_s <= max(last_s, 0) + margin_s:
             return f"a time of {time_s:g} s, far outside its inputs ({first_s:g} to {last_s:g} s)"

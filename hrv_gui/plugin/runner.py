@@ -24,11 +24,11 @@ from hrv_gui.model import (
 from hrv_gui.plugin.discovery import Catalogue, PluginInfo, installed_sources, user_sources
 from hrv_gui.plugin.parameters import Value
 from hrv_gui.plugin.process import PluginProcess
+from hrv_gui.signals import Span
 from hrv_gui.store import codec
 from hrv_gui.store.signals import DiskSamples, SignalFile, write_signals
 
 IMPORT_TIMEOUT_S = 30.0
-Span = tuple[float, float]
 
 
 @dataclass(frozen=True)

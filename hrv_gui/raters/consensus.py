@@ -11,8 +11,8 @@ from hrv_gui.model import ROLES, InputError, Project, Track, edits
 from hrv_gui.model.changes import Change, RowChange
 from hrv_gui.model.roles import CONSENSUS, role_key
 from hrv_gui.raters.agreement import Agreement, agreement_in
-from hrv_gui.signals import spans
-from hrv_gui.signals.spans import NOTHING, Indices, Mask
+from hrv_gui.signals import Indices, Mask, spans
+from hrv_gui.signals.spans import NOTHING
 from hrv_gui.workflow.review import REVIEW
 
 
@@ -136,7 +136,7 @@ def _over_intervals(consensus: Track, found: Agreement, decisions: Sequence[Deci
         spans.class_at(middles_s, old, numbered(old, names_of(old, {}), classes)),
     )
     kept = codes != NOTHING
-    starts, ends, codes = spans.joined(starts[kept], ends[kept], codes[kept])
+    starts, ends, codes = spans.merge_adjacent_spans(starts[kept], ends[kept], codes[kept])
     return RowChange.of(
         consensus, rows, consensus.new_rows(starts, ends - starts, np.array(classes, object)[codes])
     )

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from hrv_gui.model import InputError, Project, Recording, Scheme, Track
 from hrv_gui.model.changes import Change, TrackChange
-from hrv_gui.model.project import CONSENSUS, MERGED, RATER, timestamp
+from hrv_gui.model.project import timestamp
+from hrv_gui.model.roles import CONSENSUS, MERGED, RATER
 from hrv_gui.raters.labels_file import SUFFIX, Identity, Parcel
 from hrv_gui.raters.rater_name import checked_name
 from hrv_gui.workflow.opening import clock_shift_s

@@ -8,7 +8,8 @@ import numpy as np
 from hrv_gui.evaluation.classes import in_order, names_of, numbered
 from hrv_gui.evaluation.matching import closest_pairs
 from hrv_gui.model import Floats, Scheme, Track
-from hrv_gui.signals.spans import NOTHING, Indices, Scope, class_at, extent, flattened, middles
+from hrv_gui.signals import Indices
+from hrv_gui.signals.spans import NOTHING, Scope, class_at, extent, flattened, middles
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hrv_gui.model import Floats, Track
-
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
+from hrv_gui.signals import Indices, Mask, Span
 
 NOTHING = -1
 # Onset plus duration misses the next onset by a rounding error, which is no gap.
@@ -27,7 +24,7 @@ class Scope:
     unscored_end_s: Floats
 
     @classmethod
-    def of(cls, span_s: tuple[float, float], skip_first_s: float, unscored: Sequence[Track]) -> "Scope":
+    def of(cls, span_s: Span, skip_first_s: float, unscored: Sequence[Track]) -> "Scope":
         starts = np.concatenate([np.empty(0), *(track.onset for track in unscored)])
         ends = np.concatenate([np.empty(0), *(track.end for track in unscored)])
         return cls(span_s[0], span_s[0] + skip_first_s, span_s[1], starts, ends)
@@ -71,7 +68,7 @@ def class_at(sorted_times_s: Floats, track: Track, classes: Indices) -> Indices:
     return found
 
 
-def joined(
+def merge_adjacent_spans(
     starts_s: Floats, ends_s: Floats, classes: Indices, across_s: float = ROUNDING_S
 ) -> tuple[Floats, Floats, Indices]:
     """Sorted intervals that do not overlap, with neighbours of one class made one across short gaps."""
@@ -87,10 +84,10 @@ def flattened(track: Track, classes: Indices) -> tuple[Floats, Floats, Indices]:
     starts, ends = Scope.of(extent(track), 0, ()).cut(track.onset, track.end)
     found = class_at((starts + ends) / 2, track, classes)
     labelled = found != NOTHING
-    return joined(starts[labelled], ends[labelled], found[labelled])
+    return merge_adjacent_spans(starts[labelled], ends[labelled], found[labelled])
 
 
-def extent(*tracks: Track) -> tuple[float, float]:
+def extent(*tracks: Track) -> Span:
     filled = [track for track in tracks if len(track)]
     first = min((track.onset[0] for track in filled), default=0.0)
     return float(first), float(max((track.end.max() for track in filled), default=0.0))
@@ -98,3 +95,29 @@ def extent(*tracks: Track) -> tuple[float, float]:
 
 def middles(track: Track) -> Floats:
     return track.onset + track.duration / 2
+
+
+def union(*parts: Floats, across_s: float = 0.0, keep_empty: bool = False) -> Floats:
+    """Rows of start and end, in order, and merged where no more than `across_s` apart."""
+    spans = np.concatenate([np.zeros((0, 2)), *parts])
+    if not keep_empty:
+        spans = spans[spans[:, 1] > spans[:, 0]]
+    if not len(spans):
+        return spans
+    spans = spans[np.argsort(spans[:, 0])]
+    ends = np.maximum.accumulate(spans[:, 1])
+    breaks = spans[1:, 0] > ends[:-1] + across_s + 1e-6
+    return np.column_stack([spans[np.append(True, breaks), 0], ends[np.append(breaks, True)]])
+
+
+def in_union(times_s: Floats, spans: Floats) -> Mask:
+    """Which times lie in the result of `union`. Unlike in `inside`, a span's end is not part of it."""
+    return np.searchsorted(spans.ravel(), times_s, "right") % 2 == 1
+
+
+def difference(spans: Floats, holes: Floats) -> Floats:
+    """The time in `spans` that is not in `holes`. Both are results of `union`."""
+    edges = np.unique(np.concatenate([spans, holes]))
+    pieces = np.column_stack([edges[:-1], edges[1:]])
+    centres = pieces.mean(axis=1)
+    return union(pieces[in_union(centres, spans) & ~in_union(centres, holes) & (np.diff(edges) > 1e-6)])

@@ -13,12 +13,12 @@ from hrv_gui.formats.contract import NO_DATE, unique_name
 from hrv_gui.model import Clock, HrvGuiError, InputError, Progress, Project, Recording, Sensor, no_progress
 from hrv_gui.model.changes import Change
 from hrv_gui.model.roles import COPIED_FROM, role_key
+from hrv_gui.signals import DAY_S
 from hrv_gui.store import SUFFIX, is_project, open_project, save_project
 from hrv_gui.store.folders import plugins_folder, projects_folder
 from hrv_gui.workflow.schemes import map_classes
 
 IMPORT_OPTIONS = "import"
-_DAY_S = 86400
 
 
 def load(
@@ -148,7 +148,7 @@ def clock_shift_s(home: Recording, other: Recording) -> tuple[float, list[str]]:
         )
     shift_s = (theirs - ours).total_seconds()
     if (ours.date() == NO_DATE) != (theirs.date() == NO_DATE):
-        shift_s = (shift_s + _DAY_S / 2) % _DAY_S - _DAY_S / 2
+        shift_s = (shift_s + DAY_S / 2) % DAY_S - DAY_S / 2
         remarks.append(f"{other.name}: lined up by the time of day alone, as only one side has a date")
     return shift_s, remarks
 

@@ -16,10 +16,10 @@ import sleepecg
 
 from hrv_gui.evaluation.matching import NOTHING, closest_pairs
 from hrv_gui.plugin import Channel
+from hrv_gui.signals.spans import in_union
 from hrv_gui_plugins.beats.detector import Options, detect_lead
-from hrv_gui_plugins.beats.leads import best_lead, mended
+from hrv_gui_plugins.beats.leads import best_lead, combine_leads
 from hrv_gui_plugins.beats.network import load_networks
-from hrv_gui_plugins.beats.spans import inside
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "tools"))
 from train_beats_data import Excerpt, read_record
@@ -29,18 +29,18 @@ S, V, F, Q = 1, 2, 3, 4
 
 def matched(record, found_s):
     """The rows of the reference and of the found beats that pair, and the times of the errors."""
-    scored = ~inside(record.beat_s, record.unscored_s)
+    scored = ~in_union(record.beat_s, record.unscored_s)
     twins = closest_pairs(record.beat_s, record.beat_s, found_s, 0.15)
     true, found = np.flatnonzero(twins != NOTHING), twins[twins != NOTHING]
     missed_s, false_s = (
         np.delete(record.beat_s, np.union1d(true, np.flatnonzero(~scored))),
         np.delete(found_s, found),
     )
-    return true, found, np.concatenate([missed_s, false_s[~inside(false_s, record.unscored_s)]])
+    return true, found, np.concatenate([missed_s, false_s[~in_union(false_s, record.unscored_s)]])
 
 
 def tally(record, beats):
-    beats = beats[~inside(beats["time_s"], record.unscored_s)]
+    beats = beats[~in_union(beats["time_s"], record.unscored_s)]
     true, found, errors_s = matched(record, beats["time_s"])
     doubted_s = beats["time_s"][np.argsort(beats["confidence"])[: len(beats) // 50]]
     count = Counter(errors=len(errors_s), shown=sum(np.abs(doubted_s - each).min() <= 2 for each in errors_s))
@@ -80,7 +80,9 @@ def main(data, *weights):
             )
         else:
             best = best_lead(detections)
-            totals[name, "both"].update(tally(record, mended(detections[best], [detections[1 - best]]).beats))
+            totals[name, "both"].update(
+                tally(record, combine_leads(detections[best], [detections[1 - best]]).beats)
+            )
     for title, count in totals.items():
         cells = [
             f"{count['errors']} errors",

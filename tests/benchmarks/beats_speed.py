@@ -12,7 +12,7 @@ import wfdb
 
 from hrv_gui.plugin import Channel, Inputs, Sensor
 from hrv_gui_plugins.beats.candidates import find_candidates
-from hrv_gui_plugins.beats.finding import log_odds_of
+from hrv_gui_plugins.beats.context import log_odds_of
 from hrv_gui_plugins.beats.network import load_networks
 from hrv_gui_plugins.beats.plugins import BEATS
 from hrv_gui_plugins.beats.rhythm import accepted

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hrv_gui.live.analysis import LiveAnalysis, merged
+from hrv_gui.live.analysis import LiveAnalysis
+from hrv_gui.live.movement import merge_adjacent_rows
 from hrv_gui.live.sources import Packet, Replay, Stream
 from hrv_gui.model import PluginError, Track
 from hrv_gui.model.track import joined
@@ -83,7 +84,7 @@ def test_a_simulated_session_matches_its_truth():
     )
     assert tracks["stand_ups"].onset == pytest.approx(project.track("stand_ups").onset, abs=2)
     assert list(tracks["stand_ups"].label) == list(project.track("stand_ups").label)
-    assert len(merged(tracks["postures"])) < 25
+    assert len(merge_adjacent_rows(tracks["postures"])) < 25
 
 
 def test_the_response_comes_a_minute_later_and_is_that_of_the_whole_recording():

@@ -7,13 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hrv_gui.analyses.groups.table_file import GroupTable
 from hrv_gui.formats.result_file import unguarded
 from hrv_gui.model import Floats
-
-Indices = NDArray[np.intp]
+from hrv_gui.signals import Indices
 
 MOST_GROUPS = 12
 _USUAL_NAMES = {

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from hrv_gui.analyses.groups.rows import GroupRows, Indices
+from hrv_gui.analyses.groups.rows import GroupRows
 from hrv_gui.model import Floats
+from hrv_gui.signals import Indices
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from hrv_gui.formats.timing import Timing
 from hrv_gui.formats.units import Signal
 from hrv_gui.model import Floats
 from hrv_gui.model.channel import BLOCK_SAMPLES
+from hrv_gui.signals import DAY_S
 
 _BLOCK = np.dtype(
     [
@@ -126,7 +127,7 @@ def _stamps(blocks: NDArray[Any]) -> Floats:
     stamp, fraction = blocks["stamp"].astype(np.int64), blocks["fraction"].astype(np.int64)
     months = (30 + (stamp >> 26)) * 12 + (stamp >> 22 & 15) - 1
     days = months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64) + (stamp >> 17 & 31) - 1
-    whole_s = days * 86400 + (stamp >> 12 & 31) * 3600 + (stamp >> 6 & 63) * 60 + (stamp & 63)
+    whole_s = days * DAY_S + (stamp >> 12 & 31) * 3600 + (stamp >> 6 & 63) * 60 + (stamp & 63)
     rate_hz = 3200 / 2.0 ** (15 - (blocks["rate"] & 15))
     part_s = np.where(fraction & 0x8000, (fraction & 0x7FFF) / 2**15, 0)
     # The device moved the sample's number back to the whole second, for readers that know no fractions.

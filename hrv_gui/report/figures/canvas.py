@@ -8,8 +8,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from hrv_gui.report.document import Figure
 from hrv_gui.report.text import clock, drawable, shortened
-
-Span = tuple[float, float]
+from hrv_gui.signals import DAY_S, Span
 
 WIDTH_IN = 6.7
 FONT_PT = 7
@@ -17,7 +16,6 @@ INK = "#1f2933"
 GREY = "#7b8794"
 ERROR = "#c62828"
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
-_DAY_S = 86400
 _SIGNATURES = {
     "png": ("Software",),
     "svg": ("Creator", "Date", "Format", "Type"),
@@ -56,7 +54,7 @@ def time_ticks(axes: Axes, most: int, titled: bool = True) -> None:
     """At most `most` ticks, and fewer where their labels are long."""
     start_s, end_s = axes.get_xlim()
     least_s = (end_s - start_s) / most * max(len(clock(end_s)) / len("00:00"), 1) ** 0.7
-    step_s = next((step for step in _TICK_STEPS_S if step >= least_s), (least_s // _DAY_S + 1) * _DAY_S)
+    step_s = next((step for step in _TICK_STEPS_S if step >= least_s), (least_s // DAY_S + 1) * DAY_S)
     axes.xaxis.set_major_locator(MultipleLocator(step_s))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda time_s, _: clock(time_s)))
     if titled:

@@ -14,7 +14,8 @@ from matplotlib.patches import Patch
 
 from hrv_gui.evaluation.classes import in_order
 from hrv_gui.model import Scheme, Track
-from hrv_gui.report.figures.canvas import ERROR, FONT_PT, INK, Span, literal, style
+from hrv_gui.report.figures.canvas import ERROR, FONT_PT, INK, literal, style
+from hrv_gui.signals import Span
 from hrv_gui.signals.spans import middles
 
 Legend = dict[str, Artist]

@@ -9,8 +9,9 @@ from matplotlib.lines import Line2D
 
 from hrv_gui.model import Channel, Recording, Track
 from hrv_gui.model.envelope import envelope
-from hrv_gui.report.figures.canvas import FONT_PT, GREY, INK, Span, literal, style
+from hrv_gui.report.figures.canvas import FONT_PT, GREY, INK, literal, style
 from hrv_gui.report.figures.lanes import AXIS_PREFIX, Legend
+from hrv_gui.signals import Span
 
 _AXIS_COLOURS = (INK, "#8c6bb1", "#7f9f4f")
 _MOST_SENSORS = 3

@@ -10,11 +10,12 @@ from matplotlib.colors import to_rgba
 
 from hrv_gui.model import Project, Track
 from hrv_gui.report.document import Figure
-from hrv_gui.report.figures.canvas import ERROR, FONT_PT, INK, WIDTH_IN, Span, literal, time_ticks
+from hrv_gui.report.figures.canvas import ERROR, FONT_PT, INK, WIDTH_IN, literal, time_ticks
 from hrv_gui.report.figures.lanes import Lane, Legend, draw_lanes, draw_legend
 from hrv_gui.report.figures.signals import draw_signal, signals_of
 from hrv_gui.report.findings import Evaluation
 from hrv_gui.report.text import clock, length
+from hrv_gui.signals import Span
 
 MOST_STRIPS = 4
 _HALF_WIDTH_S = {"beats": 3.0, "events": 20.0}

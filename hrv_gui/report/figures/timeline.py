@@ -6,9 +6,10 @@ import matplotlib.figure
 
 from hrv_gui.model import Track
 from hrv_gui.report.document import Figure
-from hrv_gui.report.figures.canvas import WIDTH_IN, Span, time_ticks
+from hrv_gui.report.figures.canvas import WIDTH_IN, time_ticks
 from hrv_gui.report.figures.lanes import Lane, Legend, draw_lanes, draw_legend
 from hrv_gui.report.figures.signals import Signal, draw_rr, draw_signal
+from hrv_gui.signals import Span
 
 _PANEL_IN = 0.75
 _LANE_IN = 0.22

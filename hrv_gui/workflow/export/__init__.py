@@ -20,7 +20,8 @@ from hrv_gui.formats.writers.label_files import Warn, write_audacity, write_kubi
 from hrv_gui.formats.writers.sample_table import write_samples
 from hrv_gui.formats.writers.samples import by_times, telling_names
 from hrv_gui.model import InputError, Progress, Project, Recording, Sensor, Track, no_progress
-from hrv_gui.workflow.export.excerpt import Span, checked_span, sensor_within, track_within, without_names
+from hrv_gui.signals import Span
+from hrv_gui.workflow.export.excerpt import checked_span, sensor_within, track_within, without_names
 from hrv_gui.workflow.opening import check_output
 
 if TYPE_CHECKING:

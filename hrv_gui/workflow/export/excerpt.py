@@ -14,8 +14,7 @@ from hrv_gui.model import Channel, InputError, Project, Recording, Sensor, Track
 from hrv_gui.model.channel import Samples
 from hrv_gui.model.edits import CONFIRMED
 from hrv_gui.model.roles import RATER
-
-Span = tuple[float, float]
+from hrv_gui.signals import Span
 
 # Any other meaning of a person's track is taken from a name.
 _MEANINGS = ("beats", "calibration", "postures", "transitions", "stand_ups", "stairs", "quality", "notes")

@@ -7,12 +7,14 @@ import numpy as np
 
 from hrv_gui.model import Floats, InputError, Project, Track, edits
 from hrv_gui.model.changes import Change, RowChange, TrackChange
-from hrv_gui.model.roles import REVIEW
-from hrv_gui.plugin.runner import Runner, Span
+from hrv_gui.model.edit_rules import SAME_MOMENT_S
+from hrv_gui.model.edit_rules import note_decision as note_decision
+from hrv_gui.model.roles import REVIEW as REVIEW
+from hrv_gui.plugin.runner import Runner
+from hrv_gui.signals import Span
 from hrv_gui.workflow.review.doubt import SAME_BEAT_S, distance_s, doubts
 from hrv_gui.workflow.running import compute
 
-_SAME_MOMENT_S = 0.05
 # A detector needs some beats around a short selection to learn from.
 CONTEXT_S = 15.0
 
@@ -27,7 +29,7 @@ def review_queue(project: Project, name: str) -> Track:
         each for each in project.tracks.values() if each.kind == "beats" and each.run and each.name not in own
     ]
     queue = doubts(beats, others)
-    left = distance_s(queue.onset, decided_s(project, name)) > _SAME_MOMENT_S
+    left = distance_s(queue.onset, decided_s(project, name)) > SAME_MOMENT_S
     for track in project.tracks.values():
         if track.meaning == "quality" and not track.run:
             for row in np.flatnonzero(track.label == "unreadable"):
@@ -41,31 +43,11 @@ def decided_s(project: Project, name: str) -> Floats:
     return np.empty(0) if log is None else log.onset
 
 
-def note_decision(project: Project, beats: Track, change: RowChange, at_s: float) -> list[Change]:
-    """The changes that record an edit of beats.
-
-    One that leaves its beats as they were accepts them. One with no beats accepts that `at_s` has none.
-    """
-    old, new = change.removed, change.added
-    if old.fingerprint == new.fingerprint:
-        verdict = "accepted"
-    else:
-        verdict = "changed" if len(old) and len(new) else "added" if len(new) else "deleted"
-    log, first = project.review_log(beats.name), []
-    if log is None:
-        name = project.unused_name(f"{beats.name} {REVIEW}")
-        log = Track(name, "events", meaning=REVIEW, sensor=beats.sensor, info={"of": beats.name})
-        first.append(project.put(log))
-    times_s = np.union1d(old.onset, new.onset) if len(old) or len(new) else np.array([at_s])
-    earlier = np.flatnonzero(distance_s(log.onset, times_s) <= _SAME_MOMENT_S)
-    return [*first, RowChange.of(log, earlier, log.new_rows(times_s, 0, verdict))]
-
-
 def merge_detection(project: Project, beats: Track, found: Track, span_s: Span) -> RowChange:
     """Put newly found beats in place of those in a span, except wherever a person has decided."""
     fixed_s = decided_s(project, beats.name)
     old = beats.between(*span_s)
-    old = old[distance_s(beats.onset[old], fixed_s) > _SAME_MOMENT_S]
+    old = old[distance_s(beats.onset[old], fixed_s) > SAME_MOMENT_S]
     new = found.take(found.between(*span_s))
     staying_s = np.union1d(fixed_s, np.delete(beats.onset, old))
     new = new.take(distance_s(new.onset, staying_s) > SAME_BEAT_S)
@@ -94,7 +76,7 @@ def detect_again(
     first: list[Change] = []
     if beats.is_automatic:
         beats, first = edits.start_copy(project, beats)
-    project.apply("Detect again", *first, merge_detection(project, beats, found, span_s))
+    project.apply("Detect again", *first, merge_detection(project, beats, found, span_s), as_given=True)
     return project.track(beats.name)
 
 

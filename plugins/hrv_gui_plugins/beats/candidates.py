@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Indices, Singles
+from hrv_gui.signals import Floats, Indices, Singles
+
 from .compiled import compiled
 from .working import PAD, RATE_HZ, convolve, low_pass
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv_gui.plugin import Channel
-
-from .arrays import Floats, Indices, Mask
+from hrv_gui.signals import Floats, Mask
+from hrv_gui.signals.runs import run_edges
 
 CHUNK_S = 1800.0
 OVERLAP_S = 45.0
@@ -35,18 +35,13 @@ class Chunk:
     def gaps_s(self) -> Floats:
         """A row for each stretch of missing samples that could hide a beat."""
         missing = np.isnan(self.ecg)
-        spans_s = self.start_s + (runs_of(missing) if missing.any() else np.zeros((0, 2))) / self.rate_hz
+        spans_s = self.start_s + (run_edges(missing) if missing.any() else np.zeros((0, 2))) / self.rate_hz
         return spans_s[spans_s[:, 1] - spans_s[:, 0] >= SHORTEST_GAP_S]
 
 
 def is_first(time_s: Floats) -> Mask:
     """False for each sorted time that repeats the beat before it."""
     return np.diff(time_s, prepend=-np.inf) > SAME_BEAT_S
-
-
-def runs_of(mask: Mask) -> Indices:
-    """A row for each run of true values: its first index, and the one after its last."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def chunks_of(channel: Channel, progress: Callable[[float], None]) -> Iterator[Chunk]:
@@ -60,7 +55,7 @@ def chunks_of(channel: Channel, progress: Callable[[float], None]) -> Iterator[C
         if last - first > 1:
             ecg, start_s = channel.read(first, last), float(channel.times(first, first + 1)[0])
             if channel.times_s is not None:
-                ecg, start_s = _evenly(channel.times(first, last), ecg, channel.rate_hz)
+                ecg, start_s = _resample_by_spline(channel.times(first, last), ecg, channel.rate_hz)
             yield Chunk(ecg, channel.rate_hz, start_s, (from_s, to_s))
         following_s = channel.times(channel.index_at(to_s), channel.index_at(to_s) + 1)
         if not len(following_s):
@@ -68,11 +63,11 @@ def chunks_of(channel: Channel, progress: Callable[[float], None]) -> Iterator[C
         number = max(number + 1, min(count - 1, int((following_s[0] - channel.start_s) / CHUNK_S)))
 
 
-def _evenly(times_s: Floats, values: Floats, rate_hz: float) -> tuple[Floats, float]:
+def _resample_by_spline(times_s: Floats, values: Floats, rate_hz: float) -> tuple[Floats, float]:
     from scipy.interpolate import CubicSpline
 
     if np.mean(np.diff(times_s) < 0.1 / rate_hz) > 0.1:
-        times_s = _unpacked(times_s, rate_hz)
+        times_s = _spread_packets(times_s, rate_hz)
     grid_s = times_s[0] + np.arange(int((times_s.max() - times_s[0]) * rate_hz + 1e-6) + 1) / rate_hz
     latest_s = np.maximum.accumulate(times_s)
     usable = np.isfinite(values) & (np.diff(latest_s, prepend=-np.inf) > 0.1 / rate_hz)
@@ -86,7 +81,7 @@ def _evenly(times_s: Floats, values: Floats, rate_hz: float) -> tuple[Floats, fl
     return even, float(grid_s[0])
 
 
-def _unpacked(times_s: Floats, rate_hz: float) -> Floats:
+def _spread_packets(times_s: Floats, rate_hz: float) -> Floats:
     """Samples that share their packet's timestamp were taken evenly: spread them out again."""
     from scipy.ndimage import uniform_filter1d
 

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Indices, Singles
+from hrv_gui.signals import Floats, Indices, Singles
+from hrv_gui.signals.filters import moving_sum
+
 from .candidates import cut, unit_rows
 from .network import Network, Networks, evaluate
 from .rhythm import usual_intervals
@@ -48,12 +50,8 @@ def _norms(rows: Singles) -> Singles:
     return np.asarray(np.sqrt(np.einsum("ij,ij->i", rows, rows)) + np.float32(1e-9))
 
 
-def _smoothed(values: Singles, reach: int) -> Singles:
-    totals = np.cumsum(np.concatenate([np.zeros_like(values[:1]), values]), axis=0, dtype=np.float64)
-    index = np.arange(len(values))
-    return (totals[np.minimum(index + reach + 1, len(values))] - totals[np.maximum(index - reach, 0)]).astype(
-        np.float32
-    )
+def _sum_within(values: Singles, reach: int) -> Singles:
+    return moving_sum(values, 2 * reach + 1).astype(np.float32)
 
 
 def _cluster_means(cluster: Indices, values: Singles) -> Singles:
@@ -71,15 +69,19 @@ def describe(signal: Singles, position: Floats, clusters: Indices, mismatch: Sin
     log_usual = np.log(np.maximum(usual_s, 0.15)).astype(np.float32)
     around = _shifted(log_before, [-3, -2, -1, 0, 1, 2, 3]) - log_usual[:, None]
     change = np.abs(around[:, 3] - around[:, 2])
-    counts = _smoothed(np.ones_like(change), 20)
-    steadiness = [_smoothed((change < limit).astype(np.float32), 20) / counts for limit in (0.03, 0.08, 0.2)]
+    counts = _sum_within(np.ones_like(change), 20)
+    steadiness = [
+        _sum_within((change < limit).astype(np.float32), 20) / counts for limit in (0.03, 0.08, 0.2)
+    ]
     cluster = clusters + 1
     timing = np.column_stack([around[:, 3], around[:, 4] - around[:, 3], around[:, 3] < -0.12, change])
     fixed = [
         2 * np.tanh(3 * around),
         np.tanh(8 * (around[:, 3:4] - around[:, [2, 4]])),
         np.column_stack([log_usual, log_before, 2 * np.sqrt(np.minimum(spread, 1)), *steadiness]),
-        np.column_stack([3 * np.sqrt(mismatch), 3 * np.sqrt(_smoothed(mismatch, 20) / counts), cluster == 0]),
+        np.column_stack(
+            [3 * np.sqrt(mismatch), 3 * np.sqrt(_sum_within(mismatch, 20) / counts), cluster == 0]
+        ),
         np.sqrt(np.bincount(cluster) / len(cluster))[cluster, None] * 2,
         3 * _cluster_means(cluster, timing.astype(np.float32))[cluster],
     ]
@@ -105,7 +107,7 @@ def class_features(beats: Described, chances: Singles) -> Singles:
     weighted[:count] = np.column_stack([beats.waves, beats.log_before, np.ones(count, np.float32)]) * weight
     blocks, block_of = weighted.reshape(-1, BLOCK, 42).sum(axis=1), np.arange(count) // BLOCK
     whole = blocks.sum(axis=0)
-    sums = _smoothed(blocks, 3) + 2 * whole / max(whole[-1], 1)
+    sums = _sum_within(blocks, 3) + 2 * whole / max(whole[-1], 1)
     normal = sums[:, :40] / sums[:, -1:]
     size = _norms(normal[:, QRS])
     main = whole[QRS]
@@ -117,7 +119,7 @@ def class_features(beats: Described, chances: Singles) -> Singles:
     for wave in (P_WAVE, QRS, T_WAVE):
         own_size, normal_size = _norms(own[:, wave]), _norms(normal[:, wave])
         distance = np.log(_norms(difference[:, wave]) + np.float32(0.01))
-        usual = _smoothed(distance * weight[:, 0], 24) / _smoothed(weight[:, 0], 24)
+        usual = _sum_within(distance * weight[:, 0], 24) / _sum_within(weight[:, 0], 24)
         likeness = np.einsum("ij,ij->i", own[:, wave], normal[:, wave]) / (own_size * normal_size)
         measures += [
             distance / 2,
@@ -138,7 +140,7 @@ def class_features(beats: Described, chances: Singles) -> Singles:
         compared,
         _cluster_means(beats.cluster, compared)[beats.cluster],
         _shifted(brief, [-1, 1]).reshape(count, -1),
-        _smoothed(chances, 8) / 8,
+        _sum_within(chances, 8) / 8,
         np.tanh(2 * difference),
         2 * own[:, QRS] / _norms(own[:, QRS])[:, None],
     ]

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 from scipy import ndimage, signal
 
-from .arrays import Floats, Indices
+from hrv_gui.signals import Floats, Indices
 
 RATE_HZ = 200
 
@@ -33,7 +33,7 @@ def filtered(values: Floats, kernel: Floats) -> Floats:
     return ndimage.convolve1d(values, kernel, mode="nearest")
 
 
-def mean_of(length: int) -> Floats:
+def mean_kernel(length: int) -> Floats:
     return np.full(length, 1 / length)
 
 
@@ -50,5 +50,5 @@ def r_marks(ecg: Floats, positions: Indices) -> Indices:
     """The largest deflection within 80 ms of each detection."""
     reach = np.arange(-samples(0.08), samples(0.08) + 1)
     around = np.clip(positions[:, None] + reach, 0, len(ecg) - 1)
-    deflection = np.abs(ecg - filtered(ecg, mean_of(samples(0.3) + 1)))
+    deflection = np.abs(ecg - filtered(ecg, mean_kernel(samples(0.3) + 1)))
     return np.unique(around[np.arange(len(around)), deflection[around].argmax(axis=1)])

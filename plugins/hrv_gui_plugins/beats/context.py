@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from .arrays import Floats, Indices, Singles
+from hrv_gui.signals import Floats, Indices, Singles
+
 from .candidates import WIDTH, Candidates
 from .compiled import compiled
-from .network import probability
+from .network import Networks, evaluate, probability
 from .rhythm import accepted, best_paths, path_margins, usual_intervals
 from .working import RATE_HZ
 
+CONTEXT_PASSES = ("context1", "context2")
 SURE = 5.0  # log-odds beyond which a candidate that fits the rhythm is left alone
 HOPELESS = -9.0
 LOOK_ALIKES = 48  # candidates compared on each side
@@ -216,3 +218,14 @@ def _template_match(
         out[row, 5] = 3 * np.sqrt(max(0.0, 1 - total / count))
         out[row, 6] = _dot(template, waveform[i]) / length
     return out
+
+
+def log_odds_of(candidates: Candidates, networks: Networks) -> tuple[Singles, Indices]:
+    """The log-odds that each candidate is a beat, and the candidates that needed their context."""
+    log_odds = np.ascontiguousarray(evaluate(networks["alone"], candidates.features)[:, 0])
+    chosen = np.zeros(0, np.int64)
+    for name in CONTEXT_PASSES:
+        if name in networks and len(log_odds):
+            chosen, features = doubtful_in_context(candidates, log_odds, chosen)
+            log_odds[chosen] = evaluate(networks[name], features)[:, 0]
+    return log_odds, chosen

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import Floats, Mask, Singles
+from hrv_gui.signals import Floats, Mask, Singles
+
 from .candidates import running_median
 from .shapes import mismatch_of
 

@@ -8,18 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrv_gui.plugin import Channel
+from hrv_gui.signals import Floats, Indices, Singles
+from hrv_gui.signals.spans import difference, in_union, union
 
 from . import doubt
-from .arrays import Floats, Indices, Singles
 from .candidates import WIDTH, cut, find_candidates, unit_rows
 from .chunks import Chunk, chunks_of, is_first
 from .classes import LABELS, chances_of, describe
+from .context import log_odds_of
 from .credibility import credible
-from .finding import log_odds_of
 from .network import Networks
 from .rhythm import accepted
 from .shapes import Gallery, cluster, mismatch_of, outlines
-from .spans import inside, united, without
 from .timing import Aligner
 from .working import PAD, RATE_HZ, working_signal
 
@@ -49,9 +49,11 @@ def detect_lead(channel: Channel, options: Options, progress: Callable[[float], 
         beats.append(found.beats[chunk.owns(found.beats["time_s"])])
         noisy.append(np.clip(found.noisy, *chunk.own_s))
         covered = np.array([[chunk.start_s - 2 / chunk.rate_hz, chunk.end_s + 2 / chunk.rate_hz]])
-        readable.append(np.clip(without(covered, found.unreadable), *chunk.own_s))
-    unreadable = without(united(np.array([[channel.start_s, channel.end_s]])), united(*readable))
-    return Detection(without_doubles(np.concatenate(beats)), without(united(*noisy), unreadable), unreadable)
+        readable.append(np.clip(difference(covered, found.unreadable), *chunk.own_s))
+    unreadable = difference(union(np.array([[channel.start_s, channel.end_s]])), union(*readable))
+    return Detection(
+        without_doubles(np.concatenate(beats)), difference(union(*noisy), unreadable), unreadable
+    )
 
 
 def without_doubles(beats: Beats) -> Beats:
@@ -70,16 +72,16 @@ def _detect_chunk(chunk: Chunk, options: Options, aligner: Aligner, gallery: Gal
     candidates = find_candidates(signal)
     time_s = (candidates.position - PAD) / RATE_HZ
     log_odds = log_odds_of(candidates, options.networks)[0] + np.float32(options.bias)
-    log_odds[inside(chunk.start_s + time_s, gaps_s)] = -30
+    log_odds[in_union(chunk.start_s + time_s, gaps_s)] = -30
     found = accepted(time_s, log_odds)
     found = found[
         credible(chunk.ecg, chunk.rate_hz, time_s[found], log_odds[found], candidates.waveform[found])
     ]
     rivals = doubt.rivals_of(time_s, log_odds, found)
     beatless = chunk.start_s + doubt.beatless_spans(time_s[found], rivals, chunk.ecg, chunk.rate_hz)
-    beats, unreadable = np.zeros(len(found), BEAT), united(gaps_s, beatless)
+    beats, unreadable = np.zeros(len(found), BEAT), union(gaps_s, beatless)
     if not len(found):
-        return Detection(beats, united(), np.array([[-np.inf, np.inf]]))
+        return Detection(beats, union(), np.array([[-np.inf, np.inf]]))
 
     position = aligner.r_peaks(signal, candidates.band, candidates.position[found])
     beat_s = np.clip((position - PAD) / RATE_HZ, 0, (len(chunk.ecg) - 1) / chunk.rate_hz)
@@ -94,5 +96,5 @@ def _detect_chunk(chunk: Chunk, options: Options, aligner: Aligner, gallery: Gal
     if not options.fine_timing:
         beat_s = np.round(beat_s * chunk.rate_hz) / chunk.rate_hz
     beats["time_s"] = chunk.start_s + beat_s
-    beats = beats[~inside(beats["time_s"], gaps_s)]
+    beats = beats[~in_union(beats["time_s"], gaps_s)]
     return Detection(beats, chunk.start_s + doubt.noisy_spans(beat_s, mismatch), unreadable)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from .arrays import Floats, Indices, Mask, Singles
+from hrv_gui.signals import Floats, Indices, Mask, Singles
+from hrv_gui.signals.spans import union
+
 from .candidates import running_median
 from .credibility import EDGE_S, ISLAND_GAP_S
 from .network import probability
 from .rhythm import usual_intervals
-from .spans import united
 
 REASONS = np.array(["", "early", "long gap", "odd shape", "noise"], dtype=object)
 NONE, EARLY, LONG_GAP, ODD_SHAPE, NOISE = range(5)
@@ -65,7 +66,7 @@ def confidence_of(
 
 def noisy_spans(beat_s: Floats, mismatch: Singles) -> Floats:
     noisy_s = beat_s[is_noisy(mismatch)]
-    return united(noisy_s[:, None] + [-0.5, 0.5], across_s=2.0)
+    return union(noisy_s[:, None] + [-0.5, 0.5], across_s=2.0)
 
 
 def beatless_spans(beat_s: Floats, rivals: Singles, ecg: Floats, rate_hz: float) -> Floats:

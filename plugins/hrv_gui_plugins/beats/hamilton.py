@@ -5,8 +5,9 @@ from statistics import fmean
 
 import numpy as np
 
-from .arrays import Floats, Indices
-from .classic import RATE_HZ, at_200_hz, filtered, largest_near, mean_of, peaks_of, r_marks, samples
+from hrv_gui.signals import Floats, Indices
+
+from .classic import RATE_HZ, at_200_hz, filtered, largest_near, mean_kernel, peaks_of, r_marks, samples
 
 THRESHOLD_SHARE = 0.3125
 MEMORY = 8
@@ -28,10 +29,10 @@ def detect_hamilton(ecg: Floats, rate_hz: float) -> Floats:
     ecg, exact_rate_hz = at_200_hz(ecg, rate_hz)
     if len(ecg) < RATE_HZ // 2:
         return np.zeros(0)
-    smooth = filtered(ecg, np.convolve(mean_of(5), mean_of(5)))
-    band = smooth - filtered(smooth, mean_of(25))
+    smooth = filtered(ecg, np.convolve(mean_kernel(5), mean_kernel(5)))
+    band = smooth - filtered(smooth, mean_kernel(25))
     difference = np.array([1.0, 0.0, -1.0])
-    envelope = filtered(np.abs(filtered(band, difference)), mean_of(samples(0.08)))
+    envelope = filtered(np.abs(filtered(band, difference)), mean_kernel(samples(0.08)))
     return r_marks(ecg, _decide(envelope, filtered(ecg, difference))) / exact_rate_hz
 
 

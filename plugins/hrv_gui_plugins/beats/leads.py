@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import Floats, Indices
-from .chunks import SAME_BEAT_S, runs_of
+from hrv_gui.signals import Floats, Indices
+from hrv_gui.signals.runs import run_edges
+from hrv_gui.signals.spans import difference, in_union, union
+
+from .chunks import SAME_BEAT_S
 from .detector import Detection, without_doubles
 from .shapes import MOST_IN_A_RECORDING, UNLIKE_ANY
-from .spans import inside, united, without
 
 WINDOW_S = 5
 CLEARLY_BETTER = 0.15  # in summed doubt within a window
@@ -18,7 +20,11 @@ def _trouble(detection: Detection, seconds: Floats) -> Floats:
     """For each second, the doubt of its beats, and one more if it is unreadable."""
     second = np.clip(np.searchsorted(seconds, detection.beats["time_s"], "right") - 1, 0, None)
     doubt = np.bincount(second, 1 - detection.beats["confidence"], len(seconds))
-    return doubt + inside(seconds + 0.5, detection.unreadable) + 0.03 * inside(seconds + 0.5, detection.noisy)
+    return (
+        doubt
+        + in_union(seconds + 0.5, detection.unreadable)
+        + 0.03 * in_union(seconds + 0.5, detection.noisy)
+    )
 
 
 def _seconds_with_beats(detections: Sequence[Detection]) -> Floats:
@@ -39,21 +45,21 @@ def nearest(sorted_s: Floats, time_s: Floats) -> Indices:
     return np.searchsorted((sorted_s[1:] + sorted_s[:-1]) / 2, time_s)
 
 
-def mended(main: Detection, others: Sequence[Detection]) -> Detection:
+def combine_leads(main: Detection, others: Sequence[Detection]) -> Detection:
     for number, other in enumerate(others, 1):
         if len(main.beats) and len(other.beats):
-            main = _mended_by(main, other, number)
+            main = _replace_where_clearer(main, other, number)
     return main
 
 
-def _mended_by(main: Detection, other: Detection, number: int) -> Detection:
+def _replace_where_clearer(main: Detection, other: Detection, number: int) -> Detection:
     seconds = _seconds_with_beats([main, other])
     gain = np.convolve(_trouble(main, seconds) - _trouble(other, seconds), np.ones(WINDOW_S))
-    better = (gain[WINDOW_S // 2 :][: len(seconds)] > CLEARLY_BETTER) & ~inside(
+    better = (gain[WINDOW_S // 2 :][: len(seconds)] > CLEARLY_BETTER) & ~in_union(
         seconds + 0.5, other.unreadable
     )
-    runs = runs_of(better)
-    taken = united(np.column_stack([seconds[runs[:, 0]], seconds[runs[:, 1] - 1] + 1]))
+    runs = run_edges(better)
+    taken = union(np.column_stack([seconds[runs[:, 0]], seconds[runs[:, 1] - 1] + 1]))
 
     beats = other.beats.copy()
     twins = main.beats[nearest(main.beats["time_s"], beats["time_s"])]
@@ -68,11 +74,11 @@ def _mended_by(main: Detection, other: Detection, number: int) -> Detection:
             np.bincount(known).argmax() if len(known) else shape + number * MOST_IN_A_RECORDING
         )
     # A beat that both leads show lies on one side of a seam in both.
-    standing_in = inside(np.where(paired, twins["time_s"], beats["time_s"]), taken)
-    kept = main.beats[~inside(main.beats["time_s"], taken)]
+    standing_in = in_union(np.where(paired, twins["time_s"], beats["time_s"]), taken)
+    kept = main.beats[~in_union(main.beats["time_s"], taken)]
 
     def spliced(of_main: Floats, of_other: Floats) -> Floats:
-        return united(without(of_main, taken), without(of_other, without(of_other, taken)))
+        return union(difference(of_main, taken), difference(of_other, difference(of_other, taken)))
 
     return Detection(
         without_doubles(np.concatenate([kept, beats[standing_in]])),

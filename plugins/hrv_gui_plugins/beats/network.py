@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Singles
+from hrv_gui.signals import Singles
 
 Network = list[Singles]  # a matrix a layer, whose last row is the bias
 Networks = dict[str, Network]

@@ -6,8 +6,9 @@ from statistics import fmean
 
 import numpy as np
 
-from .arrays import Floats, Indices
-from .classic import RATE_HZ, at_200_hz, filtered, largest_near, mean_of, peaks_of, r_marks, samples
+from hrv_gui.signals import Floats, Indices
+
+from .classic import RATE_HZ, at_200_hz, filtered, largest_near, mean_kernel, peaks_of, r_marks, samples
 
 LEARNING_S = 2.0
 RELEARN_AFTER_S = 4.0
@@ -30,11 +31,11 @@ def detect_pan_tompkins(ecg: Floats, rate_hz: float) -> Floats:
     ecg, exact_rate_hz = at_200_hz(ecg, rate_hz)
     if len(ecg) < RATE_HZ // 2:
         return np.zeros(0)
-    high_pass = -mean_of(32)
+    high_pass = -mean_kernel(32)
     high_pass[16] += 1
-    band = filtered(filtered(ecg, np.convolve(mean_of(6), mean_of(6))), high_pass)
+    band = filtered(filtered(ecg, np.convolve(mean_kernel(6), mean_kernel(6))), high_pass)
     slope = filtered(band, np.array([1, 2, 0, -2, -1]) / 8)
-    integrated = filtered(slope**2, mean_of(samples(0.15)))
+    integrated = filtered(slope**2, mean_kernel(samples(0.15)))
     return r_marks(ecg, _decide(integrated, np.abs(band), np.abs(slope))) / exact_rate_hz
 
 

@@ -70,7 +70,7 @@ def _beats(inputs: Inputs, settings: BeatsSettings) -> list[Track]:
     from .classes import LABELS
     from .detector import Options, detect_lead
     from .doubt import REASONS
-    from .leads import best_lead, mended
+    from .leads import best_lead, combine_leads
     from .network import load_networks
     from .shapes import by_frequency
 
@@ -84,7 +84,7 @@ def _beats(inputs: Inputs, settings: BeatsSettings) -> list[Track]:
     sensor, channel = leads[best]
     # Another sensor has another clock.
     others = [each for k, each in enumerate(detections) if k != best and leads[k][0] == sensor]
-    found = mended(detections[best], others)
+    found = combine_leads(detections[best], others)
     if len(leads) > 1:
         help_text = "; the sensor's other leads stand in where it is poor" if others else ""
         inputs.notes.append(f"The beats come from lead {channel.name} of {sensor}{help_text}.")
@@ -107,14 +107,15 @@ def _beats(inputs: Inputs, settings: BeatsSettings) -> list[Track]:
 
 
 def _published(inputs: Inputs, lead: str, detect: Callable[[Floats, float], Floats]) -> list[Track]:
+    from hrv_gui.signals.spans import in_union
+
     from .chunks import chunks_of, is_first
-    from .spans import inside
 
     sensor, channel = _leads(inputs, lead)[0]
     parts = [np.zeros(0)]
     for chunk in chunks_of(channel, _progress(inputs, f"Finding beats in {channel.name}")):
         beat_s = chunk.start_s + detect(chunk.ecg, chunk.rate_hz)
-        parts.append(beat_s[chunk.owns(beat_s) & ~inside(beat_s, chunk.gaps_s())])
+        parts.append(beat_s[chunk.owns(beat_s) & ~in_union(beat_s, chunk.gaps_s())])
     beat_s = np.sort(np.concatenate(parts))
     return [
         Track(

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import polynomial
 
-from .arrays import Floats, Indices, Singles
+from hrv_gui.signals import Floats, Indices, Singles
 
 SUPPORT = 15
 BASIS = 11  # monomials up to the tenth order

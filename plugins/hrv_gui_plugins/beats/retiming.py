@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from hrv_gui.plugin import Channel
+from hrv_gui.signals import Floats
+from hrv_gui.signals.spans import in_union, union
 
-from .arrays import Floats
 from .candidates import QRS_BAND, SMOOTHING
 from .chunks import Chunk, chunks_of
 from .polynomial import steepest_fall
-from .spans import inside, united
 from .timing import Aligner
 from .working import PAD, RATE_HZ, convolve, working_signal
 
@@ -24,7 +24,7 @@ def retimed(
     aligner, new_s = Aligner(), beat_s.copy()
     for chunk in chunks_of(channel, progress):
         rows = np.arange(*np.searchsorted(beat_s, [chunk.start_s, chunk.end_s]))
-        rows = rows[~inside(beat_s[rows], united(chunk.gaps_s() + np.array([-0.05, 0.05])))]
+        rows = rows[~in_union(beat_s[rows], union(chunk.gaps_s() + np.array([-0.05, 0.05])))]
         if len(rows) and not np.isnan(chunk.ecg).all():
             old_s = beat_s[rows] - chunk.start_s
             fine_s = _published(chunk, old_s) if as_published else _aligned(chunk, old_s, aligner)

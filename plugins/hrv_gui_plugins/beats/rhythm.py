@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import Floats, Indices, Singles
+from hrv_gui.signals import Floats, Indices, Singles
+
 from .compiled import compiled
 
 REFRACTORY_S = 0.2

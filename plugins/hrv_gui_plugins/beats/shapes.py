@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import Floats, Indices, Mask, Singles
+from hrv_gui.signals import Floats, Indices, Mask, Singles
+
 from .candidates import cut, unit_rows
 
 SAME_SHAPE = 0.92  # correlation

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import Floats, Indices, Singles
+from hrv_gui.signals import Floats, Indices, Singles
+
 from .candidates import WIDTH, cut, unit_rows
 from .compiled import compiled
 from .polynomial import top_of

@@ -4,7 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from .arrays import Floats, Singles
+from hrv_gui.signals import Floats, Singles
+
 from .compiled import compiled
 
 RATE_HZ = 125

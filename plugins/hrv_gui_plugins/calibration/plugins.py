@@ -2,8 +2,7 @@
 
 from hrv_gui.plugin import Needs, Plugin
 
-from .proposal import propose
-from .settings import Settings
+from .proposal import Settings, propose
 
 CALIBRATION = Plugin(
     name="calibration",

@@ -9,11 +9,11 @@ import numpy as np
 from hrv_gui.motion import judge_sensors
 from hrv_gui.motion.empty_time import recorded_spans
 from hrv_gui.motion.sampling import Axes, acceleration_axes
-from hrv_gui.plugin import InputError, Inputs, Output, Sensor, Track
+from hrv_gui.plugin import InputError, Inputs, Output, Sensor, Track, parameter
+from hrv_gui.signals import Span
 
-from .settings import Settings
 from .swings import Bout, find_bouts
-from .tilt import Span, Tilt, same_pose, still_spans
+from .tilt import Tilt, same_pose, still_spans
 
 _LABELS = {"trunk": "trunk_lean", "thigh": "leg_lift"}
 _STANDING = "standing_reference"
@@ -23,6 +23,19 @@ _WIDE_DEG = 35.0
 _REST_S = 6.0
 _NEAR_WALK_S = 30.0
 _MOST_WALKS_TRIED = 200
+
+
+@dataclass(frozen=True)
+class Settings:
+    least_turn_deg: float = parameter(
+        20.0, "A lean or a lift turns its sensor at least this far", unit="°", low=12, high=90
+    )
+    within_s: float = parameter(
+        20.0, "The parts of one calibration are at most this far apart", unit="s", low=1, high=120
+    )
+    standing_s: float = parameter(
+        5.0, "The standing reference lasts this long, if the person stood so long", unit="s", low=2, high=60
+    )
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv_gui.plugin import Floats
+from hrv_gui.signals.runs import runs
+from hrv_gui.signals.vectors import angle_deg
 
-from .tilt import Tilt, angle_deg, runs, samples
+from .tilt import Tilt, samples
 
 _REST_DEG = 4.0  # within half a second
 _AWAY_DEG = 10.0

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hrv_gui.motion.sampling import Axes, moving_mean, on_grid
+from hrv_gui.motion.sampling import Axes
 from hrv_gui.plugin import Floats
+from hrv_gui.signals import Span
+from hrv_gui.signals.filters import moving_mean
+from hrv_gui.signals.resampling import resample_by_integral
+from hrv_gui.signals.runs import runs
+from hrv_gui.signals.vectors import angle_deg
 
 RATE_HZ = 10.0
-Span = tuple[float, float]
 
 _SHORTEST_STILL_S = 2.0
 _STILL_SWAY_DEG = 3.0
@@ -28,7 +32,7 @@ class Tilt:
 
     @classmethod
     def read(cls, axes: Axes, start_s: float, end_s: float) -> "Tilt":
-        acc_g = on_grid(axes, start_s, max(samples(end_s - start_s), 1), RATE_HZ)
+        acc_g = resample_by_integral(axes, start_s, max(samples(end_s - start_s), 1), RATE_HZ)
         gravity_g, size_g = moving_mean(acc_g, 5), np.linalg.norm(acc_g, axis=1)
         gravity_size_g = np.linalg.norm(gravity_g, axis=1, keepdims=True)
         direction = gravity_g / np.where(gravity_size_g > 0.3, gravity_size_g, np.nan)
@@ -40,16 +44,6 @@ class Tilt:
 
 def samples(duration_s: float) -> int:
     return round(duration_s * RATE_HZ)
-
-
-def angle_deg(first: Floats, second: Floats) -> Floats:
-    """Between unit vectors."""
-    return np.degrees(np.arccos(np.clip((first * second).sum(axis=-1), -1, 1)))
-
-
-def runs(flags: NDArray[np.bool_]) -> list[list[int]]:
-    """The start and stop of each stretch of true values."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 
 def same_pose(first: Floats, second: Floats) -> NDArray[np.bool_]:

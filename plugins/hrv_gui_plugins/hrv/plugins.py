@@ -3,8 +3,7 @@
 from hrv_gui.plugin import Needs, Plugin
 from hrv_gui_plugins.references import KRAUSS, LIPPONEN, TASK_FORCE
 
-from .settings import HrvSettings
-from .table import COLUMNS, measure_hrv
+from .table import COLUMNS, HrvSettings, measure_hrv
 
 HRV = Plugin(
     name="hrv",

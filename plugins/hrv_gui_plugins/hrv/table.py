@@ -2,15 +2,14 @@
 
 import math
 import sys
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hrv_gui.hrv import MEASURES, measure, rr_series
+from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, measure, rr_series
 from hrv_gui.motion.empty_time import LONG_GAP_S
-from hrv_gui.plugin import Channel, Column, InputError, Inputs, Output, Track
-
-from .settings import HrvSettings
+from hrv_gui.plugin import Channel, Column, InputError, Inputs, Output, Track, parameter
 
 _MOST_WINDOWS = 200_000
 _FACT_COLUMNS = (
@@ -24,7 +23,33 @@ _FACTS = tuple(each.name for each in _FACT_COLUMNS)
 COLUMNS = (*(Column(name, title, unit) for name, (title, unit) in MEASURES.items()), *_FACT_COLUMNS)
 
 
-class Span(NamedTuple):
+@dataclass(frozen=True)
+class HrvSettings:
+    preset: str = parameter(
+        "default", "Plain corrects nothing; paper is Krauß's method", choices=("default", "plain", "paper")
+    )
+    per: str = parameter(
+        "recording",
+        "What a row is: a posture pools all labels of its name",
+        choices=("recording", "label", "posture", "window"),
+    )
+    start_s: float = parameter(0.0, "Measure from here; 0 is the start", unit="s")
+    end_s: float = parameter(0.0, "Measure up to here; 0 is the end", unit="s")
+    window_s: float = parameter(300.0, "The length of a sliding window", unit="s", low=5)
+    step_s: float = parameter(150.0, "From one sliding window to the next", unit="s", low=0.5)
+    artefacts: str = parameter("lipponen", "The artefact rule", choices=tuple(ARTEFACT_RULES))
+    detrend: str = parameter("none", "How the slow trend is taken out", choices=tuple(DETRENDINGS))
+    spectrum: str = parameter("welch", "How the spectrum is estimated", choices=tuple(SPECTRA))
+    least_usable_pct: float = parameter(
+        50.0, "With less usable time, all values are withheld", unit="%", low=0, high=100
+    )
+    short_spectra: bool = parameter(False, "Give LF and HF from as little as 30 s, with a warning")
+    prr_of_intervals: bool = parameter(False, "Divide pRR20 and pRR50 by intervals, not by differences")
+    measures: str = parameter("all", "The columns, with commas between; fewer are quicker")
+    lanes: str = parameter("mean_hr_bpm,rmssd_ms,lf_hf", "The measures that windows show as lanes")
+
+
+class LabelledSpan(NamedTuple):
     start_s: float
     end_s: float
     label: str
@@ -83,7 +108,7 @@ def _names(title: str, text: str) -> list[str]:
     return names
 
 
-def _spans(inputs: Inputs, settings: HrvSettings) -> list[Span]:
+def _spans(inputs: Inputs, settings: HrvSettings) -> list[LabelledSpan]:
     if settings.per in ("label", "posture"):
         return _labelled(inputs.tracks.get("postures"), settings)
     first_s, last_s = inputs.tracks["beats"].onset[[0, -1]].tolist()
@@ -93,7 +118,7 @@ def _spans(inputs: Inputs, settings: HrvSettings) -> list[Span]:
             f"no beats lie from {start_s:g} to {end_s:g} s; they run from {first_s:g} to {last_s:g} s"
         )
     if settings.per == "recording":
-        return [Span(start_s, end_s, "span" if settings.start_s or settings.end_s else "recording")]
+        return [LabelledSpan(start_s, end_s, "span" if settings.start_s or settings.end_s else "recording")]
     count = math.floor((end_s - start_s - settings.window_s) / settings.step_s + 1e-9) + 1
     if count < 1:
         raise InputError(
@@ -111,10 +136,10 @@ def _spans(inputs: Inputs, settings: HrvSettings) -> list[Span]:
     if count > _MOST_WINDOWS:
         raise InputError(f"{count:,} windows are more than {_MOST_WINDOWS:,}: raise step_s, or set a span")
     starts_s = (start_s + settings.step_s * np.concatenate([np.arange(*each) for each in kept])).tolist()
-    return [Span(each, each + settings.window_s, "window") for each in starts_s]
+    return [LabelledSpan(each, each + settings.window_s, "window") for each in starts_s]
 
 
-def _labelled(labels: Track | None, settings: HrvSettings) -> list[Span]:
+def _labelled(labels: Track | None, settings: HrvSettings) -> list[LabelledSpan]:
     if labels is not None:
         starts_s = np.maximum(labels.onset, settings.start_s or -math.inf)
         lengths_s = np.minimum(labels.end, settings.end_s or math.inf) - starts_s
@@ -124,9 +149,9 @@ def _labelled(labels: Track | None, settings: HrvSettings) -> list[Span]:
             f"per={settings.per} needs labelled intervals: label or detect postures, or pick another track"
         )
     if settings.per == "label":
-        return [Span(*row) for row in zip(labels.onset, labels.end, labels.label, strict=True)]
+        return [LabelledSpan(*row) for row in zip(labels.onset, labels.end, labels.label, strict=True)]
     pools = {name: labels.take(labels.label == name) for name in dict.fromkeys(labels.label.tolist())}
-    return [Span(pool.onset[0], pool.end.max(), name, pool) for name, pool in pools.items()]
+    return [LabelledSpan(pool.onset[0], pool.end.max(), name, pool) for name, pool in pools.items()]
 
 
 def _lanes(table: Track, names: list[str], settings: HrvSettings) -> list[Channel]:

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .series import Floats, bridge, moving_mean, runs
+from hrv_gui.signals import AnyFloats
+from hrv_gui.signals.filters import moving_mean
+from hrv_gui.signals.runs import fill_short_gaps, runs
 
 __all__ = ["Climb", "each_second", "find_climbs"]
 
@@ -27,7 +29,7 @@ class Climb:
     height_m: float
 
 
-def each_second(slices: Iterable[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+def each_second(slices: Iterable[tuple[AnyFloats, AnyFloats]]) -> tuple[AnyFloats, AnyFloats]:
     """Mean times and pressures of each second, from slices of a channel too long to read at once."""
     times, pressures = [np.empty(0)], [np.empty(0)]
     for times_s, pressure_hpa in slices:
@@ -41,7 +43,7 @@ def each_second(slices: Iterable[tuple[Floats, Floats]]) -> tuple[Floats, Floats
     return np.concatenate(times), np.concatenate(pressures)
 
 
-def find_climbs(times_s: Floats, pressure_hpa: Floats, min_height_m: float = 0.75) -> list[Climb]:
+def find_climbs(times_s: AnyFloats, pressure_hpa: AnyFloats, min_height_m: float = 0.75) -> list[Climb]:
     """Changes of height in pressure at any rate, with sorted times; stairs and lifts alike.
 
     Weather is too slow to count. Doors and a stale first reading are too sudden.
@@ -57,12 +59,12 @@ def find_climbs(times_s: Floats, pressure_hpa: Floats, min_height_m: float = 0.7
     return sorted(climbs, key=lambda climb: climb.start_s)
 
 
-def _moving_median(values: Floats, width: int, mode: str) -> Floats:
+def _moving_median(values: AnyFloats, width: int, mode: str) -> AnyFloats:
     padded = np.pad(values, width // 2, mode)  # type: ignore[call-overload]
     return np.asarray(np.median(np.lib.stride_tricks.sliding_window_view(padded, width), axis=1))
 
 
-def _without_jumps(height_m: Floats, noise_m: float) -> Floats:
+def _without_jumps(height_m: AnyFloats, noise_m: float) -> AnyFloats:
     """Drop pulses, and the steps that stand out from the pace of the seconds around them."""
     rise_m = np.diff(_moving_median(height_m, 5, "edge"))
     pace_m = _moving_median(rise_m, 7, "reflect")
@@ -73,13 +75,13 @@ def _without_jumps(height_m: Floats, noise_m: float) -> Floats:
     return np.r_[0.0, np.cumsum(np.where(jumps | spill, pace_m, rise_m))]
 
 
-def _climbs(times_s: Floats, raw_m: Floats, min_height_m: float) -> list[Climb]:
+def _climbs(times_s: AnyFloats, raw_m: AnyFloats, min_height_m: float) -> list[Climb]:
     noise_m = float(np.median(np.abs(np.diff(raw_m, 2)))) / (0.6745 * np.sqrt(6))
     height_m = _without_jumps(raw_m, noise_m)
     speed_m_s = moving_mean(np.gradient(moving_mean(height_m, 3)), 5)
     climbs = []
     for sign in (1, -1):
-        for start, stop in runs(bridge(sign * speed_m_s > 0.6 * _SLOWEST_M_S, _LANDING_S)):
+        for start, stop in runs(fill_short_gaps(sign * speed_m_s > 0.6 * _SLOWEST_M_S, _LANDING_S)):
             start = max(start - 1, 0)
             risen_m = sign * (height_m[start : stop + 1] - height_m[start])
             total_m = float(risen_m[-1])

@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from hrv_gui.signals import AnyFloats, Mask
+from hrv_gui.signals.runs import dilate, drop_short_runs, runs
+from hrv_gui.signals.vectors import angle_deg
+
 from . import gait, wear
 from .frames import Frames, frames_in
 from .gait import Part
-from .mounting import Mounting, Span, find_mounting
-from .series import Floats, Mask, angle_deg, lasting, runs, widen
+from .mounting import FrameRange, Mounting, find_mounting
 from .tilt import Tilt, lean, resolve, votes_by_bout
 
 _UPRIGHT_DEG = 25.0
@@ -20,9 +23,9 @@ _LABELLED_VOTE = 1000.0  # a labelled movement outweighs all guesses
 class Calibration:
     """Labelled stretches of frames."""
 
-    standing: list[Span] = field(default_factory=list)
-    trunk_leans: list[Span] = field(default_factory=list)
-    leg_lifts: list[Span] = field(default_factory=list)
+    standing: list[FrameRange] = field(default_factory=list)
+    trunk_leans: list[FrameRange] = field(default_factory=list)
+    leg_lifts: list[FrameRange] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ def follow_body(sensors: Mapping[Part, Frames], calibration: Calibration) -> Bod
         # Both calibration movements start from standing.
         references = [(start, start + 1) for start, _ in calibration.trunk_leans + calibration.leg_lifts]
     if Part.THIGH not in sensors:
-        standing &= widen(steps, frames_in(3))
+        standing &= dilate(steps, frames_in(3))
 
     mountings, directions, totals = {}, {}, {}
     for part in (Part.THIGH, Part.TRUNK):
@@ -71,14 +74,14 @@ def follow_body(sensors: Mapping[Part, Frames], calibration: Calibration) -> Bod
 
 def _handled(sensors: Mapping[Part, Frames], part: Part) -> Mask:
     """Where the sensor was off the body for a while, or turned under a resting trunk."""
-    handled = lasting(~sensors[part].present, frames_in(5))
+    handled = drop_short_runs(~sensors[part].present, frames_in(5))
     if part is Part.THIGH and Part.TRUNK in sensors:
         turned = (wear.turn_deg(sensors[part]) > 45) & wear.trunk_at_rest(sensors[Part.TRUNK])
-        handled |= widen(turned, frames_in(2))
+        handled |= dilate(turned, frames_in(2))
     return handled
 
 
-def _thigh_votes(leaning: Floats, totals: Mapping[Part, Floats]) -> Floats:
+def _thigh_votes(leaning: AnyFloats, totals: Mapping[Part, AnyFloats]) -> AnyFloats:
     """A rest begins and ends with sitting, even a night's, and a sitting thigh points forward."""
     votes = votes_by_bout(leaning, totals[Part.THIGH] > 35, 2.0)
     if Part.TRUNK in totals:
@@ -86,10 +89,12 @@ def _thigh_votes(leaning: Floats, totals: Mapping[Part, Floats]) -> Floats:
     return votes
 
 
-def _trunk_votes(leaning: Floats, totals: Mapping[Part, Floats], sensors: Mapping[Part, Frames]) -> Floats:
+def _trunk_votes(
+    leaning: AnyFloats, totals: Mapping[Part, AnyFloats], sensors: Mapping[Part, Frames]
+) -> AnyFloats:
     """People bend forward, above all to sit down and get up, and they rest leaning back."""
     trunk_deg = totals[Part.TRUNK]
-    resting = lasting((trunk_deg > 20) & (sensors[Part.TRUNK].movement_g < 0.05), frames_in(10))
+    resting = drop_short_runs((trunk_deg > 20) & (sensors[Part.TRUNK].movement_g < 0.05), frames_in(10))
     bending = trunk_deg > 15
     for start, stop in runs(bending):
         bending[start:stop] = not resting[start:stop].any()
@@ -102,7 +107,7 @@ def _trunk_votes(leaning: Floats, totals: Mapping[Part, Floats], sensors: Mappin
     )
 
 
-def _labelled_votes(leaning: Floats, spans: list[Span]) -> Floats:
+def _labelled_votes(leaning: AnyFloats, spans: list[FrameRange]) -> AnyFloats:
     """The furthest point of a calibration movement is forward."""
     votes = np.zeros_like(leaning)
     for start, stop in spans:

@@ -6,11 +6,13 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from hrv_gui.signals import AnyFloats, Mask
+from hrv_gui.signals.runs import drop_short_runs, fill_short_gaps, hysteresis, runs
+
 from . import gait, wear
 from .body import Body, Calibration
 from .frames import Frames, frames_in
 from .gait import Part
-from .series import Floats, Mask, bridge, hysteresis, lasting, runs
 from .settings import PostureSettings
 from .tilt import Tilt
 
@@ -59,7 +61,7 @@ def classify(
         riding = gait.cycling(sensors[Part.THIGH], sensors.get(Part.TRUNK))
         for start, stop in runs(riding):
             if (thigh.total_deg[start:stop] > 25).mean() > 0.5:
-                stopped = lasting(thigh.total_deg[start:stop] < 20, frames_in(5))
+                stopped = drop_short_runs(thigh.total_deg[start:stop] < 20, frames_in(5))
                 codes[start:stop][~stopped] = Posture.NONE
     upright = codes == Posture.STANDING
     codes[upright & walking] = Posture.WALKING
@@ -80,12 +82,12 @@ def bouts(codes: Codes) -> list[tuple[int, int, int]]:
     return list(zip(edges[:-1].tolist(), edges[1:].tolist(), codes[edges[:-1]].tolist(), strict=True))
 
 
-def _beyond(angle_deg: Floats, threshold_deg: float) -> Mask:
+def _beyond(angle_deg: AnyFloats, threshold_deg: float) -> Mask:
     """Past a threshold, without flickering while the angle hovers at it."""
     high, low = angle_deg > threshold_deg + _MARGIN_DEG, angle_deg < threshold_deg - _MARGIN_DEG
     beyond = hysteresis(high, low, angle_deg > threshold_deg)
     # What the body settles into counts, not how far it swung on the way there.
-    for start, stop in runs(lasting(np.abs(angle_deg - threshold_deg) <= _MARGIN_DEG, frames_in(3))):
+    for start, stop in runs(drop_short_runs(np.abs(angle_deg - threshold_deg) <= _MARGIN_DEG, frames_in(3))):
         past_deg = np.median(angle_deg[start:stop]) - threshold_deg
         if abs(past_deg) > _MARGIN_DEG / 3:
             beyond[start:stop] = past_deg > 0
@@ -93,12 +95,14 @@ def _beyond(angle_deg: Floats, threshold_deg: float) -> Mask:
 
 
 def _brief(mask: Mask, seconds: float) -> Mask:
-    return mask & ~lasting(mask, frames_in(seconds))
+    return mask & ~drop_short_runs(mask, frames_in(seconds))
 
 
 def _bent(forward: Mask, trunk: Tilt) -> Mask:
     """A trunk far forward is only bent, unless it is level and stays so."""
-    return forward & ~lasting(forward & (trunk.total_deg > _FACE_DOWN_DEG), frames_in(_LONGEST_BEND_S))
+    return forward & ~drop_short_runs(
+        forward & (trunk.total_deg > _FACE_DOWN_DEG), frames_in(_LONGEST_BEND_S)
+    )
 
 
 def _from_both(
@@ -116,7 +120,7 @@ def _from_both(
     # Lying face down also tilts the trunk forward, but it takes the thigh backward.
     flat &= ~_bent(flat & stooped & ~(thigh.forward_deg < 0), trunk)
     # Nobody stands leaning back with the legs out in front.
-    raised |= lasting((thigh.forward_deg > 25) & (trunk.forward_deg < -25), frames_in(10))
+    raised |= drop_short_runs((thigh.forward_deg > 25) & (trunk.forward_deg < -25), frames_in(10))
 
     codes = np.zeros(len(raised), np.int8)
     codes[has_thigh & ~raised] = Posture.STANDING
@@ -135,7 +139,7 @@ def _from_both(
         unchanged = resting[start:stop].all() and 0 < start < stop < len(codes) and codes[stop] == beside
         codes[start:stop][~flat[start:stop]] = beside if unchanged else Posture.NONE
     # A lying person's thigh is upright only with the knees drawn up, or with the phone elsewhere.
-    codes[lasting(flat & ~stooped & ~raised, frames_in(10))] = Posture.LYING
+    codes[drop_short_runs(flat & ~stooped & ~raised, frames_in(10))] = Posture.LYING
     return codes
 
 
@@ -145,7 +149,7 @@ def _from_thigh(thigh: Tilt, sitting_deg: float) -> Codes:
     codes[~np.isfinite(thigh.total_deg)] = Posture.NONE
     # No chair lets the thigh roll onto its side or point at the ceiling.
     telling = (thigh.sideways_deg > _ON_THE_SIDE_DEG) | (thigh.total_deg > _KNEES_UP_DEG)
-    telling = lasting(raised & telling, frames_in(10))
+    telling = drop_short_runs(raised & telling, frames_in(10))
     for start, stop in runs(raised) if telling.any() else []:
         seen = start + np.flatnonzero(telling[start:stop])
         if len(seen):
@@ -172,7 +176,7 @@ def _gaits(sensors: Mapping[Part, Frames]) -> tuple[Mask, Mask]:
     for part in (Part.THIGH, Part.TRUNK):
         if frames := sensors.get(part):
             running = np.where(frames.present, gait.running(frames, part), running)
-    return lasting(bridge(walking, frames_in(1)), frames_in(3)), running
+    return drop_short_runs(fill_short_gaps(walking, frames_in(1)), frames_in(3)), running
 
 
 def _absorb_brief(codes: Codes, shortest: int) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 
 from hrv_gui.motion.empty_time import skipping_empty_time
 from hrv_gui.plugin import Channel, InputError, Inputs, Output, Track
+from hrv_gui.signals import AnyFloats
 
 from . import wear
 from .barometer import each_second, find_climbs
@@ -12,7 +13,6 @@ from .classify import Codes, Posture, bouts, classify, mark_stairs
 from .frames import FRAME_S, Frames
 from .gait import Part
 from .sensors import Motion, assign_parts, is_on_chest, read_motion, slices
-from .series import Floats
 from .settings import PostureSettings
 from .transitions import find_transitions
 
@@ -136,7 +136,7 @@ def _add_stairs(codes: Codes, inputs: Inputs, start_s: float, min_height_m: floa
             mark_stairs(codes, start, stop)
 
 
-def _signed(body: Body, part: Part) -> Floats:
+def _signed(body: Body, part: Part) -> AnyFloats:
     """The tilt as seen from the side. Lying on one's side shows like lying on the back."""
     tilt = body.tilts[part]
     usual = -1 if part is Part.TRUNK else 1

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .series import Floats, Mask, moving_mean, unit
+from hrv_gui.signals import AnyFloats, Mask
+from hrv_gui.signals.filters import moving_mean
+from hrv_gui.signals.resampling import BRIDGED_GAP_S, interpolate_gaps, step_means, step_of
+from hrv_gui.signals.vectors import unit
 
 FRAME_S = 0.5
 _STEPS_PER_FRAME = 10
 _GRID_HZ = _STEPS_PER_FRAME / FRAME_S
-_BRIDGED_GAP_S = 1.1  # so that one sample a second is still a signal
 _MOVEMENT_FRAMES = 5  # 2.5 s holds a stride of the slowest walk
 _RHYTHM_STEPS = 80  # 4 s holds two such strides
 _STRIDE_STEPS = np.arange(10, 41)  # 0.5 to 2 s
@@ -22,26 +24,26 @@ _RESTING_G = 0.05
 class Frames:
     """One sensor's movement; NaN where it has no samples. Spreads are taken over 2.5 s."""
 
-    mean_g: Floats
+    mean_g: AnyFloats
     """Mean acceleration, one row a frame: at rest it points up."""
-    bounce_g: Floats
+    bounce_g: AnyFloats
     """Standard deviation of the magnitude, which is mostly vertical movement."""
-    movement_g: Floats
+    movement_g: AnyFloats
     """Standard deviation of the whole vector."""
-    impact_g: Floats
+    impact_g: AnyFloats
     """Root mean square change of the magnitude in 50 ms: heels strike, pedals do not."""
-    rhythm: Floats
+    rhythm: AnyFloats
     """The best correlation of 4 s of movement with itself one stride later; 0 at rest."""
 
     @property
     def present(self) -> Mask:
         return np.asarray(np.isfinite(self.mean_g[:, 0]))
 
-    def direction(self, frames: int = 1) -> Floats:
+    def direction(self, frames: int = 1) -> AnyFloats:
         """Unit vectors of the acceleration, averaged over an odd number of frames."""
         return unit(moving_mean(self.mean_g, frames) if frames > 1 else self.mean_g)
 
-    def steady_direction(self) -> Floats:
+    def steady_direction(self) -> AnyFloats:
         """Over 1.5 s, and over longer in hard movement, where few strides do not average to gravity."""
         return np.where((self.movement_g > 0.5)[:, None], self.direction(9), self.direction(3))
 
@@ -50,15 +52,15 @@ def frames_in(seconds: float) -> int:
     return round(seconds / FRAME_S)
 
 
-def summarise(slices: Iterable[tuple[Floats, Floats]], start_s: float, count: int) -> Frames:
+def summarise(slices: Iterable[tuple[AnyFloats, AnyFloats]], start_s: float, count: int) -> Frames:
     """Make `count` frames from `start_s` out of slices of (times in s, rows of x, y, z in g).
 
     Times may be uneven, repeated or interrupted, and values NaN.
     """
     sums = np.zeros((count, 7), np.float32)
     rhythm = np.zeros(count, np.float32)
-    carried_s: Floats = np.empty(0)
-    carried_g: Floats = np.empty((0, 3))
+    carried_s: AnyFloats = np.empty(0)
+    carried_g: AnyFloats = np.empty((0, 3))
     for times_s, values_g in slices:
         usable = np.isfinite(times_s + values_g[:, 0] + values_g[:, 1] + values_g[:, 2])
         if not usable.all():
@@ -67,7 +69,8 @@ def summarise(slices: Iterable[tuple[Floats, Floats]], start_s: float, count: in
             times_s = _spread_packets(times_s)
             # The last sample of the slice before lets the grid run on across the seam.
             times_s, values_g = np.r_[carried_s, times_s], np.concatenate([carried_g, values_g])
-            grid = _on_grid(times_s - start_s, values_g)
+            steps, means_g, _ = step_means(step_of(times_s - start_s, _GRID_HZ), values_g)
+            grid = interpolate_gaps(steps, means_g, round(BRIDGED_GAP_S * _GRID_HZ))
             _accumulate(sums, *grid)
             _measure_rhythm(rhythm, *grid)
             carried_s, carried_g = times_s[-1:], values_g[-1:]
@@ -85,10 +88,10 @@ def summarise(slices: Iterable[tuple[Floats, Floats]], start_s: float, count: in
     )
 
 
-def _spread_packets(times_s: Floats) -> Floats:
+def _spread_packets(times_s: AnyFloats) -> AnyFloats:
     """Space out samples that share the time of their packet, or of their whole second."""
     steps_s = np.diff(times_s)
-    unbroken_s = steps_s[steps_s <= _BRIDGED_GAP_S]
+    unbroken_s = steps_s[steps_s <= BRIDGED_GAP_S]
     if not len(unbroken_s):
         return times_s
     apart = steps_s > unbroken_s.mean() / 4
@@ -97,29 +100,12 @@ def _spread_packets(times_s: Floats) -> Floats:
     firsts = np.flatnonzero(np.r_[True, apart])
     counts = np.diff(firsts, append=len(times_s))
     until_next_s = np.diff(times_s[firsts], append=np.inf)
-    period_s = np.where(until_next_s <= _BRIDGED_GAP_S, until_next_s / counts, unbroken_s.mean())
+    period_s = np.where(until_next_s <= BRIDGED_GAP_S, until_next_s / counts, unbroken_s.mean())
     within = np.arange(len(times_s)) - np.repeat(firsts, counts)
     return np.repeat(times_s[firsts], counts) + within * np.repeat(period_s, counts)
 
 
-def _on_grid(times_s: Floats, values_g: Floats) -> tuple[NDArray[np.int64], Floats]:
-    """Steps of the 20 Hz grid and their values: means of fast samples, lines between slow ones."""
-    steps = np.floor(times_s * _GRID_HZ + 1e-6).astype(np.int64)
-    if (steps[1:] < steps[:-1]).any():
-        order = np.argsort(steps, kind="stable")
-        steps, values_g = steps[order], values_g[order]
-    firsts = np.flatnonzero(np.r_[True, steps[1:] != steps[:-1]])
-    means = np.add.reduceat(values_g, firsts, dtype=np.float64) / np.diff(firsts, append=len(steps))[:, None]
-    steps = steps[firsts]
-    reach = np.diff(steps, append=steps[-1] + 1)
-    reach[reach > _BRIDGED_GAP_S * _GRID_HZ] = 1
-    if (reach == 1).all():
-        return steps, means
-    grid = np.repeat(steps - (np.cumsum(reach) - reach), reach) + np.arange(reach.sum())
-    return grid, np.column_stack([np.interp(grid, steps, axis) for axis in means.T])
-
-
-def _accumulate(sums: Floats, steps: NDArray[np.int64], values_g: Floats) -> None:
+def _accumulate(sums: AnyFloats, steps: NDArray[np.int64], values_g: AnyFloats) -> None:
     power = np.einsum("ij,ij->i", values_g, values_g)
     magnitude = np.sqrt(power)
     change = np.diff(magnitude, prepend=magnitude[0]) * (np.diff(steps, prepend=steps[0]) == 1)
@@ -130,7 +116,7 @@ def _accumulate(sums: Floats, steps: NDArray[np.int64], values_g: Floats) -> Non
     sums[frames[firsts][inside]] += np.add.reduceat(columns, firsts)[inside]
 
 
-def _measure_rhythm(rhythm: Floats, steps: NDArray[np.int64], values_g: Floats) -> None:
+def _measure_rhythm(rhythm: AnyFloats, steps: NDArray[np.int64], values_g: AnyFloats) -> None:
     """One window a second, and only where there is movement, as this is the costly part."""
     width, second = _RHYTHM_STEPS, 2 * _STEPS_PER_FRAME
     firsts = np.flatnonzero(steps[: max(len(steps) - width + 1, 0)] % second == _STEPS_PER_FRAME)

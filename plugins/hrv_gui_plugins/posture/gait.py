@@ -5,8 +5,12 @@ from enum import Enum
 
 import numpy as np
 
+from hrv_gui.signals import Mask
+from hrv_gui.signals.filters import moving_mean
+from hrv_gui.signals.runs import dilate, drop_short_runs, fill_short_gaps
+from hrv_gui.signals.vectors import angle_deg
+
 from .frames import Frames, frames_in
-from .series import Mask, angle_deg, bridge, lasting, moving_mean, widen
 
 
 class Part(Enum):
@@ -44,7 +48,7 @@ def steps(sensors: Mapping[Part, Frames]) -> Mask:
         if trunk:
             swinging |= thigh.movement_g > 1.2 * trunk.movement_g
         sure &= swinging & ~cycling(thigh, trunk)
-    return lasting(sure, frames_in(_SHORTEST_WALK_S))
+    return drop_short_runs(sure, frames_in(_SHORTEST_WALK_S))
 
 
 def rhythmic(frames: Frames, part: Part) -> Mask:
@@ -62,10 +66,10 @@ def cycling(thigh: Frames, trunk: Frames | None) -> Mask:
         pedalling |= thigh.movement_g > 4 * trunk.movement_g
     pedalling &= rhythmic(thigh, Part.THIGH)
     mostly = moving_mean(pedalling.astype(np.float32), frames_in(15) | 1) > 0.6
-    return bridge(widen(mostly, frames_in(4)), frames_in(30))
+    return fill_short_gaps(dilate(mostly, frames_in(4)), frames_in(30))
 
 
 def running(frames: Frames, part: Part) -> Mask:
     """A runner is in free fall between steps, which takes a trunk bounce of over 0.6 g."""
     hard = frames.bounce_g > 0.6 if part is Part.TRUNK else frames.movement_g > 1.0
-    return lasting(bridge(hard, frames_in(2)), frames_in(3))
+    return drop_short_runs(fill_short_gaps(hard, frames_in(2)), frames_in(3))

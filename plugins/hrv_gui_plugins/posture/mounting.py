@@ -5,10 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from .frames import Frames, frames_in
-from .series import Floats, Mask, angle_deg, moving_mean, runs, unit
+from hrv_gui.signals import AnyFloats, Mask
+from hrv_gui.signals.filters import moving_mean
+from hrv_gui.signals.runs import runs
+from hrv_gui.signals.vectors import angle_deg, unit
 
-Span = tuple[int, int]
+from .frames import Frames, frames_in
+
+FrameRange = tuple[int, int]
 
 _PIECE_S = 5.0
 _SAME_WAY_DEG = 55.0  # stairs, slopes and a stoop tilt a walker less than this
@@ -21,9 +25,9 @@ _FOLLOWED_S = 120.0
 class Mounting:
     """How a sensor sat on the body."""
 
-    up: Floats
+    up: AnyFloats
     """For each frame, the direction that the sensor would read in standing; NaN where unknown."""
-    spans: list[Span]
+    spans: list[FrameRange]
     """The stretches of frames in which it sat one way."""
 
 
@@ -33,12 +37,12 @@ class _Anchor:
 
     start: int
     stop: int
-    direction: Floats
+    direction: AnyFloats
     labelled: bool
 
 
 def find_mounting(
-    frames: Frames, steps: Mask, standing: Mask, references: list[Span], handled: Mask
+    frames: Frames, steps: Mask, standing: Mask, references: list[FrameRange], handled: Mask
 ) -> Mounting:
     """Take "up" from labelled `references` and from `steps`.
 
@@ -62,7 +66,7 @@ def find_mounting(
     return Mounting(up, spans)
 
 
-def _anchors(frames: Frames, steps: Mask, references: list[Span]) -> list[_Anchor]:
+def _anchors(frames: Frames, steps: Mask, references: list[FrameRange]) -> list[_Anchor]:
     steps = steps.copy()
     anchors = []
     for start, stop in references:
@@ -98,7 +102,7 @@ def _grouped(anchors: list[_Anchor]) -> list[list[_Anchor]]:
     return groups
 
 
-def _changeover(direction: Floats, handled: Mask, old: list[_Anchor], new: list[_Anchor]) -> Span:
+def _changeover(direction: AnyFloats, handled: Mask, old: list[_Anchor], new: list[_Anchor]) -> FrameRange:
     """The stretch between two placements in which neither can be trusted."""
     start, stop = min(old[-1].stop, new[0].start), new[0].start
     seen = start + np.flatnonzero(handled[start:stop])
@@ -111,7 +115,7 @@ def _changeover(direction: Floats, handled: Mask, old: list[_Anchor], new: list[
     return first, max(first, start + int(right[-1]) + 1 if len(right) else start)
 
 
-def _up(anchors: list[_Anchor], frames: Floats, direction: Floats, standing: Mask) -> Floats:
+def _up(anchors: list[_Anchor], frames: AnyFloats, direction: AnyFloats, standing: Mask) -> AnyFloats:
     """Follow the standing direction through one placement, as straps slip and pockets sag."""
     middles = np.array([(a.start + a.stop) / 2 for a in anchors])
     directions = np.array([a.direction for a in anchors])
@@ -133,6 +137,6 @@ def _up(anchors: list[_Anchor], frames: Floats, direction: Floats, standing: Mas
     return up
 
 
-def _followed(frames: Floats, known_at: Floats, known: Floats, width: int) -> Floats:
+def _followed(frames: AnyFloats, known_at: AnyFloats, known: AnyFloats, width: int) -> AnyFloats:
     smooth = moving_mean(known, width | 1)
     return unit(np.column_stack([np.interp(frames, known_at, axis).astype(np.float32) for axis in smooth.T]))

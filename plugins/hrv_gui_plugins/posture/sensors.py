@@ -7,12 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv_gui.plugin import Channel, InputError, Inputs, Sensor
+from hrv_gui.signals import DAY_S, AnyFloats, Mask
+from hrv_gui.signals.runs import drop_short_runs
+from hrv_gui.signals.vectors import angle_deg, dot, unit
 
 from . import gait
 from .body import Calibration
 from .frames import FRAME_S, Frames, frames_in, summarise
 from .gait import Part
-from .series import Floats, Mask, angle_deg, dot, lasting, unit
 
 _SLICE_SAMPLES = 1 << 18
 _LONGEST_DAYS = 62
@@ -27,7 +29,7 @@ class Motion:
     frames: Frames
 
 
-def slices(channels: Sequence[Channel]) -> Iterator[tuple[Floats, Floats]]:
+def slices(channels: Sequence[Channel]) -> Iterator[tuple[AnyFloats, AnyFloats]]:
     """Times and a column for each channel, on the times of the first."""
     lead = channels[0]
     for first in range(0, len(lead), _SLICE_SAMPLES):
@@ -101,9 +103,9 @@ def _extent(sensors: list[Sensor]) -> tuple[float, int]:
     leads = [sensor.of_kind("acc")[0] for sensor in sensors]
     start_s = float(np.floor(min((lead.start_s for lead in leads), default=0)))
     span_s = max((lead.end_s for lead in leads), default=0) - start_s
-    if span_s > _LONGEST_DAYS * 86400:
+    if span_s > _LONGEST_DAYS * DAY_S:
         raise InputError(
-            f"{', '.join(sensor.name for sensor in sensors)}: the times span {span_s / 86400:.0f} days, and "
+            f"{', '.join(sensor.name for sensor in sensors)}: the times span {span_s / DAY_S:.0f} days, and "
             f"{_LONGEST_DAYS} is the most for postures; check the sensors' clocks"
         )
     return start_s, max(int(np.ceil(span_s / FRAME_S - 1e-6)), 1)
@@ -115,7 +117,7 @@ def _read(
     """The first three axes that hold gravity, as a phone may also log them without it; else why not."""
     axes = sensor.of_kind("acc")
 
-    def with_progress(channels: Sequence[Channel]) -> Iterator[tuple[Floats, Floats]]:
+    def with_progress(channels: Sequence[Channel]) -> Iterator[tuple[AnyFloats, AnyFloats]]:
         for done, piece in enumerate(slices(channels)):
             share = (index + done * _SLICE_SAMPLES / len(channels[0])) / of
             inputs.progress(0.7 * share, f"Reading {sensor.name}")
@@ -177,7 +179,7 @@ def _thigh_likeness(frames: Frames, walks: Mask, calibration: Calibration, alone
         return np.nan
     # A trunk often rests half tilted, and a thigh hardly ever.
     tilt_deg = angle_deg(frames.direction(), unit(frames.mean_g[walks].sum(axis=0)))
-    resting = lasting(frames.movement_g < 0.05, frames_in(10))
+    resting = drop_short_runs(frames.movement_g < 0.05, frames_in(10))
     half, level = (resting & (tilt_deg > 22) & (tilt_deg < 50)).sum(), (resting & (tilt_deg > 55)).sum()
     # A walking trunk mostly bounces and a thigh mostly swings, but many gaits lie in between.
     bounce_share = np.median(frames.bounce_g[walks] / frames.movement_g[walks])

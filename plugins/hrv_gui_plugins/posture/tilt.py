@@ -4,28 +4,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hrv_gui.signals import AnyFloats, Mask
+from hrv_gui.signals.runs import runs
+from hrv_gui.signals.vectors import dot, unit
+
 from .frames import frames_in
-from .mounting import Span
-from .series import Floats, Mask, dot, runs, unit
+from .mounting import FrameRange
 
 
 @dataclass(frozen=True)
 class Tilt:
     """Angles from standing for each frame, NaN where "up" is unknown."""
 
-    total_deg: Floats
-    forward_deg: Floats
+    total_deg: AnyFloats
+    forward_deg: AnyFloats
     """The part of the tilt in the body's sagittal plane. NaN where forward is unknown."""
-    sideways_deg: Floats
+    sideways_deg: AnyFloats
     """How far gravity is out of that plane, never negative."""
 
 
-def lean(direction: Floats, up: Floats) -> Floats:
+def lean(direction: AnyFloats, up: AnyFloats) -> AnyFloats:
     """The horizontal part of each direction; its length is the sine of the tilt."""
     return np.asarray(direction - dot(direction, up)[:, None] * up)
 
 
-def votes_by_bout(leaning: Floats, mask: Mask, longest_s: float) -> Floats:
+def votes_by_bout(leaning: AnyFloats, mask: Mask, longest_s: float) -> AnyFloats:
     """The lean at both ends of each stretch, so that a long one cannot outvote the others."""
     votes = np.zeros_like(leaning)
     reach = frames_in(longest_s)
@@ -35,7 +38,9 @@ def votes_by_bout(leaning: Floats, mask: Mask, longest_s: float) -> Floats:
     return np.nan_to_num(votes)
 
 
-def resolve(direction: Floats, up: Floats, total_deg: Floats, votes: Floats, spans: list[Span]) -> Tilt:
+def resolve(
+    direction: AnyFloats, up: AnyFloats, total_deg: AnyFloats, votes: AnyFloats, spans: list[FrameRange]
+) -> Tilt:
     """Split the tilt, with forward as the sum of the `votes` within each placement."""
     forward_deg, sideways_deg = np.full((2, len(up)), np.nan, np.float32)
     for start, stop in spans:

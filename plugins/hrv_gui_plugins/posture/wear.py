@@ -6,10 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from hrv_gui.signals import AnyFloats, Mask
+from hrv_gui.signals.runs import dilate, drop_short_runs, fill_short_gaps, runs
+from hrv_gui.signals.vectors import angle_deg
+
 from . import gait
 from .frames import Frames, frames_in
 from .gait import Part
-from .series import Floats, Mask, angle_deg, bridge, lasting, runs, widen
 
 _STIRRING_G = 0.04  # above the noise of a sensor on a table
 _LEFT_BEHIND_S = 5.0
@@ -19,17 +22,17 @@ def unworn(sensors: Mapping[Part, Frames], part: Part, unworn_min: float) -> Mas
     """Stillness that lasts too long for a person, or that goes on while the other sensor walks."""
     frames = sensors[part]
     still = (frames.movement_g < _STIRRING_G) & ~(turn_deg(frames) > 5)
-    off = lasting(still, frames_in(60 * unworn_min))
+    off = drop_short_runs(still, frames_in(60 * unworn_min))
     for other_part, other in sensors.items():
         if other_part is not part:
             walks = gait.steps({other_part: other}) & still
             if walks.any():
                 # A leg can swing under a seated trunk, so it must also point as in the wearer's walks.
                 walks &= _as_in(other, gait.steps(sensors))
-            left_behind = lasting(walks, frames_in(_LEFT_BEHIND_S))
+            left_behind = drop_short_runs(walks, frames_in(_LEFT_BEHIND_S))
             for start, stop in runs(still) if left_behind.any() else []:
                 off[start:stop] |= left_behind[start:stop].any()
-    return widen(off, frames_in(3)) & frames.present
+    return dilate(off, frames_in(3)) & frames.present
 
 
 def _as_in(frames: Frames, examples: Mask) -> Mask:
@@ -47,7 +50,7 @@ def carried(thigh: Frames, trunk: Frames) -> Mask:
     # Stricter than other steps, since a vehicle also shakes the trunk more than the thigh.
     striding = (trunk.rhythm > 0.6) & (trunk.bounce_g > 0.1)
     cushioned = striding & (thigh.movement_g < 0.7 * trunk.movement_g)
-    return lasting(bridge(cushioned, frames_in(2)), frames_in(_LEFT_BEHIND_S))
+    return drop_short_runs(fill_short_gaps(cushioned, frames_in(2)), frames_in(_LEFT_BEHIND_S))
 
 
 def without(frames: Frames, mask: Mask) -> Frames:
@@ -64,7 +67,7 @@ def without(frames: Frames, mask: Mask) -> Frames:
     )
 
 
-def turn_deg(frames: Frames) -> Floats:
+def turn_deg(frames: Frames) -> AnyFloats:
     """How far the sensor turns in the three seconds around each frame."""
     direction = frames.direction(3)
     turn = np.full(len(direction), np.nan, np.float32)
@@ -74,7 +77,7 @@ def turn_deg(frames: Frames) -> Floats:
 
 def trunk_at_rest(trunk: Frames) -> Mask:
     """Frames in which the wearer cannot be sitting down or getting up."""
-    return ~widen(~((trunk.movement_g < 0.05) & (turn_deg(trunk) < 6)), frames_in(1.5))
+    return ~dilate(~((trunk.movement_g < 0.05) & (turn_deg(trunk) < 6)), frames_in(1.5))
 
 
 def in_hand(raised: Mask, resting_trunk: Mask, upright_for_sure: Mask) -> list[tuple[int, int]]:

@@ -1,22 +1,60 @@
 """From two accelerometers and a barometer to a posture each second (Krauß 2019, section 4.2.1)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
 from hrv_gui.motion.empty_time import skipping_empty_time
-from hrv_gui.plugin import Channel, Floats, InputError, Inputs, Output, Sensor, Track
-from hrv_gui_plugins.posture.transitions import find_transitions
+from hrv_gui.plugin import Channel, Floats, InputError, Inputs, Output, Sensor, Track, parameter
+from hrv_gui_plugins.posture.transitions import TransitionRules, find_transitions
 
 from .calibration import STANDING, fit_plane, labelled_g, require_classes, tilt_deg
 from .sampling import RATE_HZ, Grid, rolling_mean, rolling_variance
-from .settings import Settings
-from .stairs import find_stairs
+from .stairs import StairsRule, find_stairs
 
 # The first four are the thesis's codes, whose order matters to its median.
 _LABELS = np.array(["sitting", "lying", "standing", "stairs", "walking", ""])
 _SITTING, _LYING, _STANDING, _STAIRS, _WALKING, _NO_POSTURE = range(len(_LABELS))
 _STRIDE_WINDOW_S = 2.0
 _STILL_DEG = 10.0
+
+
+@dataclass(frozen=True)
+class _PostureRules:
+    sitting_deg: float = parameter(
+        45.0, "Sitting is an angle between trunk and thigh above this", unit="deg", low=0, high=180
+    )
+    lying_deg: float = parameter(
+        45.0,
+        "Otherwise, lying is a trunk tilted from standing by more than this",
+        unit="deg",
+        low=0,
+        high=180,
+    )
+    walking_g: float = parameter(
+        0.1, "Standing is walking if the thigh's acceleration varies by more than this", unit="g", low=0
+    )
+    smoothing_s: float = parameter(1.0, "The angle is averaged over this time", unit="s", low=0.1, high=60)
+    variance_deg2: float = parameter(
+        300.0, "There is no posture where the angle's variance reaches this", unit="deg²", low=1
+    )
+    variance_window_s: float = parameter(
+        9.0, "That variance is taken over this time", unit="s", low=0.2, high=600
+    )
+    second_axis: str = parameter(
+        "gravity",
+        "A plane is spanned by the first principal component and gravity when standing, or the second one",
+        choices=("gravity", "component"),
+    )
+    calibration_deg: float = parameter(
+        15.0, "A calibration movement must turn its sensor at least this far", unit="deg", low=0, high=90
+    )
+
+
+@dataclass(frozen=True)
+class Settings(TransitionRules, StairsRule, _PostureRules):
+    """A dataclass lists the fields of its last base first."""
 
 
 @skipping_empty_time

@@ -3,8 +3,7 @@
 from hrv_gui.plugin import Needs, Plugin
 from hrv_gui_plugins.references import KRAUSS
 
-from .pipeline import detect_postures
-from .settings import Settings
+from .pipeline import Settings, detect_postures
 
 POSTURE_PCA = Plugin(
     name="posture-pca",

@@ -9,7 +9,7 @@ from hrv_gui.plugin import InputError, Inputs, Output, Sensor, Track, parameter
 from hrv_gui_plugins.posture.barometer import Climb, each_second, find_climbs
 from hrv_gui_plugins.posture.sensors import slices
 from hrv_gui_plugins.posture_pca.stairs import StairsRule, find_stairs
-from hrv_gui_plugins.stand_up.steps import find_steps, resampled
+from hrv_gui_plugins.stand_up.steps import find_steps, resample_axes
 
 _AIR_HPA = (300, 1200)
 _STEP_G = 0.1
@@ -81,7 +81,7 @@ def _on_foot(climb: Climb, sensors: list[Sensor]) -> bool | None:
     for sensor in sensors:
         axes = sensor.of_kind("acc")[:3]
         if len(axes) == 3 and axes[0].rate_hz >= _STEPS_NEED_HZ:
-            times_s, acc_g = resampled(axes, climb.start_s, climb.end_s)
+            times_s, acc_g = resample_axes(axes, climb.start_s, climb.end_s)
             seen = np.isfinite(acc_g).all(axis=1).mean()
             if seen > 0.5:
                 verdicts.append(len(find_steps(times_s, acc_g, _STEP_G)) >= needed * seen)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv_gui.plugin import Sensor
-from hrv_gui_plugins.posture.series import Floats, angle_deg, moving_mean, unit
+from hrv_gui.signals import AnyFloats
+from hrv_gui.signals.filters import moving_mean
+from hrv_gui.signals.vectors import angle_deg, unit
 
-from .steps import RATE_HZ, find_steps, resampled
+from .steps import RATE_HZ, find_steps, resample_axes
 
 _STEP_G = 0.15
 _LONGEST_PAUSE_S = 3.0  # turning round hardly jolts
@@ -33,7 +35,7 @@ class Rise:
 def find_rises(thigh: Sensor, turn_deg: float) -> list[Rise]:
     axes = thigh.of_kind("acc")
     for first in range(0, len(axes) - 2, 3):
-        times_s, acc_g = resampled(axes[first : first + 3], axes[first].start_s, axes[first].end_s)
+        times_s, acc_g = resample_axes(axes[first : first + 3], axes[first].start_s, axes[first].end_s)
         known = np.isfinite(acc_g).all(axis=1)
         # A phone may also log its acceleration without gravity.
         if known.any() and np.median(np.linalg.norm(acc_g[known], axis=1)) > 0.7:
@@ -48,7 +50,7 @@ def find_rises(thigh: Sensor, turn_deg: float) -> list[Rise]:
     return []
 
 
-def _rise_into(steps_s: Floats, times_s: Floats, acc_g: Floats, turn_deg: float) -> Rise | None:
+def _rise_into(steps_s: AnyFloats, times_s: AnyFloats, acc_g: AnyFloats, turn_deg: float) -> Rise | None:
     # The first and last jolts may be the rise itself and the sitting down.
     walking = (times_s >= steps_s[2]) & (times_s <= steps_s[-2])
     first = int(np.searchsorted(times_s, steps_s[0] - _RISE_S))
@@ -74,7 +76,7 @@ def _rise_into(steps_s: Floats, times_s: Floats, acc_g: Floats, turn_deg: float)
     return Rise(float(seated_from_s), float(times_s[below[-1]]) + 0.5 / RATE_HZ, float(steps_s[-1]))
 
 
-def _is_walk(acc_g: Floats) -> bool:
+def _is_walk(acc_g: AnyFloats) -> bool:
     """Lying down jolts too, but a walking thigh keeps swinging, and about one direction."""
     if len(acc_g) < _SHORTEST_WALK_S * RATE_HZ:
         return False

@@ -6,11 +6,12 @@ import numpy as np
 
 from hrv_gui.motion.empty_time import skipping_empty_time
 from hrv_gui.plugin import Channel, InputError, Inputs, Output, Sensor, Track, parameter
+from hrv_gui.signals import AnyFloats
+from hrv_gui.signals.runs import runs
 from hrv_gui_plugins.posture.frames import FRAME_S
 from hrv_gui_plugins.posture.sensors import read_motion, slices
-from hrv_gui_plugins.posture.series import Floats, runs
 
-from .steps import find_steps, resampled
+from .steps import find_steps, resample_axes
 
 PITCH_KINDS = ("angle", "other")
 _STEP_G = 0.3
@@ -53,7 +54,7 @@ def detect_from_pitch(inputs: Inputs, settings: PitchSettings) -> list[Output]:
         if (
             unchecked
             or not settings.step_within_s
-            or len(find_steps(*resampled(axes, seen_s, seen_s + settings.step_within_s), _STEP_G))
+            or len(find_steps(*resample_axes(axes, seen_s, seen_s + settings.step_within_s), _STEP_G))
         ):
             onsets_s.append(onset_s)
     columns = {
@@ -66,7 +67,7 @@ def detect_from_pitch(inputs: Inputs, settings: PitchSettings) -> list[Output]:
     ]
 
 
-def _pitch(inputs: Inputs) -> tuple[Sensor, Floats, Floats]:
+def _pitch(inputs: Inputs) -> tuple[Sensor, AnyFloats, AnyFloats]:
     """The phone, and its pitch once a second: as recorded, or else from gravity along its length."""
     phones = tuple(sensor for sensor in inputs.sensors if sensor.site != "trunk")
     phones = tuple(sorted(phones, key=lambda sensor: sensor.site != "thigh"))
@@ -82,7 +83,7 @@ def _pitch(inputs: Inputs) -> tuple[Sensor, Floats, Floats]:
     return motions[0].sensor, times_s, np.degrees(np.arcsin(np.clip(-gravity_g[:, 1], -1, 1)))
 
 
-def _recorded(sensor: Sensor, channel: Channel) -> tuple[Floats, Floats]:
+def _recorded(sensor: Sensor, channel: Channel) -> tuple[AnyFloats, AnyFloats]:
     unit = channel.unit.lower()
     if not unit.startswith(("deg", "°", "rad")):
         raise InputError(f"{sensor.name}: the unit of {channel.name} is not known; set it to deg or rad")

@@ -5,35 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from hrv_gui.plugin import Channel
-from hrv_gui_plugins.posture.series import Floats, moving_mean
+from hrv_gui.signals import AnyFloats
+from hrv_gui.signals.filters import moving_mean
+from hrv_gui.signals.resampling import BRIDGED_GAP_S, resample
 
-__all__ = ["RATE_HZ", "find_steps", "resampled"]
+__all__ = ["RATE_HZ", "find_steps", "resample_axes"]
 
 RATE_HZ = 20
-_BRIDGED_GAP_S = 1.1
 _QUICKEST_STEP_S = 0.3
 
 
-def resampled(axes: Sequence[Channel], start_s: float, end_s: float) -> tuple[Floats, Floats]:
+def resample_axes(axes: Sequence[Channel], start_s: float, end_s: float) -> tuple[AnyFloats, AnyFloats]:
     """Times at `RATE_HZ` and a column an axis: means of fast samples, lines between slow ones, else NaN."""
     count = max(int((end_s - start_s) * RATE_HZ), 1)
     grid_s = start_s + (np.arange(count) + 0.5) / RATE_HZ
-    rows = np.full((count, len(axes)), np.nan)
-    for column, axis in zip(rows.T, axes, strict=True):
-        times_s, values = axis.window(start_s - _BRIDGED_GAP_S, end_s + _BRIDGED_GAP_S)
-        known = np.isfinite(values)
-        if known.any():
-            cells, cell = np.unique(np.floor((times_s[known] - start_s) * RATE_HZ), return_inverse=True)
-            cells_s = start_s + (cells + 0.5) / RATE_HZ
-            means = np.bincount(cell, values[known]) / np.bincount(cell)
-            column[:] = np.interp(grid_s, cells_s, means, left=np.nan, right=np.nan)
-            gaps_s = np.diff(cells_s, prepend=-np.inf, append=np.inf)
-            in_gap = gaps_s[np.searchsorted(cells_s, grid_s)] > _BRIDGED_GAP_S
-            column[in_gap & ~np.isin(np.arange(count), cells)] = np.nan
-    return grid_s, rows
+    longest = round(BRIDGED_GAP_S * RATE_HZ)
+    return grid_s, np.column_stack([resample(axis, start_s, count, RATE_HZ, longest) for axis in axes])
 
 
-def find_steps(times_s: Floats, acc_g: Floats, jolt_g: float) -> Floats:
+def find_steps(times_s: AnyFloats, acc_g: AnyFloats, jolt_g: float) -> AnyFloats:
     """When the magnitude of resampled acceleration has peaks that stand out by `jolt_g`."""
     from scipy.signal import find_peaks
 

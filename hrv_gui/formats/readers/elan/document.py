@@ -16,12 +16,11 @@ from hrv_gui.formats.annotation_rows import LATEST_S, Annotation, annotation_tra
 from hrv_gui.formats.contract import InputFile
 from hrv_gui.formats.text import head_text
 from hrv_gui.model import Track, TrackKind
+from hrv_gui.signals import Span
 
 MAX_BYTES = 200 << 20
 TIERS_PROPERTY = "hrv-gui tiers"
 """In an exported document, JSON that gives for each tier the track, or the column, that it came from."""
-
-Span = tuple[float, float]
 
 
 def is_document(file: InputFile) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrv_gui.formats import provenance
-from hrv_gui.formats.clock import DAY_S, ClockColumn, Times
+from hrv_gui.formats.clock import ClockColumn, Times
 from hrv_gui.formats.clock_text import parse_clock
 from hrv_gui.formats.contract import NO_DATE, Contents, InputFile, unique_name
 from hrv_gui.formats.labels import BEAT_CLASSES, are_states, label_track, meaning_in_name
@@ -28,6 +28,7 @@ from hrv_gui.formats.readers.table.times import (
 )
 from hrv_gui.formats.result_file import WITHHELD, unguarded
 from hrv_gui.model import Floats, Track
+from hrv_gui.signals import DAY_S
 
 Cells = dict[Column, list[str]]
 _MAX_TRACKS = 1000

@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from hrv_gui.formats.clock import DAY_S, EPOCH_RANGE_S, ClockColumn, Times, from_epoch, from_serial_days
+from hrv_gui.formats.clock import EPOCH_RANGE_S, ClockColumn, Times, from_epoch, from_serial_days
 from hrv_gui.formats.clock_text import parse_clock
 from hrv_gui.formats.contract import InputFile
 from hrv_gui.formats.names import UNITS, known_unit
@@ -16,6 +16,7 @@ from hrv_gui.formats.readers.table.roles import date_column, form_of, is_counter
 from hrv_gui.formats.readers.table.rows import Block
 from hrv_gui.formats.spool import Spool, mapped
 from hrv_gui.model.channel import Samples
+from hrv_gui.signals import DAY_S
 
 SECONDS_IN = UNITS["time"][1] | {"excel": DAY_S}
 UNIT_CHOICES = ("s", "ms", "us", "ns", "min", "samples")
