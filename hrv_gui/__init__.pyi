@@ -17,6 +17,15 @@ from .model import Track as Track
 from .model import edits as edits
 from .motion import estimate_clock as estimate_clock
 from .motion import judge_calibration as judge_calibration
+from .notebook.arrays import detect_beats as detect_beats
+from .notebook.arrays import from_arrays as from_arrays
+from .notebook.arrays import from_frame as from_frame
+from .notebook.mne_objects import from_mne as from_mne
+from .notebook.mne_objects import from_mne_annotations as from_mne_annotations
+from .notebook.mne_objects import to_mne as to_mne
+from .notebook.mne_objects import to_mne_annotations as to_mne_annotations
+from .notebook.neurokit_peaks import from_neurokit as from_neurokit
+from .notebook.neurokit_peaks import to_neurokit as to_neurokit
 from .raters.agreement import agreement_in as agreement_in
 from .raters.consensus import make_consensus as make_consensus
 from .raters.exchange import merge_labels as merge_labels

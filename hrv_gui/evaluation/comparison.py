@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from hrv_gui.evaluation.scores import class_scores
 from hrv_gui.evaluation.wording import TITLES, format_score
 from hrv_gui.model import Floats, InputError, Track
 from hrv_gui.signals.spans import Indices, Mask
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Kind = Literal["intervals", "events", "beats"]
 
@@ -53,6 +56,35 @@ class Comparison:
     scores: dict[str, float]
     cases: Cases
     notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        lines = [f"<Comparison of {self.detected_name!r} with {self.reference_name!r}>"]
+        return "\n".join(lines + [f"  {title}: {text}" for title, text in self.summary()])
+
+    def to_frame(self, table: str = "scores") -> "pd.DataFrame":
+        """Give the scores or the confusion matrix as a frame.
+
+        Parameters
+        ----------
+        table : {"scores", "classes", "matrix"}
+            One row of scores, a row of scores for each class, or the matrix with the reference in its rows.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The table that was asked for.
+        """
+        import pandas as pd
+
+        if table == "matrix":
+            rows, columns = pd.Index(self.rows, name="reference"), pd.Index(self.columns, name="detected")
+            return pd.DataFrame(self.matrix, rows, columns, copy=True)
+        if table == "classes":
+            return pd.DataFrame([{"class": name} | each for name, each in self.class_scores.items()])
+        if table != "scores":
+            raise InputError(f"table must be one of scores, classes, matrix, not {table!r}")
+        names = {"detected_name": self.detected_name, "reference_name": self.reference_name}
+        return pd.DataFrame([names | self.scores])
 
     @property
     def unit(self) -> str:

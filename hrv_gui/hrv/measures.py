@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from hrv_gui.hrv.detrending import DETRENDINGS, detrended
 from hrv_gui.hrv.series import RrSeries
 from hrv_gui.hrv.spectra import BANDS_HZ, SPECTRA, Spectrum
 from hrv_gui.model import Channel, Floats, InputError, Track
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MEASURES: dict[str, tuple[str, str]] = {
     "mean_rr_ms": ("Mean RR", "ms"),
@@ -72,6 +76,26 @@ class Measures:
     warnings: dict[str, str] = field(default_factory=dict)
     spectrum: Spectrum | None = None
 
+    def __repr__(self) -> str:
+        lines = [f"<Measures of {self.intervals} intervals, {self.usable_pct:.0f} % of the time usable>"]
+        for name, value in self.values.items():
+            text = f"withheld: {self.withheld[name]}" if name in self.withheld else f"{value:.5g}"
+            lines.append(f"  {name:<20} {text} {self.warnings.get(name, '')}".rstrip())
+        return "\n".join(lines)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Give the measures as one row, so that the frames of several spans can be joined.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column a measure, then the counts, `usable_pct`, `reason` and `warning`.
+        """
+        import pandas as pd
+
+        facts = ("intervals", "corrected", "left_out", "usable_pct", "reason", "warning")
+        return pd.DataFrame([self.values | {name: getattr(self, name) for name in facts}])
+
     @property
     def reason(self) -> str:
         """Each reason for withholding once, after the measures that it concerns."""
@@ -93,8 +117,8 @@ class Measures:
 
 def measure(
     series: RrSeries,
-    start_s: float,
-    end_s: float,
+    start_s: float | None = None,
+    end_s: float | None = None,
     *,
     names: Iterable[str] | None = None,
     detrend: str = "none",
@@ -111,6 +135,12 @@ def measure(
     `prr_of_intervals` divides pRR20 and pRR50 by the count of intervals, not of differences.
     `within` pools the parts of the span that a track's intervals cover.
     """
+    if not isinstance(series, RrSeries):
+        raise InputError(f"measure takes what rr_series gives, not a {type(series).__name__}")
+    if start_s is None:
+        start_s = float(series.begin_s[0]) if len(series) else 0.0
+    if end_s is None:
+        end_s = float(series.time_s[-1]) if len(series) else start_s
     wanted = list(MEASURES if names is None else names)
     checks: list[tuple[str, str, Collection[str]]] = [("a measure", name, MEASURES) for name in wanted]
     checks += [("detrend", detrend, DETRENDINGS), ("spectrum", spectrum, SPECTRA)]

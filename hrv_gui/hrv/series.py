@@ -1,15 +1,23 @@
 """The RR series of a beats track, with its artefacts corrected or left out."""
 
 from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from hrv_gui.hrv import artefacts as rules
 from hrv_gui.hrv.artefacts import ARTEFACT_RULES, Fault, Mask
 from hrv_gui.model import Floats, InputError, Track
+from hrv_gui.model.frames import numbers, seconds
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 LONGEST_RR_MS = 3000.0
+# In `Track.info`: the spans without a readable ECG, for beats that come without their project.
+UNREADABLE = "unreadable_s"
+_SHORTEST_USUAL_RR_MS = 50.0
 _ABNORMAL = ("S", "V", "F", "Q")
 _ESTIMATED = (Fault.MISSED, Fault.ECTOPIC, Fault.SHORT)
 
@@ -32,6 +40,26 @@ class RrSeries:
 
     def __len__(self) -> int:
         return len(self.time_s)
+
+    def __repr__(self) -> str:
+        return (
+            f"<RrSeries: {len(self)} intervals, {self.usable.sum()} usable, {self.corrected.sum()} corrected>"
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Give the intervals as a frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row an interval, with a column for each attribute. `fault` is in words.
+        """
+        import pandas as pd
+
+        faults = np.array([each.name.lower() if each else "" for each in Fault], object)[self.fault]
+        return pd.DataFrame(
+            {each.name: getattr(self, each.name) for each in fields(self)} | {"fault": faults}
+        )
 
     def between(self, start_s: float, end_s: float) -> "RrSeries":
         """The intervals that end after `start_s`, up to and at `end_s`."""
@@ -61,10 +89,21 @@ class RrSeries:
         return Track("corrections", "events", self.time_s[rows], 0, labels, {"rr_ms": used_ms})
 
 
-def rr_series(beats: Track, *, artefacts: str = "lipponen", quality: Track | None = None) -> RrSeries:
+def rr_series(
+    beats: Track | None = None,
+    *,
+    times_s: ArrayLike | None = None,
+    intervals_ms: ArrayLike | None = None,
+    artefacts: str = "lipponen",
+    quality: Track | None = None,
+) -> RrSeries:
     """Under every rule, intervals beside an abnormal beat, over 3 s or in `unreadable` time are unusable."""
     if artefacts not in ARTEFACT_RULES:
         raise InputError(f"artefacts must be one of {', '.join(ARTEFACT_RULES)}, not {artefacts!r}")
+    beats = _given_beats(beats, times_s, intervals_ms)
+    if quality is None and beats.info.get(UNREADABLE):
+        starts_s, ends_s = np.transpose(beats.info[UNREADABLE])
+        quality = Track("quality", "intervals", starts_s, ends_s - starts_s, "unreadable")
     distinct = np.diff(beats.onset, prepend=-np.inf) > 0
     beat_s, normal = beats.onset[distinct], ~np.isin(beats.label, _ABNORMAL)[distinct]
     usable = normal[:-1] & normal[1:] & _readable(beat_s, quality)
@@ -83,6 +122,31 @@ def rr_series(beats: Track, *, artefacts: str = "lipponen", quality: Track | Non
         fault[usable & rule(rr_ms)] = Fault.REJECTED
     usable &= ~np.isin(fault, (Fault.REJECTED, Fault.LONG))
     return RrSeries(beat_s[:-1], beat_s[1:], rr_ms, usable, usable & (fault > 0), usable & estimated, fault)
+
+
+def _given_beats(beats: Track | None, times_s: ArrayLike | None, intervals_ms: ArrayLike | None) -> Track:
+    given = [each for each in (beats, times_s, intervals_ms) if each is not None]
+    if len(given) != 1 or not isinstance(beats, Track | None):
+        raise InputError(
+            "rr_series takes one of: a beats track, times_s= (beat times in seconds), "
+            "or intervals_ms= (RR intervals in milliseconds)"
+        )
+    if beats is not None:
+        return beats
+    title = "intervals_ms" if times_s is None else "times_s"
+    values = numbers(intervals_ms, title) if times_s is None else seconds(times_s, title)
+    if values.ndim != 1 or not np.isfinite(values).all():
+        raise InputError(f"{title} must have one dimension, and no missing values")
+    rr_ms = values if times_s is None else 1000 * np.diff(values)
+    if (rr_ms <= 0).any():
+        wanted = "be above 0" if times_s is None else "rise; give RR intervals as intervals_ms="
+        raise InputError(f"{title} must {wanted}")
+    if len(rr_ms) and not _SHORTEST_USUAL_RR_MS <= np.median(rr_ms) <= LONGEST_RR_MS:
+        wanted = "intervals in milliseconds" if times_s is None else "times in seconds"
+        raise InputError(f"{title} gives a usual interval of {np.median(rr_ms):g} ms: are these {wanted}?")
+    return Track(
+        "beats", "beats", np.append(0, np.cumsum(values)) / 1000 if times_s is None else values, 0, "N"
+    )
 
 
 def _intervals_ms(beat_s: Floats) -> Floats:

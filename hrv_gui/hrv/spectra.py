@@ -2,10 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hrv_gui.model import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SPECTRA = {"welch": "Welch", "lomb": "Lomb-Scargle", "ar": "Autoregressive"}
 BANDS_HZ = {"vlf": (0.0, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
@@ -18,6 +22,18 @@ _RATE_HZ, _TOP_HZ, _AR_ORDER = 4.0, 0.5, 16
 class Spectrum:
     frequency_hz: Floats
     density_ms2_per_hz: Floats
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Give the spectrum as a frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `frequency_hz` and `density_ms2_per_hz`.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(vars(self))
 
     def power_ms2(self, low_hz: float, high_hz: float) -> float:
         inside = (self.frequency_hz > low_hz) & (self.frequency_hz < high_hz)

@@ -66,6 +66,10 @@ class Channel:
     def __len__(self) -> int:
         return len(self.values)
 
+    def __repr__(self) -> str:
+        unit = self.unit or "no unit"
+        return f"<Channel {self.name!r}: {self.kind} in {unit}, {len(self):,} at {self.rate_hz:g} Hz>"
+
     @property
     def end_s(self) -> float:
         """One sample period after the last sample."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Protocol, Self
 
 from hrv_gui.model.changes import Change, RowChange, SettingChange, TrackChange
+from hrv_gui.model.edit_rules import follow_ups
 from hrv_gui.model.errors import InputError
 from hrv_gui.model.history import History, Step
 from hrv_gui.model.recording import Clock, Recording, Sensor, Source
@@ -25,8 +26,8 @@ from hrv_gui.model.roles import (  # noqa: F401
     choose,
     role_key,
 )
-from hrv_gui.model.scheme import Scheme, default_scheme
 from hrv_gui.model.track import Track
+from hrv_gui.model.track_set import TrackSet
 
 MAIN_SIGNALS = "signals"
 RATER_VARIABLE = "HRV_GUI_RATER"
@@ -41,7 +42,7 @@ class Storage(Protocol):
     def close(self) -> None: ...
 
 
-class Project:
+class Project(TrackSet):
     """With a `storage`, each edit is saved before `apply` returns; without, the project is in memory alone.
 
     Settings: `scheme/MEANING`; `sensor/NAME` (site and clock); `signals/SLOT`, which names one of the
@@ -67,6 +68,15 @@ class Project:
         self.problems: list[str] = []
         self.listeners: list[Callable[[Sequence[Change]], None]] = []
         self._recording: Recording | None = None
+
+    def __repr__(self) -> str:
+        recording, (start_s, end_s) = self.recording, self.span_s
+        lines = [f"<Project {recording.name!r}: {start_s:g} to {end_s:g} s, {self.path or 'in memory'}>"]
+        for sensor in recording.sensors:
+            lines.append(f"  sensor {sensor.name!r}" + (f" on the {sensor.site}" if sensor.site else ""))
+            lines += [f"    {channel!r}" for channel in sensor.channels]
+        lines += [f"  {track!r}" for track in self.tracks.values()]
+        return "\n".join(lines + [f"  warning: {text}" for text in (*recording.warnings, *self.problems)])
 
     def __enter__(self) -> Self:
         return self
@@ -126,66 +136,6 @@ class Project:
         copy.signal_sets, copy.author = dict(self.signal_sets), self.author
         return copy
 
-    def track(self, name: str) -> Track:
-        if name not in self.tracks:
-            known = ", ".join(self.tracks) or "none"
-            raise InputError(f"{self.imported.name}: there is no track {name!r} (tracks: {known})")
-        return self.tracks[name]
-
-    def choice(self, meaning: str, role: Role = "reference") -> Choice:
-        """Which track is the `reference` of a meaning, or is used for `analysis`, and why."""
-        return choose(self.tracks.values(), self.settings, meaning, role)
-
-    def choices(self) -> list[Choice]:
-        """Each role that a track has."""
-        meanings = dict.fromkeys(each.meaning for each in self.tracks.values() if each.kind != "table")
-        found = (self.choice(each, role) for each in meanings if each not in WITHOUT_ROLES for role in ROLES)
-        return [each for each in found if each.track is not None]
-
-    def choice_notes(self) -> list[str]:
-        """A sentence for each track that the rule had to pick. One serves both roles of a track."""
-        found = self.choices()
-        picked = {each.track for each in found if each.role == "reference" and each.is_ambiguous}
-        return [
-            each.note
-            for each in found
-            if each.note and (each.role == "reference" or each.track not in picked)
-        ]
-
-    def review_log(self, name: str) -> Track | None:
-        """The record of what a person has decided in a track."""
-        logs = (each for each in self.tracks.values() if each.meaning == REVIEW)
-        return next((each for each in logs if each.info.get("of") == name), None)
-
-    def roles_of(self, name: str) -> tuple[Role, ...]:
-        """The roles that have been declared for a track."""
-        meaning = self.track(name).meaning
-        return tuple(role for role in ROLES if self.settings.get(role_key(role, meaning)) == name)
-
-    def reference(self, meaning: str) -> Track | None:
-        """The track that results of this meaning are scored against."""
-        return self.choice(meaning, "reference").track
-
-    def best(self, meaning: str) -> Track | None:
-        """The track that analyses use."""
-        return self.choice(meaning, "analysis").track
-
-    def beats_to_review(self) -> Track | None:
-        """The beats that analyses use. If a person placed those unaided, a detector's, which have doubts."""
-        choice = self.choice("beats", "analysis")
-        if choice.is_declared or (choice.track is not None and CONSENSUS in choice.track.info):
-            return choice.track
-        detected = (each for each in choice.candidates if each.run or COPIED_FROM in each.info)
-        return next(filter(len, detected), choice.track)
-
-    def unused_name(self, wanted: str) -> str:
-        names = (f"{wanted} {number}" if number > 1 else wanted for number in range(1, len(self.tracks) + 2))
-        return next(name for name in names if name not in self.tracks)
-
-    def scheme(self, meaning: str) -> Scheme:
-        saved = self.settings.get(f"scheme/{meaning}")
-        return Scheme.from_json(saved) if saved else default_scheme(meaning)
-
     def input_state(self, key: str) -> str:
         """The state of `track/NAME`, `meaning/MEANING` or `sensor/NAME`, as a run records it."""
         what, _, name = key.partition("/")
@@ -214,9 +164,14 @@ class Project:
         """The change that adds a track, or replaces the one of its name."""
         return TrackChange(track.name, self.tracks.get(track.name), track)
 
-    def apply(self, description: str, *changes: Change) -> None:
-        """Make the changes as one undo step. After a `SaveError` they stay in memory, to be saved later."""
+    def apply(self, description: str, *changes: Change, as_given: bool = False) -> None:
+        """Make the changes as one undo step. After a `SaveError` they stay in memory, to be saved later.
+
+        Unless they are to be taken `as_given`, an edit of a corrected copy of beats goes into its review
+        record, and blind labels that are edited beside a detector's result stop being blind.
+        """
         if changes:
+            changes = changes if as_given else (*changes, *follow_ups(self, changes))
             state = self._changed(changes)
             self.history.push(Step(description, self.author, timestamp(), lambda: changes))
             self._commit(state, changes)
@@ -241,7 +196,9 @@ class Project:
         for change in changes:
             if isinstance(change, RowChange):
                 if tracks[change.name].run:
-                    raise InputError(f"{change.name!r} is a plugin's result: edit a copy of it")
+                    raise InputError(
+                        f"{change.name!r} is a plugin's result: edit a copy of it, as edit_track does"
+                    )
                 tracks[change.name] = change.applied_to(tracks[change.name])
             elif isinstance(change, TrackChange):
                 _assign(tracks, change.name, change.after)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hrv_gui.model.channel import Floats
 from hrv_gui.model.description import Description
+from hrv_gui.model.frames import track_arguments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -160,6 +161,36 @@ class Track:
         after = int(np.searchsorted(self.onset, time_s))
         rows = range(max(after - 1, 0), min(after + 1, len(self)))
         return min(rows, key=lambda row: abs(self.onset[row] - time_s), default=None)
+
+    @classmethod
+    def from_frame(
+        cls, frame: "pd.DataFrame", name: str, kind: TrackKind | None = None, *, meaning: str = ""
+    ) -> "Track":
+        """Make a track from a frame such as `to_frame` gives.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+            Has `onset`, and may have `duration` or `end`, `label` and further columns. Times are seconds or
+            timedeltas.
+        name : str
+            The track's name.
+        kind : {"intervals", "events", "beats", "table"}, optional
+            By default `beats` if that is the meaning, else `intervals` if any row lasts, else `events`.
+        meaning : str
+            What the rows are. By default it is the name.
+
+        Returns
+        -------
+        Track
+
+        Examples
+        --------
+        >>> frame = pd.DataFrame({"onset": [0, 60], "end": [60, 90], "label": ["lying", "standing"]})
+        >>> hrv_gui.Track.from_frame(frame, "postures")
+        <Track 'postures': 2 intervals>
+        """
+        return cls(name, meaning=meaning, **track_arguments(frame, name, kind, meaning or name))
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd

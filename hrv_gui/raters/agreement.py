@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from hrv_gui.model import Floats, InputError, Project, Scheme, Track, default_sc
 from hrv_gui.model.roles import CONSENSUS, MERGED, RATER, choose
 from hrv_gui.raters.votes import Votes
 from hrv_gui.signals.spans import NOTHING, Indices, extent, flattened
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PAIR_HEADINGS = ("Cohen’s kappa", "Same class", "Both labelled", "Timing, mean", "Timing, bias", "Unpaired")
 _NOT_RATED = ("notes", "annotations", "review", "unscored")
@@ -58,6 +61,21 @@ class Agreement:
     def disputed(self) -> Indices:
         """The items of `votes` on which not all say the same."""
         return np.flatnonzero((self.votes.said != self.votes.said[:, :1]).any(axis=1))
+
+    def __repr__(self) -> str:
+        return f"<Agreement on {self.meaning} of {', '.join(self.tracks)}: {len(self.disputed)} disputed>"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Give the agreement of each pair of raters as a frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a pair, with its names and figures.
+        """
+        import pandas as pd
+
+        return pd.DataFrame([vars(pair) for pair in self.pairs])
 
     def said(self, item: int) -> dict[str, str | None]:
         codes = zip(self.tracks, self.votes.said[item].tolist(), strict=True)

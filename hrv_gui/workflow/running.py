@@ -4,6 +4,7 @@ import uuid
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from hrv_gui.model.roles import choose
 from hrv_gui.plugin.discovery import PluginInfo
 from hrv_gui.plugin.runner import Runner, Span
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _KIND_NAMES = {"ecg": "an ECG", "acc": "acceleration", "pressure": "air pressure"}
 
 
@@ -26,6 +30,33 @@ class Result:
     run: Run
     tracks: dict[str, Track]
     derived: Sensor | None = None
+
+    def __repr__(self) -> str:
+        lines = [f"<Result of {self.run.plugin} {self.run.version}>"]
+        lines += [f"  {name}: {track!r}" for name, track in self.tracks.items()]
+        return "\n".join(lines + [f"  note: {text}" for text in self.run.notes])
+
+    def to_frame(self, name: str | None = None) -> "pd.DataFrame":
+        """Give one of the tracks as a frame.
+
+        Parameters
+        ----------
+        name : str, optional
+            A key of `tracks`. By default it is the plugin's main result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            As `Track.to_frame` gives it.
+        """
+        if name is None:
+            main = (key for key, each in self.tracks.items() if each.meaning == self.run.description.meaning)
+            name = next(main, next(iter(self.tracks), ""))
+        if name not in self.tracks:
+            raise InputError(
+                f"{self.run.plugin} gave no track {name!r} (tracks: {', '.join(self.tracks) or 'none'})"
+            )
+        return self.tracks[name].to_frame()
 
 
 def run_plugin(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,9 @@ from hrv_gui.analyses.groups.rows import GroupRows, Indices
 from hrv_gui.analyses.groups.tree import Node, grow, held_out, nodes_of
 from hrv_gui.evaluation.limits import exact_limits
 from hrv_gui.model import InputError, Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _RANGES = {"max_depth": (1, 6), "min_leaf_rows": (1, 10_000), "shuffles": (0, 100_000)}
 
@@ -82,6 +85,29 @@ class GroupResult:
     tree: Node
     chance: Chance | None
     notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        people, accuracy_pct = len(self.rows.people), self.balanced_accuracy_pct
+        return f"<GroupResult of {people} people: balanced accuracy {accuracy_pct:.1f} %>"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Give the held-out predictions as a frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For each row that was used, its `person`, its `group` and the `predicted` group.
+        """
+        import pandas as pd
+
+        rows, groups = self.rows, np.array(self.rows.groups)
+        return pd.DataFrame(
+            {
+                "person": np.array(rows.people)[rows.person],
+                "group": groups[rows.group],
+                "predicted": groups[self.predicted],
+            }
+        )
 
     def rows_in(self, true: int, predicted: int) -> list[int]:
         return np.flatnonzero((self.rows.group == true) & (self.predicted == predicted)).tolist()

@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
 
 from hrv_gui.model import InputError, Progress, no_progress
 from hrv_gui.study.batch.chain import Chain, Step
 from hrv_gui.study.members import Study
 from hrv_gui.workflow.parallel.cluster import run_on_cluster
 from hrv_gui.workflow.parallel.processes import run_tasks
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["LAST_CHAIN", "BatchOutcome", "Chain", "Step", "run_batch"]
 
@@ -23,6 +27,20 @@ class BatchOutcome:
     skipped: tuple[str, ...]
     failures: Mapping[str, str]
     notes: tuple[str, ...] = ()
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Give the outcome as a frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a `recording`, with its `outcome` (done, skipped or failed) and its `problem`.
+        """
+        import pandas as pd
+
+        named = {"done": self.done, "skipped": self.skipped, "failed": self.failures}
+        rows = [(name, word, self.failures.get(name, "")) for word, names in named.items() for name in names]
+        return pd.DataFrame(rows, columns=["recording", "outcome", "problem"])
 
 
 def run_batch(

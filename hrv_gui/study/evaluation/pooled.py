@@ -4,8 +4,9 @@ Scores have the names of `Comparison.scores`; `wording.TITLES` and `pooled_wordi
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from hrv_gui.evaluation.comparison import Kind
 from hrv_gui.evaluation.limits import NONE, Limits, difference_limits, exact_limits
@@ -22,6 +23,9 @@ from hrv_gui.study.evaluation.sums import (
     is_rate,
     resampled,
 )
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _STEP = 1e-6
 
@@ -75,6 +79,39 @@ class PooledResult:
         """The name of the score to show first: accuracy for intervals, else F1."""
         return headline(self.kind)
 
+    def __repr__(self) -> str:
+        found = self.scores[self.headline].value
+        return f"<PooledResult {self.name!r}: {self.headline} {found:.2f} in {len(self.people)} people>"
+
+    def to_frame(self, table: str = "scores") -> "pd.DataFrame":
+        """Give the scores as a frame.
+
+        Parameters
+        ----------
+        table : {"scores", "people", "recordings"}
+            A row for each pooled score with its 95 % interval, for each person, or for each recording.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The first column, `result`, holds the result's name.
+        """
+        import pandas as pd
+
+        rows: list[dict[str, Any]]
+        if table == "scores":
+            rows = [{"score": name} | asdict(each) for name, each in self.scores.items()]
+        elif table == "people":
+            rows = [{"person": each.person, "group": each.group} | each.scores for each in self.people]
+        elif table == "recordings":
+            rows = [
+                {"recording": each.recording, "person": each.person, "group": each.group} | each.scores
+                for each in self.recordings
+            ]
+        else:
+            raise InputError(f"table must be one of scores, people, recordings, not {table!r}")
+        return pd.DataFrame([{"result": self.name} | row for row in rows])
+
     def behind(self, row: str, column: str) -> list[tuple[RecordingScore, float]]:
         """The recordings that add to a cell, with how much, the most first."""
         counts = [(each, each.count(row, column)) for each in self.recordings]
@@ -109,6 +146,28 @@ class StudyEvaluation:
     differences: tuple[PairedDifference, ...]
     bland_altman: tuple[BlandAltman, ...]
     excluded: tuple[Exclusion, ...]
+
+    def __repr__(self) -> str:
+        lines = [f"<StudyEvaluation of {self.study!r}: {len(self.excluded)} exclusions>"]
+        return "\n".join(lines + [f"  {each!r}" for each in self.results])
+
+    def to_frame(self, table: str = "scores") -> "pd.DataFrame":
+        """Give the scores of all results as one frame.
+
+        Parameters
+        ----------
+        table : {"scores", "people", "recordings"}
+            As for `PooledResult.to_frame`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows of each result, one after another.
+        """
+        import pandas as pd
+
+        frames = [each.to_frame(table) for each in self.results]
+        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=["result"])
 
     def result(self, name: str) -> PooledResult:
         for each in self.results:

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hrv_gui.plugin.parameters import Value
 from hrv_gui.study.evaluation.pooled import Exclusion, PooledResult, layout_of, pool
 from hrv_gui.study.evaluation.sums import RecordingScore
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _TIE = 1e-9
 
@@ -29,6 +33,29 @@ class Sweep:
     held_out: PooledResult | None
     choices: dict[str, Value]
     excluded: tuple[Exclusion, ...]
+
+    def __repr__(self) -> str:
+        unseen = f"{self.held_out.scores[self.score].value:.2f}" if self.held_out else "unknown"
+        return (
+            f"<Sweep of {self.plugin} over {len(self.values)} values of {self.parameter}: "
+            f"best {self.chosen!r}, held-out {self.score} {unseen}>"
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Give the curve as a frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `setting` of the parameter and each score, with its 95 % interval.
+        """
+        import pandas as pd
+
+        frames = [
+            each.to_frame().assign(parameter=self.parameter, setting=value)
+            for value, each in zip(self.values, self.curve, strict=True)
+        ]
+        return pd.concat(frames, ignore_index=True)
 
 
 def choose(

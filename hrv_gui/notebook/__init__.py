@@ -1,0 +1,1 @@
+"""Arrays, frames and the objects of other libraries, to projects and back."""
