@@ -16,7 +16,7 @@ from hrv_gui.store import SUFFIX, is_project
 from hrv_gui.store.folders import plugins_folder
 from hrv_gui.workflow.export.run_folder import write_result
 from hrv_gui.workflow.opening import opened
-from hrv_gui.workflow.parallel.threads import for_each
+from hrv_gui.workflow.parallel.processes import for_each
 from hrv_gui.workflow.running import Result, run_plugin
 from hrv_gui.workflow.setting_up import add_desktop_entry, new_plugin
 

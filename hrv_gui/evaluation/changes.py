@@ -7,7 +7,7 @@ import numpy as np
 from hrv_gui.evaluation.classes import NO_POSTURE, names_of, numbered
 from hrv_gui.model import Floats, Scheme, Track
 from hrv_gui.signals import Mask
-from hrv_gui.signals.spans import ROUNDING_S, extent, flattened, inside, merge_adjacent_spans
+from hrv_gui.signals.spans import ROUNDING_S, disjoint_spans, extent, inside, merge_adjacent_spans
 
 VERBS = {"sitting": "sit", "standing": "stand", "lying": "lie"}
 BRIDGED_GAP_S = 3.0
@@ -37,7 +37,7 @@ def posture_changes(postures: Track, scheme: Scheme, hold_s: float) -> PostureCh
         for label, name in names_of(postures, scheme.groups).items()
     }
     other = _CLASSES.index(_OTHER)
-    runs = flattened(postures, numbered(postures, verbs, _CLASSES))
+    runs = disjoint_spans(postures, numbered(postures, verbs, _CLASSES))
 
     starts, ends, classes = merge_adjacent_spans(*runs, across_s=BRIDGED_GAP_S)
     held = ends - starts >= hold_s

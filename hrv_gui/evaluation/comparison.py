@@ -13,7 +13,7 @@ from hrv_gui.evaluation.rules import Rules
 from hrv_gui.evaluation.scores import class_scores
 from hrv_gui.evaluation.wording import TITLES, format_score
 from hrv_gui.model import Floats, InputError, Track
-from hrv_gui.signals.spans import Indices, Mask
+from hrv_gui.signals import Indices, Mask
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,7 +14,7 @@ from hrv_gui.signals.spans import (
     ROUNDING_S,
     Scope,
     class_at,
-    flattened,
+    disjoint_spans,
     inside,
     merge_adjacent_spans,
     touching,
@@ -87,7 +87,7 @@ def _changes(reference: Track, scheme: Scheme) -> tuple[Floats, Floats]:
     """From the end of each posture to the start of the next. To start walking is no change of posture."""
     names = names_of(reference, scheme.groups)
     classes = numbered(reference, names, sorted(set(names.values()) - _BLANK))
-    starts, ends, _ = merge_adjacent_spans(*flattened(reference, classes), across_s=np.inf)
+    starts, ends, _ = merge_adjacent_spans(*disjoint_spans(reference, classes), across_s=np.inf)
     return ends[:-1], starts[1:]
 
 

@@ -6,10 +6,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hrv_gui.hrv import artefacts as rules
-from hrv_gui.hrv.artefacts import ARTEFACT_RULES, Fault, Mask
+from hrv_gui.hrv.artefacts import (
+    ARTEFACT_RULES,
+    Fault,
+    beyond_5_mad,
+    extra_beats,
+    lipponen_faults,
+    off_by_20_pct,
+    outside_krauss_range,
+)
 from hrv_gui.model import Floats, InputError, Track
 from hrv_gui.model.frames import numbers, seconds
+from hrv_gui.signals import Mask
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -109,7 +117,7 @@ def rr_series(
     usable = normal[:-1] & normal[1:] & _readable(beat_s, quality)
     fault = np.zeros(len(usable), np.int8)
     if artefacts == "lipponen" and len(usable) >= 3:
-        beat_s, usable, fault = _mend_beats(beat_s, usable)
+        beat_s, usable, fault = _correct_beats(beat_s, usable)
     rr_ms = _intervals_ms(beat_s)
     usable &= rr_ms <= LONGEST_RR_MS
     estimated = np.isin(fault, _ESTIMATED)
@@ -118,7 +126,7 @@ def rr_series(
     elif artefacts == "krauss":
         _hold_last(rr_ms, fault, usable)
     elif artefacts != "none" and len(rr_ms):
-        rule = rules.off_by_20_pct if artefacts == "20pct" else rules.beyond_5_mad
+        rule = off_by_20_pct if artefacts == "20pct" else beyond_5_mad
         fault[usable & rule(rr_ms)] = Fault.REJECTED
     usable &= ~np.isin(fault, (Fault.REJECTED, Fault.LONG))
     return RrSeries(beat_s[:-1], beat_s[1:], rr_ms, usable, usable & (fault > 0), usable & estimated, fault)
@@ -164,13 +172,13 @@ def _readable(beat_s: Floats, quality: Track | None) -> Mask:
     return readable
 
 
-def _mend_beats(beat_s: Floats, usable: Mask) -> tuple[Floats, Mask, NDArray[np.int8]]:
+def _correct_beats(beat_s: Floats, usable: Mask) -> tuple[Floats, Mask, NDArray[np.int8]]:
     """Takes extra beats out and puts missed ones in."""
-    extra = rules.extra_beats(_intervals_ms(beat_s), usable)
+    extra = extra_beats(_intervals_ms(beat_s), usable)
     merged = np.append(False, extra[:-1])[~extra]
     beat_s, usable = beat_s[np.append(True, ~extra)], usable[~extra]
     rr_ms = _intervals_ms(beat_s)
-    fault, median_ms = rules.lipponen_faults(rr_ms)
+    fault, median_ms = lipponen_faults(rr_ms)
     fault[merged & (fault == 0)] = Fault.EXTRA
     fault[~usable] = Fault.NONE
     fault[(fault == Fault.MISSED) & (median_ms > LONGEST_RR_MS / 1.5)] = Fault.LONG
@@ -190,7 +198,7 @@ def _interpolate(rr_ms: Floats, fault: NDArray[np.int8], sound: Mask) -> None:
 
 
 def _hold_last(rr_ms: Floats, fault: NDArray[np.int8], usable: Mask) -> None:
-    wrong = usable & rules.outside_krauss_range(rr_ms)
+    wrong = usable & outside_krauss_range(rr_ms)
     last = np.maximum.accumulate(np.where(usable & ~wrong, np.arange(len(rr_ms)), -1))[wrong]
     fault[wrong] = np.where(last < 0, Fault.REJECTED, Fault.REPLACED)
     rr_ms[wrong] = np.where(last < 0, rr_ms[wrong], rr_ms[last])

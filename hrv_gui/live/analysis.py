@@ -12,7 +12,7 @@ from hrv_gui.live.heart import Heart
 from hrv_gui.live.movement import STEP_S, WINDOW_S, Movement, RunPlugin
 from hrv_gui.live.sources import Packet, Stream
 from hrv_gui.model import Floats, HrvGuiError, InputError, Track
-from hrv_gui.model.track import joined
+from hrv_gui.model.track import concatenate_tracks
 
 __all__ = ["LiveAnalysis", "RunPlugin", "Update"]
 
@@ -151,7 +151,9 @@ class LiveAnalysis:
         latest = self._heart.latest | self._notes | (self._movement.latest if self._movement else {})
         if self._pulse:
             latest["hr_bpm"] = self._heart.rate_bpm(max(self._reached_s[self._pulse], self._overdue_s))
-        return Update({name: joined(*each) if each[1:] else each[0] for name, each in parts.items()}, latest)
+        return Update(
+            {name: concatenate_tracks(*each) if each[1:] else each[0] for name, each in parts.items()}, latest
+        )
 
 
 def _in_order(packet: Packet, reached_s: float) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ import numpy as np
 from hrv_gui.live.analysis import LiveAnalysis, Update
 from hrv_gui.live.sources import Packet, Stream
 from hrv_gui.model import Sensor, Track
-from hrv_gui.model.track import joined
+from hrv_gui.model.track import concatenate_tracks
 from hrv_gui.plugin.discovery import PluginInfo
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.store.growing import GrowingSignals
@@ -52,7 +52,7 @@ class Analyst(threading.Thread):
         """The rows of each result since the last call."""
         with self._rows_lock:
             rows, self._rows = self._rows, {}
-        return [joined(*parts) for parts in rows.values()]
+        return [concatenate_tracks(*parts) for parts in rows.values()]
 
     def run(self) -> None:
         try:

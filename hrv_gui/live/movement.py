@@ -9,7 +9,7 @@ import numpy as np
 
 from hrv_gui.live.sources import Stream
 from hrv_gui.model import Channel, Floats, HrvGuiError, Sensor, Track
-from hrv_gui.model.track import joined
+from hrv_gui.model.track import concatenate_tracks
 from hrv_gui.signals.resampling import step_means, step_of
 
 RunPlugin = Callable[[str, dict[str, Any], tuple[Sensor, ...], dict[str, Track]], list[Track]]
@@ -84,8 +84,8 @@ class Movement:
                 "postures", "intervals", self._final_s, end_s - self._final_s, self.postures.label[-1]
             )
             new = _clipped(held, self._final_s, final_s)
-            self.postures = merge_adjacent_rows(joined(self._final, held))
-            self._final, self._final_s = merge_adjacent_rows(joined(self._final, new)), final_s
+            self.postures = merge_adjacent_rows(concatenate_tracks(self._final, held))
+            self._final, self._final_s = merge_adjacent_rows(concatenate_tracks(self._final, new)), final_s
             return [new]
         self._ran_s = end_s
         sensors, tracks = self._inputs(start_s, end_s)
@@ -104,9 +104,11 @@ class Movement:
             return []
         ups, postures = self._new(ups, from_s, final_s), found["postures"]
         new = _clipped(postures, from_s, final_s)
-        self.postures = merge_adjacent_rows(joined(self._final, _clipped(postures, from_s, end_s)))
+        self.postures = merge_adjacent_rows(
+            concatenate_tracks(self._final, _clipped(postures, from_s, end_s))
+        )
         self._final, self._final_s = (
-            merge_adjacent_rows(joined(self._final, new)),
+            merge_adjacent_rows(concatenate_tracks(self._final, new)),
             max(final_s, self._final_s),
         )
         if len(postures) and postures.end[-1] > end_s - STEP_S:

@@ -11,7 +11,7 @@ from hrv_gui.live.movement import merge_adjacent_rows
 from hrv_gui.model import Project, Run, SaveError, Track
 from hrv_gui.model.changes import Change, RowChange
 from hrv_gui.model.project import timestamp
-from hrv_gui.model.track import joined
+from hrv_gui.model.track import concatenate_tracks
 from hrv_gui.store.protocol_labels import PROTOCOL, adopt
 
 LIVE = "live"
@@ -35,7 +35,7 @@ class LiveTracks:
         for rows in new_rows:
             name = f"{rows.name}@{LIVE}"
             old, shown = self._results.get(name), self._project.tracks.get(name)
-            whole = rows.replace(name=name, run=self._run) if old is None else joined(old, rows)
+            whole = rows.replace(name=name, run=self._run) if old is None else concatenate_tracks(old, rows)
             is_appended = old is not None and shown is old
             if whole.meaning == "postures":
                 whole, is_appended = merge_adjacent_rows(whole), False

@@ -13,7 +13,7 @@ from hrv_gui.model.project import Project
 from hrv_gui.model.recording import Clock
 from hrv_gui.model.roles import COPIED_FROM, ROLES, WITHOUT_ROLES, Role, role_key
 from hrv_gui.model.scheme import Scheme
-from hrv_gui.model.track import Track, joined
+from hrv_gui.model.track import Track, concatenate_tracks
 
 SHORTEST_S = 0.001
 TOUCHING_S = 1e-6
@@ -93,7 +93,7 @@ def confirm_span(track: Track, start_s: float, end_s: float) -> RowChange:
     covered = track.take(rows)
     onset, end = np.maximum(covered.onset, start_s), np.minimum(covered.end, end_s)
     within = _confirmed(covered.replace(onset=onset, duration=end - onset))
-    return RowChange.of(track, rows, joined(within, *_outside(covered, start_s, end_s)))
+    return RowChange.of(track, rows, concatenate_tracks(within, *_outside(covered, start_s, end_s)))
 
 
 def delete(track: Track, rows: ArrayLike) -> RowChange:
@@ -175,7 +175,7 @@ def _placed(track: Track, new: Track, instead_of: ArrayLike = ()) -> RowChange:
         return RowChange.of(track, replaced, new)
     start_s, end_s = new.onset[0], new.end[0]
     covered_at = np.setdiff1d(track.between(start_s + TOUCHING_S, end_s - TOUCHING_S), replaced)
-    pieces = joined(new, *_outside(track.take(covered_at), start_s, end_s))
+    pieces = concatenate_tracks(new, *_outside(track.take(covered_at), start_s, end_s))
     return RowChange.of(track, np.union1d(covered_at, replaced), pieces)
 
 

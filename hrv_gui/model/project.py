@@ -13,19 +13,6 @@ from hrv_gui.model.edit_rules import follow_ups
 from hrv_gui.model.errors import InputError
 from hrv_gui.model.history import History, Step
 from hrv_gui.model.recording import Clock, Recording, Sensor, Source
-from hrv_gui.model.roles import (  # noqa: F401
-    CONSENSUS,
-    COPIED_FROM,
-    MERGED,
-    RATER,
-    REVIEW,
-    ROLES,
-    WITHOUT_ROLES,
-    Choice,
-    Role,
-    choose,
-    role_key,
-)
 from hrv_gui.model.track import Track
 from hrv_gui.model.track_set import TrackSet
 

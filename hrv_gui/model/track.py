@@ -200,7 +200,7 @@ class Track:
         )
 
 
-def joined(first: Track, *others: Track) -> Track:
+def concatenate_tracks(first: Track, *others: Track) -> Track:
     """The rows of tracks with the same columns, under the first one's name."""
     parts = (first, *others)
     return first.replace(

@@ -154,7 +154,7 @@ def _judge_movement(seen: _Seen, how: str, duration_s: float) -> CalibrationQual
         ("In one plane", f"{100 / (1 + off_share**2):.1f} % ({off_deg:.1f}° off)"),
         ("Jolts", f"{seen.jolt_g:.3f} g"),
     ]
-    return CalibrationQuality(measures, warnings, _thinned(in_plane), _thinned(off_plane))
+    return CalibrationQuality(measures, warnings, _decimate(in_plane), _decimate(off_plane))
 
 
 def _judge_standing(sensors: list[_Seen], duration_s: float) -> CalibrationQuality:
@@ -171,7 +171,7 @@ def _judge_standing(sensors: list[_Seen], duration_s: float) -> CalibrationQuali
     if not sways:
         return CalibrationQuality(measures, warnings)
     in_plane, off_plane = _in_fitted_plane(max(sways, key=lambda pair: pair[0])[1].directions)
-    return CalibrationQuality(measures, warnings, _thinned(in_plane), _thinned(off_plane))
+    return CalibrationQuality(measures, warnings, _decimate(in_plane), _decimate(off_plane))
 
 
 def _sway_deg(directions: Floats) -> float:
@@ -191,5 +191,5 @@ def _in_fitted_plane(directions: Floats) -> tuple[Floats, Floats]:
     return np.column_stack([sense * flat.imag, flat.real]), directions @ normal
 
 
-def _thinned(points: Floats) -> Floats:
+def _decimate(points: Floats) -> Floats:
     return points[:: math.ceil(len(points) / _MOST_POINTS)]

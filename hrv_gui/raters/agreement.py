@@ -17,7 +17,8 @@ from hrv_gui.evaluation.wording import format_number, format_score
 from hrv_gui.model import Floats, InputError, Project, Scheme, Track, default_scheme
 from hrv_gui.model.roles import CONSENSUS, MERGED, RATER, choose
 from hrv_gui.raters.votes import Votes
-from hrv_gui.signals.spans import NOTHING, Indices, extent, flattened
+from hrv_gui.signals import Indices
+from hrv_gui.signals.spans import NOTHING, disjoint_spans, extent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -232,7 +233,7 @@ def _boundary_offsets(
     one: Track, other: Track, classes: tuple[str, ...], window_s: float
 ) -> tuple[Floats, int]:
     """An edge between two labels is one boundary. Where both begin or both stop labelling there is none."""
-    sides = [flattened(each, numbered(each, names_of(each, {}), classes)) for each in (one, other)]
+    sides = [disjoint_spans(each, numbered(each, names_of(each, {}), classes)) for each in (one, other)]
     paired: set[tuple[float, float]] = set()
     for code in range(len(classes)):
         for edge in (0, 1):

@@ -9,7 +9,7 @@ from hrv_gui.evaluation.classes import in_order, names_of, numbered
 from hrv_gui.evaluation.matching import closest_pairs
 from hrv_gui.model import Floats, Scheme, Track
 from hrv_gui.signals import Indices
-from hrv_gui.signals.spans import NOTHING, Scope, class_at, extent, flattened, middles
+from hrv_gui.signals.spans import NOTHING, Scope, class_at, disjoint_spans, extent, middles
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Votes:
 
 
 def _of_intervals(tracks: Sequence[Track], codes: Sequence[Indices], classes: tuple[str, ...]) -> Votes:
-    edges = [edge for pair in zip(tracks, codes, strict=True) for edge in flattened(*pair)[:2]]
+    edges = [edge for pair in zip(tracks, codes, strict=True) for edge in disjoint_spans(*pair)[:2]]
     starts, ends = Scope.of(extent(*tracks), 0, ()).cut(*edges)
     said = np.column_stack([class_at((starts + ends) / 2, *pair) for pair in zip(tracks, codes, strict=True)])
     kept = (said != NOTHING).any(axis=1)

@@ -79,7 +79,7 @@ def merge_adjacent_spans(
     return starts_s[first], ends_s[last], classes[first]
 
 
-def flattened(track: Track, classes: Indices) -> tuple[Floats, Floats, Indices]:
+def disjoint_spans(track: Track, classes: Indices) -> tuple[Floats, Floats, Indices]:
     """The track as intervals that do not overlap, each as long as its class lasts."""
     starts, ends = Scope.of(extent(track), 0, ()).cut(track.onset, track.end)
     found = class_at((starts + ends) / 2, track, classes)

@@ -15,7 +15,8 @@ from hrv_gui.model.changes import Change, TrackChange
 from hrv_gui.model.project import timestamp
 from hrv_gui.model.roles import choose
 from hrv_gui.plugin.discovery import PluginInfo
-from hrv_gui.plugin.runner import Runner, Span
+from hrv_gui.plugin.runner import Runner
+from hrv_gui.signals import Span
 
 if TYPE_CHECKING:
     import pandas as pd

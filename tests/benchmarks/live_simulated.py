@@ -12,7 +12,7 @@ from live_beats import errors
 
 from hrv_gui.live.analysis import LiveAnalysis
 from hrv_gui.live.sources import Replay
-from hrv_gui.model.track import joined
+from hrv_gui.model.track import concatenate_tracks
 from hrv_gui.plugin import Inputs, Track
 from hrv_gui.simulate import simulate
 from hrv_gui_plugins.orthostatic.plugins import ORTHOSTATIC
@@ -34,7 +34,7 @@ def replayed(project):
         updates += [analysis.push(packet).tracks for packet in source.pull(1)]
     updates.append(analysis.finish().tracks)
     names = {name for update in updates for name in update}
-    return {name: joined(*(each[name] for each in updates if name in each)) for name in names}
+    return {name: concatenate_tracks(*(each[name] for each in updates if name in each)) for name in names}
 
 
 def postures_at(track, times_s):

@@ -12,7 +12,7 @@ from hrv_gui.live.analysis import LiveAnalysis
 from hrv_gui.live.movement import merge_adjacent_rows
 from hrv_gui.live.sources import Packet, Replay, Stream
 from hrv_gui.model import PluginError, Track
-from hrv_gui.model.track import joined
+from hrv_gui.model.track import concatenate_tracks
 from hrv_gui.plugin import Inputs
 from hrv_gui.simulate import simulate
 from hrv_gui_plugins.hrv.plugins import HRV
@@ -56,7 +56,8 @@ def analyse(packets, calibration=None, runner=run_plugin):
     updates.append((math.inf, analysis.finish()))
     names = {name for _, update in updates for name in update.tracks}
     return {
-        name: joined(*(each.tracks[name] for _, each in updates if name in each.tracks)) for name in names
+        name: concatenate_tracks(*(each.tracks[name] for _, each in updates if name in each.tracks))
+        for name in names
     }, updates
 
 

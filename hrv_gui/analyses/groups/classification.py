@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hrv_gui.analyses.groups.rows import GroupRows, Indices
+from hrv_gui.analyses.groups.rows import GroupRows
 from hrv_gui.analyses.groups.tree import Node, grow, held_out, nodes_of
 from hrv_gui.evaluation.limits import exact_limits
 from hrv_gui.model import InputError, Progress
+from hrv_gui.signals import Indices
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,7 +3,7 @@
 import argparse
 
 from hrv_gui import __version__
-from hrv_gui.cli.arguments import live, raters, recordings, studies, video
+from hrv_gui.cli.arguments import recordings, studies
 
 
 def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
@@ -21,6 +21,12 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
         added.set_defaults(handler=handler)
         return added
 
-    for module in (recordings, studies, raters, video, live):
-        module.add(command)
+    for add in (
+        recordings.add,
+        studies.add,
+        recordings.add_raters,
+        recordings.add_video,
+        recordings.add_live,
+    ):
+        add(command)
     return parser, dict(commands.choices)

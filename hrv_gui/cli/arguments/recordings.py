@@ -1,5 +1,6 @@
 """The commands on one recording."""
 
+from argparse import ArgumentParser
 from pathlib import Path
 
 from hrv_gui.cli.arguments.common import Command, as_json, out, pairs, reading, scoring
@@ -114,3 +115,73 @@ def add(command: Command) -> None:
     report.add_argument("--figure-format", choices=("svg", "pdf", "png"), default="svg")
     report.add_argument("--rows", choices=("person", "event"), help="what a row of a CSV file is")
     scoring(report)
+
+
+def add_raters(command: Command) -> None:
+    def on_project(name: str, summary: str) -> ArgumentParser:
+        added = command(name, f"raters:{name}", summary)
+        added.add_argument("project", type=Path, metavar="PROJECT")
+        return added
+
+    send = on_project("send", "write your labels to a file for another rater")
+    out(send, "FILE", "a name ending in .hrvlabels")
+
+    merge = on_project("merge", "add other raters' labels to a project")
+    merge.add_argument("files", nargs="+", type=Path, metavar="FILE")
+
+    agreement = command("agreement", "raters:agreement", "measure how well raters agree")
+    reading(agreement)
+    as_json(agreement)
+
+    consensus = on_project("consensus", "settle the raters' disputes by majority")
+    consensus.add_argument("--ties", metavar="RATER", help="whose label counts where there is no majority")
+
+    for each in (send, merge, consensus):
+        each.add_argument("--rater", metavar="NAME", help="your name, in place of the remembered one")
+    for each in (agreement, consensus):
+        each.add_argument("--meaning", metavar="NAME", help="such as postures; by default all")
+        scoring(each)
+
+    as_json(on_project("history", "list who changed what, and when"))
+
+
+def add_video(command: Command) -> None:
+    video = command("video", "video:video", "list, attach and align videos, or save a frame")
+    video.add_argument("project", type=Path, metavar="PROJECT")
+    video.add_argument("--attach", type=Path, metavar="FILE", help="a new video, or one that has moved")
+    video.add_argument("--offset", type=float, metavar="S", help="the recording's time at the first frame")
+    video.add_argument("--name", metavar="NAME", help="which of several videos to align or show")
+    video.add_argument("--remove", metavar="NAME", help="forget a video; its file stays")
+    video.add_argument("--frame", type=float, metavar="TIME", help="seconds of the recording")
+    out(video, "PNG", "where to save that frame", required=False)
+    as_json(video)
+
+
+def add_live(command: Command) -> None:
+    live = command("live", "live:record", "record and analyse signals as they arrive")
+    source = live.add_mutually_exclusive_group(required=True)
+    source.add_argument("--replay", nargs="+", type=Path, metavar="PATH", help="play a recording as if live")
+    source.add_argument(
+        "--lsl",
+        nargs="?",
+        const="",
+        metavar="NAME",
+        help="Lab Streaming Layer: all streams, or those so named",
+    )
+    live.add_argument("--speed", type=float, metavar="N", help="replay at N times real time")
+    live.add_argument(
+        "--lsl-network",
+        action="store_true",
+        help="look for streams on the local network, not just this computer",
+    )
+    out(live, "NAME.hrv", "the new project (by default, a dated one in your projects folder)", required=False)
+    live.add_argument(
+        "--protocol",
+        nargs="?",
+        const="",
+        metavar="FILE",
+        help="prompt and label: the standard steps, or a file's",
+    )
+    live.add_argument("--duration", type=float, metavar="S", help="finish after S seconds of signal")
+    live.add_argument("--no-window", action="store_true", help="print instead of opening the window")
+    reading(live, count="")

@@ -1,16 +1,15 @@
 """Plugins in the order to run them, with their settings, and the file that keeps them."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
-from hrv_gui.files import write_whole
+from hrv_gui.files.versioned import VersionedJson
 from hrv_gui.model import InputError, Progress, no_progress
 from hrv_gui.plugin.runner import Runner
 
-_KEY = "hrv_gui_chain"
-_MAX_BYTES = 1 << 20
+_FILE = VersionedJson("hrv_gui_chain", "chain", "a chain of plugins")
 
 
 @dataclass(frozen=True)
@@ -52,23 +51,14 @@ class Chain:
         return Chain(tuple(Step(info.name, info.resolve(given), info.version) for info, given in found))
 
     def save(self, path: str | Path) -> None:
-        text = json.dumps({_KEY: 1, "steps": [asdict(step) for step in self.steps]}, indent=1)
-        write_whole(Path(path), f"{text}\n".encode())
+        _FILE.save(path, {"steps": [asdict(step) for step in self.steps]})
 
     @classmethod
     def load(cls, path: str | Path) -> "Chain":
-        try:
-            with Path(path).open("rb") as stream:
-                data = json.loads(stream.read(_MAX_BYTES))
-            if data[_KEY] != 1:
-                raise InputError("this chain needs a newer hrv-gui")
+        def parse(data: Any) -> Chain:
             steps = tuple(Step(**each) for each in data["steps"])
             if not all(isinstance(s.plugin, str) and isinstance(s.parameters, dict) for s in steps):
                 raise InputError("each step needs a plugin's name, and its parameters by name")
             return cls(steps)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from error
-        except OSError as error:
-            raise InputError(f"{path}: the chain cannot be read: {error.strerror}") from error
-        except (ValueError, TypeError, KeyError, RecursionError) as error:
-            raise InputError(f"{path}: not a chain of plugins ({type(error).__name__}: {error})") from error
+
+        return _FILE.load(path, parse)

@@ -19,9 +19,9 @@ from hrv_gui.study.evaluation.sums import (
     Estimate,
     Layout,
     RecordingScore,
+    bootstrap_sums,
     headline,
     is_rate,
-    resampled,
 )
 
 if TYPE_CHECKING:
@@ -185,7 +185,7 @@ def pool(name: str, recordings: Sequence[RecordingScore], notes: Sequence[str] =
     """Add up one or more recordings of one meaning and kind."""
     layout = layout_of(recordings)
     people, sums = layout.by_person(recordings)
-    total, draws = sums.sum(axis=0), resampled(sums)
+    total, draws = sums.sum(axis=0), bootstrap_sums(sums)
     drawn, drawn_classes = list(map(layout.scores, draws)), list(map(layout.class_scores, draws))
     own: dict[str, list[RecordingScore]] = {person: [] for person in people}
     for each in recordings:
@@ -237,7 +237,7 @@ def paired_difference(first: PooledResult, second: PooledResult) -> PairedDiffer
         taken = layout.scores(other)
         return {name: value - taken[name] for name, value in layout.scores(one).items() if is_rate(name)}
 
-    drawn = list(map(minus, resampled(ones), resampled(others)))
+    drawn = list(map(minus, bootstrap_sums(ones), bootstrap_sums(others)))
     leads = [each[first.headline] for each in map(minus, ones, others)]
     better, worse = sum(lead > TIE for lead in leads), sum(lead < -TIE for lead in leads)
     return PairedDifference(

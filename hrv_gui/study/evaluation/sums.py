@@ -175,7 +175,7 @@ class Layout:
         return np.append(matrix, [count, count * error, count * bias, (count - 1) * sd**2 + count * bias**2])
 
 
-def resampled(sums: Floats) -> list[Floats]:
+def bootstrap_sums(sums: Floats) -> list[Floats]:
     """Totals of as many people as there are, drawn with replacement: the same draws on every call."""
     people, random = len(sums), np.random.default_rng(_SEED)
     if people < 2:

@@ -16,7 +16,7 @@ from hrv_gui.study.evaluation.scoring import NO_REFERENCE, REFERENCES, not_impor
 from hrv_gui.study.evaluation.sums import RecordingScore
 from hrv_gui.study.evaluation.sweep_result import Sweep, choose
 from hrv_gui.study.members import Study
-from hrv_gui.workflow.parallel.threads import for_each
+from hrv_gui.workflow.parallel.processes import for_each
 from hrv_gui.workflow.running import compute
 
 
@@ -65,7 +65,7 @@ def sweep(
     scored: dict[Value, list[RecordingScore]] = {value: [] for value in tried}
     excluded = not_imported(study)
     progress(0.0, f"Trying {len(tried)} values")
-    with closing(for_each(list(members), with_each_value)) as outcomes:  # type: ignore[type-var]
+    with closing(for_each(list(members), with_each_value)) as outcomes:
         for done, (member, outcome) in enumerate(zip(study.members, outcomes, strict=True), 1):
             progress(done / len(members), f"Tried {member.name}")
             if isinstance(outcome, HrvGuiError):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from hrv_gui.model import InputError, Track, edits
 from hrv_gui.model.changes import RowChange
-from hrv_gui.model.track import joined
+from hrv_gui.model.track import concatenate_tracks
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.time_text import duration_text
 from hrv_gui.ui.widgets import FormDialog
@@ -156,7 +156,7 @@ class Labelling:
             if not restored:
                 return change
             rest = underneath.replace(onset=cursor_s, duration=rest_s)
-            return RowChange.of(target, [row], joined(change.added, rest))
+            return RowChange.of(target, [row], concatenate_tracks(change.added, rest))
 
         ended = session.edit_rows(track, "End label", make) is not None
         if ended and begun != row and rest_s > edits.SHORTEST_S and not session.finish_live:

@@ -1,1 +1,1 @@
-"""Work on many recordings at once: on threads, on local processes, or on a Dask cluster."""
+"""Work on many recordings at once: on this computer, or on a Dask cluster."""

@@ -106,7 +106,9 @@ def _beats(inputs: Inputs, settings: BeatsSettings) -> list[Track]:
     ]
 
 
-def _published(inputs: Inputs, lead: str, detect: Callable[[Floats, float], Floats]) -> list[Track]:
+def _run_published_detector(
+    inputs: Inputs, lead: str, detect: Callable[[Floats, float], Floats]
+) -> list[Track]:
     from hrv_gui.signals.spans import in_union
 
     from .chunks import chunks_of, is_first
@@ -127,13 +129,13 @@ def _published(inputs: Inputs, lead: str, detect: Callable[[Floats, float], Floa
 def _pan_tompkins(inputs: Inputs, settings: LeadSettings) -> list[Track]:
     from .pan_tompkins import detect_pan_tompkins
 
-    return _published(inputs, settings.lead, detect_pan_tompkins)
+    return _run_published_detector(inputs, settings.lead, detect_pan_tompkins)
 
 
 def _hamilton(inputs: Inputs, settings: LeadSettings) -> list[Track]:
     from .hamilton import detect_hamilton
 
-    return _published(inputs, settings.lead, detect_hamilton)
+    return _run_published_detector(inputs, settings.lead, detect_hamilton)
 
 
 def _fine_timing(inputs: Inputs, settings: TimingSettings) -> list[Track]:

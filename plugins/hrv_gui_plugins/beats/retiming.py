@@ -27,7 +27,7 @@ def retimed(
         rows = rows[~in_union(beat_s[rows], union(chunk.gaps_s() + np.array([-0.05, 0.05])))]
         if len(rows) and not np.isnan(chunk.ecg).all():
             old_s = beat_s[rows] - chunk.start_s
-            fine_s = _published(chunk, old_s) if as_published else _aligned(chunk, old_s, aligner)
+            fine_s = _steepest_fall_times(chunk, old_s) if as_published else _aligned(chunk, old_s, aligner)
             own = chunk.owns(beat_s[rows]) & np.isfinite(fine_s)
             new_s[rows[own]] = np.clip(chunk.start_s + fine_s[own], chunk.start_s, chunk.end_s)
     # Two marks on one complex must not become one time: the one that would move further stays.
@@ -37,7 +37,7 @@ def retimed(
     return new_s
 
 
-def _published(chunk: Chunk, beat_s: Floats) -> Floats:
+def _steepest_fall_times(chunk: Chunk, beat_s: Floats) -> Floats:
     nearest = np.minimum(np.round(beat_s * chunk.rate_hz).astype(np.int64), len(chunk.ecg) - 1)
     return steepest_fall(chunk.ecg, chunk.rate_hz, nearest) / chunk.rate_hz
 

@@ -52,7 +52,7 @@ def follow_body(sensors: Mapping[Part, Frames], calibration: Calibration) -> Bod
     mountings, directions, totals = {}, {}, {}
     for part in (Part.THIGH, Part.TRUNK):
         if part in sensors:
-            mounting = find_mounting(sensors[part], steps, standing, references, _handled(sensors, part))
+            mounting = find_mounting(sensors[part], steps, standing, references, _when_handled(sensors, part))
             if mounting.spans:
                 mountings[part], directions[part] = mounting, sensors[part].steady_direction()
                 totals[part] = angle_deg(directions[part], mounting.up)
@@ -72,7 +72,7 @@ def follow_body(sensors: Mapping[Part, Frames], calibration: Calibration) -> Bod
     return Body(tilts, mountings, steps, upright)
 
 
-def _handled(sensors: Mapping[Part, Frames], part: Part) -> Mask:
+def _when_handled(sensors: Mapping[Part, Frames], part: Part) -> Mask:
     """Where the sensor was off the body for a while, or turned under a resting trunk."""
     handled = drop_short_runs(~sensors[part].present, frames_in(5))
     if part is Part.THIGH and Part.TRUNK in sensors:

@@ -51,7 +51,7 @@ def detect_postures(inputs: Inputs, settings: PostureSettings) -> list[Output]:
     )
     lanes = [
         Channel.regular(
-            f"{part.value}_tilt", "angle", "deg", _signed(body, part), 1 / FRAME_S, start_s + FRAME_S / 2
+            f"{part.value}_tilt", "angle", "deg", _signed_tilt(body, part), 1 / FRAME_S, start_s + FRAME_S / 2
         )
         for part in Part
         if part in body.tilts
@@ -87,14 +87,14 @@ def _worn(chosen: dict[Part, Motion], settings: PostureSettings, notes: list[str
     for part, frames in sensors.items():
         off = wear.unworn(sensors, part, settings.unworn_min)
         if part is Part.THIGH and Part.TRUNK in sensors:
-            off |= wear.carried(frames, sensors[Part.TRUNK])
+            off |= wear.carried_by_hand(frames, sensors[Part.TRUNK])
         if off.any():
             notes.append(
                 f"{chosen[part].sensor.name} seems not to be on the {part.value} for "
                 f"{off.sum() * FRAME_S / 60:.1f} min; postures that need it are left out there. "
                 "If it was worn, check that the sensors' clocks agree."
             )
-        worn[part] = wear.without(frames, off)
+        worn[part] = wear.blank_frames(frames, off)
     return worn
 
 
@@ -136,7 +136,7 @@ def _add_stairs(codes: Codes, inputs: Inputs, start_s: float, min_height_m: floa
             mark_stairs(codes, start, stop)
 
 
-def _signed(body: Body, part: Part) -> AnyFloats:
+def _signed_tilt(body: Body, part: Part) -> AnyFloats:
     """The tilt as seen from the side. Lying on one's side shows like lying on the back."""
     tilt = body.tilts[part]
     usual = -1 if part is Part.TRUNK else 1

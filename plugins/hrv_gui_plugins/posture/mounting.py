@@ -83,13 +83,15 @@ def _anchors(frames: Frames, steps: Mask, references: list[FrameRange]) -> list[
 
 def _placements(anchors: list[_Anchor]) -> list[list[_Anchor]]:
     """Group the anchors by the way that the sensor sat; a few odd steps are no new placement."""
-    groups = _grouped(anchors)
+    groups = _group_anchors(anchors)
     evidence = [sum(np.inf if a.labelled else a.stop - a.start for a in group) for group in groups]
     enough = min(frames_in(_CONVINCING_S), max(evidence, default=0))
-    return _grouped([a for group, e in zip(groups, evidence, strict=True) if e >= enough for a in group])
+    return _group_anchors(
+        [a for group, e in zip(groups, evidence, strict=True) if e >= enough for a in group]
+    )
 
 
-def _grouped(anchors: list[_Anchor]) -> list[list[_Anchor]]:
+def _group_anchors(anchors: list[_Anchor]) -> list[list[_Anchor]]:
     groups: list[list[_Anchor]] = []
     total = np.zeros(3)
     same_way = np.cos(np.radians(_SAME_WAY_DEG))
@@ -119,12 +121,12 @@ def _up(anchors: list[_Anchor], frames: AnyFloats, direction: AnyFloats, standin
     """Follow the standing direction through one placement, as straps slip and pockets sag."""
     middles = np.array([(a.start + a.stop) / 2 for a in anchors])
     directions = np.array([a.direction for a in anchors])
-    rough = _followed(frames, middles, directions, round(_FOLLOWED_S / _PIECE_S))
+    rough = _interpolate_direction(frames, middles, directions, round(_FOLLOWED_S / _PIECE_S))
     # People lean into a walk and carry the thigh forward, so quiet standing is the better zero.
     quiet = standing & (angle_deg(direction, rough) < _NEAR_WALKING_DEG)
     up = rough
     if quiet.sum() >= frames_in(2):
-        up = _followed(frames, frames[quiet], direction[quiet], frames_in(_FOLLOWED_S))
+        up = _interpolate_direction(frames, frames[quiet], direction[quiet], frames_in(_FOLLOWED_S))
         up = np.where((angle_deg(up, rough) < _NEAR_WALKING_DEG)[:, None], up, rough)
 
     labelled = [a for a in anchors if a.labelled]
@@ -137,6 +139,6 @@ def _up(anchors: list[_Anchor], frames: AnyFloats, direction: AnyFloats, standin
     return up
 
 
-def _followed(frames: AnyFloats, known_at: AnyFloats, known: AnyFloats, width: int) -> AnyFloats:
+def _interpolate_direction(frames: AnyFloats, known_at: AnyFloats, known: AnyFloats, width: int) -> AnyFloats:
     smooth = moving_mean(known, width | 1)
     return unit(np.column_stack([np.interp(frames, known_at, axis).astype(np.float32) for axis in smooth.T]))

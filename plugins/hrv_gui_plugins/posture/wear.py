@@ -45,7 +45,7 @@ def _as_in(frames: Frames, examples: Mask) -> Mask:
     return (angle_deg(direction, before) < 30) | (angle_deg(direction, after) < 30)
 
 
-def carried(thigh: Frames, trunk: Frames) -> Mask:
+def carried_by_hand(thigh: Frames, trunk: Frames) -> Mask:
     """Walks in which the phone moves clearly less than the trunk: it is in a hand or a bag."""
     # Stricter than other steps, since a vehicle also shakes the trunk more than the thigh.
     striding = (trunk.rhythm > 0.6) & (trunk.bounce_g > 0.1)
@@ -53,7 +53,7 @@ def carried(thigh: Frames, trunk: Frames) -> Mask:
     return drop_short_runs(fill_short_gaps(cushioned, frames_in(2)), frames_in(_LEFT_BEHIND_S))
 
 
-def without(frames: Frames, mask: Mask) -> Frames:
+def blank_frames(frames: Frames, mask: Mask) -> Frames:
     """The frames as if nothing had been recorded where the mask is true."""
     if not mask.any():
         return frames

@@ -74,7 +74,7 @@ def _pitch(inputs: Inputs) -> tuple[Sensor, AnyFloats, AnyFloats]:
     for sensor in phones:
         for channel in sensor.channels:
             if channel.kind in PITCH_KINDS and channel.name.lower().endswith("pitch") and len(channel):
-                return sensor, *_recorded(sensor, channel)
+                return sensor, *_recorded_pitch(sensor, channel)
     if not any(sensor.of_kind("acc") for sensor in phones):
         raise InputError("stand-up-pitch needs a pitch channel or acceleration from a pocket or the thigh")
     start_s, motions = read_motion(Inputs(phones, progress=inputs.progress, notes=inputs.notes))
@@ -83,7 +83,7 @@ def _pitch(inputs: Inputs) -> tuple[Sensor, AnyFloats, AnyFloats]:
     return motions[0].sensor, times_s, np.degrees(np.arcsin(np.clip(-gravity_g[:, 1], -1, 1)))
 
 
-def _recorded(sensor: Sensor, channel: Channel) -> tuple[AnyFloats, AnyFloats]:
+def _recorded_pitch(sensor: Sensor, channel: Channel) -> tuple[AnyFloats, AnyFloats]:
     unit = channel.unit.lower()
     if not unit.startswith(("deg", "°", "rad")):
         raise InputError(f"{sensor.name}: the unit of {channel.name} is not known; set it to deg or rad")
