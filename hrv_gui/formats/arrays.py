@@ -20,9 +20,10 @@ from hrv_gui.formats.inner_tables import (
     read_tables,
 )
 from hrv_gui.formats.labels import meaning_in_name
-from hrv_gui.formats.names import kind_in_name, split_unit, words
+from hrv_gui.formats.names import kind_in_name, split_unit, tells_of_samples, words
 from hrv_gui.formats.readers.table.layout import MAX_COLUMNS
 from hrv_gui.formats.readers.table.roles import DURATION, END, LABEL, START
+from hrv_gui.signals.kinds import signal_kind
 
 MAX_ARRAYS = 10_000
 _RATE = re.compile(r"fs|sr|sf|s?freq|frequency|(s|sampl(e|ing))?rate|sampl(e|ing)freq(uency)?|hz")
@@ -170,7 +171,7 @@ def _tables(file: InputFile, members: list[Array], near: list[Array]) -> list[tu
 
 
 def _is_wave(array: Array) -> bool:
-    return kind_in_name(split_unit(array.name)[0]) in ("ecg", "acc", "pressure")
+    return tells_of_samples(array.name)
 
 
 def _titles(file: InputFile, array: Array, near: Sequence[Array], may_hold_times: bool) -> list[str]:
@@ -191,7 +192,7 @@ def _titles(file: InputFile, array: Array, near: Sequence[Array], may_hold_times
         kind = kind_in_name(name) or kind_in_name(" ".join(array.group[-1:]))
         first = array.rows(0, 500)[:, 0].astype(float)
         timed = int(bool(kind) and may_hold_times and len(first) > 20 and bool((np.diff(first) > 0).all()))
-        is_triad = kind == "acc" and width - timed == 3
+        is_triad = signal_kind(kind).axes == width - timed == 3
         names = ["time"] * timed + [
             f"{name} {each}" for each in ("xyz" if is_triad else range(1, width - timed + 1))
         ]

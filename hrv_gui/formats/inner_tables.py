@@ -8,7 +8,7 @@ from typing import Any
 
 from hrv_gui.formats.archive import allowed_bytes
 from hrv_gui.formats.contract import HEAD_BYTES, Contents, InputFile, NotData
-from hrv_gui.formats.names import kind_in_name
+from hrv_gui.formats.names import telling_kind
 from hrv_gui.formats.readers import table
 
 Text = Generator[tuple[bytes, float], None, None]
@@ -39,7 +39,7 @@ class _TextView(InputFile):
         super().__init__(outer.path if is_alone else outer.path / name, options, outer.progress)
         self._outer, self._inner = outer, inner
         self._title = outer.path.name if is_alone else f"{outer.path.name}/{name}"
-        own_kind, outer_kind = kind_in_name(name), kind_in_name(outer.stem)
+        own_kind, outer_kind = telling_kind(name), telling_kind(outer.stem)
         if own_kind and outer_kind and own_kind != outer_kind:
             self._stem = name
         else:

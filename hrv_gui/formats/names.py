@@ -2,16 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
-STANDARD_GRAVITY_M_S2 = 9.80665
+from hrv_gui.signals.kinds import ACCELERATION_WORDS, KINDS, OTHER, SignalKind, imported_kinds, signal_kind
+
 COUNTS = "counts"
-# The unit inside a project, and the factor that takes each other unit there.
-UNITS: dict[str, tuple[str, dict[str, float]]] = {
-    "ecg": ("mV", {"mV": 1, "uV": 1e-3, "nV": 1e-6, "V": 1e3}),
-    "acc": ("g", {"g": 1, "mg": 1e-3, "m/s2": 1 / STANDARD_GRAVITY_M_S2}),
-    "pressure": ("hPa", {"hPa": 1, "Pa": 0.01, "kPa": 10, "bar": 1000, "mmHg": 1.333224, "inHg": 33.86389}),
-    "time": ("s", {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60, "h": 3600}),
-}
+SECONDS_IN: dict[str, float] = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60, "h": 3600}
+_UNIT_MARKS = re.compile(r"[\s^()\[\]_/*·.\-−]")
 _SPELLINGS = {
     "mV": "millivolt millivolts",
     "uV": "microvolt microvolts",
@@ -27,32 +24,20 @@ _SPELLINGS = {
     "h": "hour hours",
     "samples": "sample samples",
     COUNTS: "count counts adc adu lsb au",
-    "bpm": "bpm",
-    "deg/s": "degs dps",
-    "rad/s": "rads",
+    "bpm": "beatsmin beatsperminute",
+    "deg/s": "dps °s degsec degreess degreessec degreespersecond",
+    "rad/s": "radsec radianss radianspersecond",
     "deg": "deg degrees",
 }
-_KNOWN_UNITS = {unit.lower(): unit for _, factors in UNITS.values() for unit in factors}
+_KNOWN_UNITS = {unit: unit for unit in SECONDS_IN}
+_KNOWN_UNITS |= {_UNIT_MARKS.sub("", unit.lower()): unit for kind in KINDS.values() for unit in kind.factors}
 _KNOWN_UNITS |= {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 
-_ACC = r"acc|accl|accel\w*|acceleraci\w+|beschleunigung\w*|gsensor"
-_NOT_ACC = re.compile(
-    r"gyr\w*|mag|magn\w+|grav\w*|orient\w*|quat\w*|rot\w*|ang\w+|euler|pos|position|vel\w*|compass|gps|accuracy"
+# Quantities that are easily taken for a kind, as in "angular acceleration".
+_FOREIGN = (
+    r"gyr\w*|mag|magn\w+|grav\w*|orient\w*|quat\w*|rot\w*|ang\w+|euler|pos|position|vel\w*|compass"
+    "|gps|accuracy"
 )
-_NOT_A_WAVE = {
-    "hr",
-    "rate",
-    "rr",
-    "quality",
-    "status",
-    "peak",
-    "peaks",
-    "flag",
-    "contact",
-    "time",
-    "timestamp",
-}
-_SURE_LEAD = re.compile(r"ml(i|ii|iii|[123])|mcl\d?|av[rlf]|iii?|lead(i|ii|iii|v?\d+|av[rlf])")
 _LEAD = re.compile(r"i|v\d?r?|v[xyz]|mv\d|c[mcs]\d+|d[123]|mod\w?v\d|[ae][is]|ll\w?ra|la\w?ra|ll\w?la")
 _RR = re.compile(r"(rr|rri|nn|nni|ibi|interbeat)s?(intervall?[se]?|data|values?|times?)?")
 
@@ -66,7 +51,7 @@ def words(name: str) -> list[str]:
 def known_unit(text: str) -> str:
     """The usual spelling of a unit, or an empty string."""
     folded = unicodedata.normalize("NFKC", text).lower().replace("μ", "u").removeprefix("in ")
-    squeezed = re.sub(r"[\s^()\[\]_/*·.\-−]", "", folded)
+    squeezed = _UNIT_MARKS.sub("", folded)
     is_speed_or_siemens = (squeezed == "ms" and "/" in folded) or text in ("uS", "µS", "μS")
     return "" if is_speed_or_siemens else _KNOWN_UNITS.get(squeezed, "")
 
@@ -74,7 +59,8 @@ def known_unit(text: str) -> str:
 def factor_to_standard(kind: str, unit: str) -> float | None:
     """Also for a multiple, such as `1/64 g` or `0.38 uV`. None if it is no unit of this kind."""
     found = re.fullmatch(r"(?:(\d*\.?\d+(?:e-?\d+)?)(?:/(\d*\.?\d+))?\s*)?(.*)", unit.strip(), re.DOTALL)
-    factor = UNITS[kind][1].get(known_unit(found[3])) if found else None
+    factors = SECONDS_IN if kind == "time" else signal_kind(kind).factors
+    factor = factors.get(known_unit(found[3])) if found else None
     if not found or not factor or not float(found[1] or 1) or not float(found[2] or 1):
         return None
     return factor * float(found[1] or 1) / float(found[2] or 1)
@@ -93,23 +79,44 @@ def split_unit(name: str) -> tuple[str, str]:
 
 
 def kind_in_name(name: str) -> str:
-    """`ecg`, `acc`, `pressure`, `rr`, `other` for what is none of them for sure, or an empty string."""
+    """A kind of signal, `rr`, `other` for what is none of them for sure, or an empty string."""
+    return _kind_among(name, imported_kinds().values())
+
+
+def telling_kind(name: str) -> str:
+    """As `kind_in_name`, but blind to kinds whose words do not show what a whole file holds."""
+    return _kind_among(name, (kind for kind in KINDS.values() if kind.tells_file))
+
+
+def tells_of_samples(name: str) -> bool:
+    """Whether a column or array of this name shows that its file holds sampled signals."""
+    return telling_kind(split_unit(name)[0]) in imported_kinds()
+
+
+def kind_of_stream(stream_type: str, name: str) -> str:
+    """A stream's name is its device's, so it counts for less than its type."""
+    return telling_kind(stream_type) or telling_kind(name) or kind_in_name(stream_type)
+
+
+def _kind_among(name: str, kinds: Iterable[SignalKind]) -> str:
     parts = words(name)
-    if _RR.fullmatch("".join(parts)) or any(_RR.fullmatch(part) for part in parts):
+    spaced, whole = " ".join(parts), "".join(parts)
+    if _RR.fullmatch(whole) or any(_RR.fullmatch(part) for part in parts):
         return "rr"
-    if any(_NOT_ACC.fullmatch(part) for part in parts) and not {"with", "including"} & set(parts):
-        return "other"
-    if {"ecg", "ekg", "electrocardiogram"} & set(parts) or _SURE_LEAD.fullmatch("".join(parts)):
-        return "other" if _NOT_A_WAVE & set(parts) else "ecg"
-    if any(re.fullmatch(rf"[xyz]?(?:{_ACC})[xyz]?|a[xyz]", part) for part in parts) or (
-        len(parts) == 2 and parts[0] == "a" and parts[1] in "xyz"
-    ):
-        return "acc"
-    if any(re.fullmatch(r"press|pressure|airpressure|baro\w*|(luft)?druck|pression", part) for part in parts):
-        return (
-            "other" if {"blood", "arterial", "altitude", "temp", "temperature"} & set(parts) else "pressure"
-        )
-    return ""
+
+    def has(pattern: str, text: str = spaced) -> bool:
+        return bool(pattern and re.search(rf"\b(?:{pattern})\b", text))
+
+    def is_foreign(text: str) -> bool:
+        return has(_FOREIGN, text) and not has("with|including")
+
+    is_ruled_out = is_foreign(spaced)
+    for kind in kinds:
+        if has(kind.words) or (whole and re.fullmatch(kind.whole_names, whole)):
+            if not has(kind.not_with) and not is_foreign(re.sub(rf"\b(?:{kind.words})\b", "", spaced)):
+                return kind.name
+            is_ruled_out = True
+    return OTHER if is_ruled_out else ""
 
 
 def may_be_lead(name: str) -> bool:
@@ -125,6 +132,6 @@ def split_axis(name: str) -> tuple[str, str]:
             r"([xyz])(?:acc|accel|axis)?|(?:acc|accel|acceleration|accelerometer|a|axis)([xyz])", part
         ):
             axis = found[1] or found[2]
-        elif not re.fullmatch(rf"{_ACC}|a|axis", part):
+        elif not re.fullmatch(rf"{ACCELERATION_WORDS}|a|axis", part):
             rest.append(part)
     return " ".join(rest), axis

@@ -77,10 +77,10 @@ def to_number(cell: str, decimal: str) -> float:
 
 
 def to_numbers(cells: Sequence[str], decimal: str) -> Floats:
-    joined = "\n".join(cells)
-    if not re.search(rf"[^0-9eE+\-\n {decimal}]", joined) and joined.count("\n") == len(cells) - 1:
+    lines = "\n".join(cells)
+    if not re.search(rf"[^0-9eE+\-\n {decimal}]", lines) and lines.count("\n") == len(cells) - 1:
         try:
-            numbers = np.array([float(cell or "nan") for cell in joined.replace(",", ".").split("\n")])
+            numbers = np.array([float(cell or "nan") for cell in lines.replace(",", ".").split("\n")])
             return np.where(np.isinf(numbers), np.nan, numbers)
         except ValueError:
             pass

@@ -15,7 +15,9 @@ from typing import Any
 
 from hrv_gui.files import write_whole
 from hrv_gui.model import SITES, InputError
+from hrv_gui.signals.kinds import OTHER, imported_kinds
 
+_KIND_CHOICES = (*imported_kinds(), "rr", "label", OTHER, "ignore")
 OPTION_HELP: dict[str, str] = {
     "rate_hz": "samples a second, for a file with no time column or with times counted in samples",
     "time_column": "the name or number (from 1) of the column of times, or none",
@@ -23,7 +25,7 @@ OPTION_HELP: dict[str, str] = {
     "time_zone": "where local times were taken, such as Europe/Berlin, UTC or +01:00",
     "start_time": "the clock time at 0 s of a file that has no clock times, such as 2024-05-17 09:30:00",
     "day_first": "yes if 01/02/2024 is 1 February, no if it is 2 January",
-    "kind": "what the columns hold: ecg, acc, pressure, rr, label, other or ignore; kind.COLUMN for one",
+    "kind": f"what the columns hold: {', '.join(_KIND_CHOICES[:-1])} or ignore; kind.COLUMN for one",
     "unit": "the unit of the values, such as uV, m/s2, hPa, ms or counts; unit.COLUMN or unit.KIND for some",
     "site": "where the sensor was worn: trunk, thigh or none; site.SENSOR for one of several",
     "meaning": "what a label file holds, such as postures, beats, calibration or stand_ups",
@@ -39,7 +41,7 @@ _MAX_PROFILE_BYTES = 1 << 20
 CHOICES = {
     "time_unit": ("s", "ms", "us", "ns", "min", "h", "samples", "excel"),
     "day_first": ("yes", "no"),
-    "kind": ("ecg", "acc", "pressure", "rr", "label", "other", "ignore"),
+    "kind": _KIND_CHOICES,
     "site": (*SITES, "none"),
     "delimiter": ("comma", "semicolon", "tab", "space", "bar"),
     "decimal": ("point", "comma"),

@@ -10,11 +10,11 @@ from hrv_gui.formats.assembly import assemble
 from hrv_gui.formats.contract import Choices, InputFile, NotData
 from hrv_gui.formats.names import split_unit
 from hrv_gui.formats.options import ImportOptions, NeedsChoice
-from hrv_gui.formats.reader_plugins import plugin_readers
 from hrv_gui.formats.readers import table
 from hrv_gui.formats.readers.table.layout import find_layout
 from hrv_gui.formats.readers.table.roles import time_columns
 from hrv_gui.formats.reading import Job, Reading, explained, plan_reading, read_zip
+from hrv_gui.formats.registry import plugin_readers
 from hrv_gui.formats.text import head_text, is_text
 from hrv_gui.model import Channel, Floats, InputError, Progress, Track, no_progress
 
@@ -85,7 +85,7 @@ def preview(
     progress: Progress = no_progress,
     reader_folder: Path | None = None,
 ) -> Preview:
-    """Never raises for a bad file: each gets its own problem, so that all can be mended in one go."""
+    """Never raises for a bad file: each gets its own problem, so that all can be put right in one go."""
     result, choices = Preview(), Choices(options)
     reading = Reading(plugin_readers(reader_folder, result.warnings), result.warnings)
     parts: list[tuple[FilePreview, Part]] = []

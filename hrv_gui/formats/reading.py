@@ -16,8 +16,7 @@ from hrv_gui.formats.assembly import assemble
 from hrv_gui.formats.contract import Choices, InputFile, NotData, Reader
 from hrv_gui.formats.options import ImportOptions, NeedsChoice
 from hrv_gui.formats.provenance import take_roles
-from hrv_gui.formats.reader_plugins import plugin_readers
-from hrv_gui.formats.registry import reader_for
+from hrv_gui.formats.registry import plugin_readers, reader_for
 from hrv_gui.model import HrvGuiError, InputError, Progress, Project, Source, no_progress
 
 MAX_FILES = 10_000

@@ -5,17 +5,18 @@ from dataclasses import replace
 
 from hrv_gui.formats.contract import InputFile, unique_name
 from hrv_gui.formats.names import (
-    UNITS,
     factor_to_standard,
     kind_in_name,
     known_unit,
     may_be_lead,
     split_axis,
     split_unit,
+    telling_kind,
     words,
 )
 from hrv_gui.formats.units import Signal, listed, shows_gravity, standard_axes, standard_signal
 from hrv_gui.model import Channel, Sensor
+from hrv_gui.signals.kinds import OTHER, imported_kinds, signal_kind
 
 _PLAIN_NAMES = {"column", "value", "values", "sample", "samples", "signal", "sig", "data", "raw", "amplitude"}
 _PLAIN_NAMES |= {"voltage", "ch", "chan", "channel", "lead", "v", "unit"}
@@ -25,26 +26,29 @@ def named_kinds(file: InputFile, names_and_units: Sequence[tuple[str, str]]) -> 
     """The kind of each signal by its name, its unit and the file's name; empty where none of them tells."""
     bare_names = [split_unit(name)[0] for name, _ in names_and_units]
     kinds = [kind_in_name(name) for name in bare_names]
-    file_kind, has_ecg = kind_in_name(file.stem), "ecg" in kinds
+    file_kind, has_ecg = telling_kind(file.stem), "ecg" in kinds
+    by_unit = {unit: kind.name for kind in imported_kinds().values() for unit in kind.telling_units}
+    vectors = [kind.name for kind in imported_kinds().values() if kind.axes == 3]
+    is_told = any(map(telling_kind, bare_names))
     for index, (name, (_, unit)) in enumerate(zip(bare_names, names_and_units, strict=True)):
-        fits = [kind for kind in ("ecg", "acc", "pressure") if factor_to_standard(kind, unit)]
         if kinds[index]:
             continue
-        if may_be_lead(name) and (fits == ["ecg"] or has_ecg or file_kind == "ecg"):
+        vector = next((kind for kind in vectors if factor_to_standard(kind, unit)), "")
+        if may_be_lead(name) and (factor_to_standard("ecg", unit) or has_ecg or file_kind == "ecg"):
             kinds[index] = "ecg"
-        elif split_axis(name)[1] and file_kind != "other" and "acc" in (*fits, file_kind):
-            kinds[index] = "acc"
-        elif known_unit(unit) == "hPa":
-            kinds[index] = "pressure"
-    if set(kinds) <= {""}:
+        elif split_axis(name)[1] and file_kind != OTHER and (vector or file_kind in vectors):
+            kinds[index] = vector or file_kind
+        else:
+            kinds[index] = by_unit.get(known_unit(unit), "")
+        is_told = is_told or bool(kinds[index])
+    if not is_told:
         if given := file.options.get("kind"):
-            return [given] * len(kinds)
+            # Beside a column that needs the option, one such as "hr" stays what it is.
+            return [kind or given for kind in kinds] if "" in kinds else [given] * len(kinds)
         plain = [all(word in _PLAIN_NAMES or word.isdigit() for word in words(name)) for name in bare_names]
-        if (
-            file_kind in UNITS
-            and sum(plain) in {"acc": (3,), "ecg": range(1, 13), "pressure": (1,)}[file_kind]
-        ):
-            return [file_kind if is_plain else "" for is_plain in plain]
+        named = imported_kinds().get(file_kind)
+        if named and named.axes <= sum(plain) <= named.most_in_file:
+            return [file_kind if is_plain else kind for is_plain, kind in zip(plain, kinds, strict=True)]
     return kinds
 
 
@@ -64,6 +68,8 @@ def make_sensors(file: InputFile, signals: Sequence[Signal], name: str = "") -> 
     own = name or file.stem
     members: dict[str, list[Signal]] = {}
     rest = [standard_signal(file, signal) for signal in rest]
+    axes = sorted(filter(_is_axis, rest), key=lambda signal: split_axis(split_unit(signal.name)[0]))
+    rest = [*axes, *(signal for signal in rest if not _is_axis(signal))]
     for signal in [*(axis for axes in groups.values() for axis in axes), *rest]:
         fitting = [place for place in places if set(place.split()) <= set(words(signal.name))]
         members.setdefault(max(fitting, key=len) if len(places) > 1 and fitting else "", []).append(signal)
@@ -71,7 +77,7 @@ def make_sensors(file: InputFile, signals: Sequence[Signal], name: str = "") -> 
     sensors = []
     for place, group in members.items():
         title = f"{name} {place}".strip() if place else own
-        telling = [each.name for each in group if each.kind in ("acc", "ecg")]
+        telling = [each.name for each in group if signal_kind(each.kind).tells_site]
         site = (
             file.site(title, place, *telling, name) if place or len(members) == 1 else file.site(title, name)
         )
@@ -91,7 +97,9 @@ def _with_kinds(file: InputFile, signals: Sequence[Signal]) -> list[Signal]:
         place, axis = split_axis(split_unit(signal.name)[0])
         if not kinds[index] and not signal.unit and (axis or words(signal.name)[:1] == ["column"]):
             triads.setdefault(place if axis else "column", []).append(index)
-    for indices in triads.values() if kind_in_name(file.stem) != "other" else ():
+    file_kind = telling_kind(file.stem)
+    is_something_else = file_kind == OTHER or (signal_kind(file_kind).axes == 3 and file_kind != "acc")
+    for indices in () if is_something_else else triads.values():
         axes = [signals[index] for index in indices]
         if len(axes) == 3 and shows_gravity(file, axes):
             file.warn(f"{listed(axes)} are taken as acceleration (option kind)")
@@ -100,20 +108,24 @@ def _with_kinds(file: InputFile, signals: Sequence[Signal]) -> list[Signal]:
     if not any(kinds):
         if all(words(signal.name)[:1] == ["column"] for signal in signals):
             question = "The columns have no names. What do they hold?"
-            raise file.question("kind", question, ("ecg", "acc", "pressure", "other", "ignore"))
-        file.warn("no signal is known as ECG, acceleration or pressure by its name (option kind.COLUMN)")
+            raise file.question("kind", question, (*imported_kinds(), OTHER, "ignore"))
+        file.warn("no signal is known by its name as ECG, acceleration or another kind (option kind.COLUMN)")
     return [
-        replace(signal, kind=kind if kind in UNITS else "other")
+        replace(signal, kind=kind if kind in imported_kinds() else OTHER)
         for signal, kind in zip(signals, kinds, strict=True)
         if kind != "ignore"
     ]
 
 
+def _is_axis(signal: Signal) -> bool:
+    return signal_kind(signal.kind).axes == 3
+
+
 def _channels(signals: list[Signal]) -> tuple[Channel, ...]:
     """In the file's order, but for axes, which come as x, y, z."""
-    first_axis = min((signal.number for signal in signals if signal.kind.endswith("acc")), default=0)
+    first = {signal.kind: signal.number for signal in sorted(signals, key=lambda each: -each.number)}
     channels: dict[str, Channel] = {}
-    for signal in sorted(signals, key=lambda each: first_axis if each.kind.endswith("acc") else each.number):
+    for signal in sorted(signals, key=lambda each: first[each.kind] if _is_axis(each) else each.number):
         name, timing = unique_name(signal.name, channels), signal.timing
         channels[name] = Channel(
             name, signal.kind, signal.unit, signal.values, timing.rate_hz, timing.start_s, timing.times_s

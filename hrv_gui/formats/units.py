@@ -8,7 +8,6 @@ import numpy as np
 from hrv_gui.formats.contract import InputFile
 from hrv_gui.formats.names import (
     COUNTS,
-    UNITS,
     factor_to_standard,
     known_unit,
     split_axis,
@@ -17,10 +16,9 @@ from hrv_gui.formats.names import (
 from hrv_gui.formats.spool import excerpts, mapped
 from hrv_gui.formats.timing import Timing
 from hrv_gui.model.channel import Floats, Samples
+from hrv_gui.signals.kinds import KINDS, OTHER, SignalKind
 
-_GRAVITY_RANGE_G = (0.6, 1.5)
-_AIR_RANGE_HPA = (300, 1100)
-_ECG_SWING_RANGE_MV = (0.02, 20)
+_GRAVITY_RANGE_G = KINDS["acc"].plausible
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,18 +73,49 @@ def standard_axes(file: InputFile, axes: list[Signal]) -> list[Signal]:
 
 
 def standard_signal(file: InputFile, signal: Signal) -> Signal:
-    """ECG in mV and air pressure in hPa; other signals as they are."""
-    if signal.kind == "other":
-        return replace(signal, unit=file.column_option("unit", signal.name, signal.number) or signal.unit)
+    """In the unit of its kind. What cannot be brought to that unit becomes `other`."""
+    kind = KINDS.get(signal.kind)
+    if not kind or not kind.unit:
+        own = file.column_option("unit", signal.name, signal.number)
+        return replace(signal, unit=own or (kind and file.options.get(f"unit.{kind.name}")) or signal.unit)
     values = excerpts(signal.values, 2000, 50).ravel()
     values = values[~np.isnan(values)] if not np.isnan(values).all() else np.zeros(1)
-    unit = _given_unit(file, signal, signal.kind) or _stated_unit(signal, signal.kind)
-    return _ecg(file, signal, unit, values) if signal.kind == "ecg" else _pressure(file, signal, unit, values)
+    if rule := _OWN_RULES.get(kind.name):
+        return rule(
+            file, signal, _given_unit(file, signal, kind.name) or _stated_unit(signal, kind.name), values
+        )
+    return _by_row(file, signal, kind, kind.measure(values))
+
+
+def _by_row(file: InputFile, signal: Signal, kind: SignalKind, measure: float) -> Signal:
+    # A bare `unit` may be meant for another kind, as kPa for air pressure, so the file's own goes first.
+    bare_is_ignored = replace(
+        file, options={key: value for key, value in file.options.items() if key != "unit"}
+    )
+    unit = (
+        _given_unit(bare_is_ignored, signal, kind.name)
+        or _stated_unit(signal, kind.name)
+        or _given_unit(file, signal, kind.name)
+    )
+    option = f"option unit.{kind.name}"
+    if not unit and not signal.unit and kind.assumes_unit and kind.is_plausible(measure):
+        unit = kind.unit
+        if kind.other_units:
+            file.warn(f"{signal.name!r} has no unit, and is taken to be in {unit} ({option})")
+    if unit == COUNTS and kind.works_in_counts:
+        return replace(signal, unit=COUNTS)
+    factor = factor_to_standard(kind.name, unit)
+    if not factor:
+        file.warn(f"what is named as {kind.title} has no known unit, and is not used as such ({option})")
+        return replace(signal, kind=OTHER, unit=unit or signal.unit)
+    if not kind.is_plausible(measure * factor):
+        size = f"a {kind.judged_by} of {measure * factor:.3g} {kind.unit}"
+        file.warn(f"{signal.name!r} has {size}, unlike {kind.title}: is its unit right ({option})?")
+    return _converted(signal, unit)
 
 
 def _ecg(file: InputFile, signal: Signal, unit: str, values: Floats) -> Signal:
-    swing = float(np.ptp(np.quantile(values, [0.001, 0.999])))
-    low, high = _ECG_SWING_RANGE_MV
+    swing, (low, high) = KINDS["ecg"].measure(values), KINDS["ecg"].plausible
     if not unit:
         unit = "mV" if low <= swing <= high or not swing else "V" if low <= swing * 1000 <= high else ""
         if not unit or signal.unit or (swing and (values == values.round()).all()):
@@ -105,7 +134,7 @@ def _ecg(file: InputFile, signal: Signal, unit: str, values: Floats) -> Signal:
 def _pressure(file: InputFile, signal: Signal, unit: str, values: Floats) -> Signal:
     def is_air(unit: str) -> bool:
         level_hpa = np.median(values) * (factor_to_standard("pressure", unit) or 0)
-        return bool(_AIR_RANGE_HPA[0] <= level_hpa <= _AIR_RANGE_HPA[1])
+        return KINDS["pressure"].is_plausible(float(level_hpa))
 
     if not unit and not signal.unit:
         # Air pressure in kPa and blood pressure in mmHg are of a size, but only blood pulses.
@@ -118,13 +147,17 @@ def _pressure(file: InputFile, signal: Signal, unit: str, values: Floats) -> Sig
     return _converted(signal, unit)
 
 
+# Kinds whose missing unit can be told from more than their row says.
+_OWN_RULES = {"ecg": _ecg, "pressure": _pressure}
+
+
 def _given_unit(file: InputFile, signal: Signal, kind: str) -> str:
     """The unit that the user gave. A bare `unit` counts for the kinds that it fits."""
     own = file.column_option("unit", signal.name, signal.number) or file.options.get(f"unit.{kind}")
     unit = _stated_unit(replace(signal, unit=own or file.options.get("unit", "")), kind)
     if own and not unit:
         raise file.refusal(
-            f"{own!r} is no unit for {signal.name!r}; give {', '.join(UNITS[kind][1])} or counts"
+            f"{own!r} is no unit for {signal.name!r}; give {', '.join(KINDS[kind].factors)} or counts"
         )
     return "" if unit == COUNTS and not own and _stated_unit(signal, kind) else unit
 
@@ -136,7 +169,7 @@ def _stated_unit(signal: Signal, kind: str) -> str:
 
 
 def _converted(signal: Signal, unit: str) -> Signal:
-    factor, standard = factor_to_standard(signal.kind, unit) or 1, UNITS[signal.kind][0]
+    factor, standard = factor_to_standard(signal.kind, unit) or 1, KINDS[signal.kind].unit
     if factor == 1:
         return replace(signal, unit=standard)
     # A name such as ecg_uV would now be wrong.
@@ -163,7 +196,7 @@ def _steady_size(axes: Sequence[Signal]) -> float:
 
 def _unit_by_gravity(size: float) -> str:
     low, high = _GRAVITY_RANGE_G
-    return next((unit for unit in ("g", "m/s2") if low <= size * UNITS["acc"][1][unit] <= high), "")
+    return next((unit for unit in ("g", "m/s2") if low <= size * KINDS["acc"].factors[unit] <= high), "")
 
 
 def listed(signals: Sequence[Signal]) -> str:

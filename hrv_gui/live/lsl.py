@@ -13,10 +13,11 @@ import numpy as np
 
 from hrv_gui.formats import ImportOptions
 from hrv_gui.formats.contract import unique_name
-from hrv_gui.formats.names import COUNTS, UNITS, factor_to_standard, kind_in_name, split_axis, words
+from hrv_gui.formats.names import COUNTS, factor_to_standard, kind_in_name, kind_of_stream, split_axis, words
 from hrv_gui.live.sources import SILENCE_S, Packet, Stream
 from hrv_gui.model import Floats, InputError
 from hrv_gui.model.recording import guess_site
+from hrv_gui.signals.kinds import signal_kind
 
 # By itself liblsl asks the whole site by multicast and broadcast. Without the known peer, only one of
 # several outlets on this computer would hear a query.
@@ -220,18 +221,20 @@ def _parts(info: Any, sensor: str, options: Mapping[str, str], warnings: list[st
         channel = channel.next_sibling("channel")
         names.append(unique_name(label or f"{info.type() or 'channel'} {column + 1}", names))
         telling = (own_type, label, info.type(), info.name())
-        kind = options.get("kind") or next(filter(None, map(kind_in_name, telling)), "other")
+        own_kind = kind_in_name(own_type) or kind_in_name(label)
+        kind = options.get("kind") or own_kind or kind_of_stream(info.type(), info.name()) or "other"
         if kind == "acc" and {"linear", "user"} & set(words(" ".join(telling))):
             kind = "linear_acc"
         unit, factor = options.get(f"unit.{kind}") or options.get("unit") or unit, 1.0
-        quantity = "time" if kind == "rr" else kind
-        if quantity in UNITS and (known := factor_to_standard(quantity, unit)):
-            unit, factor = ("ms", known * 1000) if kind == "rr" else (UNITS[kind][0], known)
-        elif quantity in UNITS:
-            fate = "kept as counts" if kind == "ecg" else "not analysed"
+        row = signal_kind(kind)
+        unit = unit or (row.unit if row.assumes_unit and not row.other_units else "")
+        if known := factor_to_standard(kind, unit):
+            unit, factor = row.unit, known
+        elif row.unit:
+            fate = "kept as counts" if row.works_in_counts else "not analysed"
             note = f"{sensor}: no known unit of {kind}, so it is {fate} (option unit.{kind})"
             warnings += [] if note in warnings else [note]
-            kind, unit = ("ecg", COUNTS) if kind == "ecg" else ("other", unit)
+            kind, unit = (kind, COUNTS) if row.works_in_counts else ("other", unit)
         if kind != "ignore":
             groups.setdefault((kind, unit), []).append((names[-1], column, factor))
 
@@ -240,7 +243,7 @@ def _parts(info: Any, sensor: str, options: Mapping[str, str], warnings: list[st
     for (kind, unit), members in groups.items():
         if kind == "acc" and len(members) != 3:
             warnings.append(f"{sensor}: the acceleration has not three axes, so it is not used for posture")
-        elif kind == "acc":
+        elif signal_kind(kind).axes == len(members) == 3:
             members.sort(key=lambda member: split_axis(member[0])[1])
         titles, columns, factors = zip(*members, strict=True)
         usable = "other" if kind == "acc" and len(members) != 3 else kind

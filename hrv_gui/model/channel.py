@@ -33,7 +33,7 @@ class Level:
 class Channel:
     """A signal at a steady rate from `start_s`, or with its own sorted `times_s`. Missing values are NaN.
 
-    Kinds with a fixed unit: `ecg` (mV), `acc` (g, with gravity, one channel an axis), `pressure` (hPa).
+    `hrv_gui.signals.kinds` lists the kinds and their units, such as `ecg` (mV) and `acc` (g, with gravity).
     Build one with `regular` or `stamped`, and read it through the methods: the samples may be on disk.
     """
 

@@ -9,8 +9,7 @@ from pathlib import Path
 
 from hrv_gui.formats import ImportOptions
 from hrv_gui.formats.contract import InputFile, NotData
-from hrv_gui.formats.reader_plugins import plugin_readers
-from hrv_gui.formats.registry import reader_for
+from hrv_gui.formats.registry import plugin_readers, reader_for
 from hrv_gui.model import InputError, Progress, Project
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.store import SUFFIX, is_project, save_project

@@ -11,7 +11,7 @@ from hrv_gui.formats.names import kind_in_name
 from hrv_gui.formats.options import fits, pattern_for
 from hrv_gui.model import guess_site
 
-_TELLING = {"label", "labels", "events", "annotations", "left", "right", "wrist", "ankle", "hip", "hr", "ppg"}
+_TELLING = {"label", "labels", "events", "annotations", "left", "right", "wrist", "ankle", "hip"}
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+|\d+|.", re.DOTALL)
 
 

@@ -63,7 +63,7 @@ def _read(file: InputFile) -> Contents:
     signals = [
         Signal(name, unit, spool.finish(), timing, number, kind)
         for number, (name, spool) in enumerate(spools.items(), 1)
-        for unit, kind in [("g", "acc") if name.startswith("acc") else ("deg/s", "other")]
+        for unit, kind in [("g", "acc") if name.startswith("acc") else ("deg/s", "gyro")]
     ]
     notes = parse_qs(file.head[64:512].strip(b"\xff\0 ").decode("latin-1"))
     sensors = worn_at(file, make_sensors(file, signals), *notes.get("_p", []))

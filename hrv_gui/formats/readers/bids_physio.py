@@ -6,7 +6,7 @@ from typing import Any
 
 from hrv_gui.formats.contract import HEAD_BYTES, Contents, InputFile, Reader
 from hrv_gui.formats.device_table import checked_rate_hz, fixed_layout, read_columns
-from hrv_gui.formats.names import factor_to_standard
+from hrv_gui.formats.names import factor_to_standard, kind_in_name
 from hrv_gui.formats.sensors import make_sensors
 from hrv_gui.formats.text import head_text
 from hrv_gui.formats.timing import Timing
@@ -81,8 +81,8 @@ def _read(file: InputFile) -> Contents:
         if name.lower() == "cardiac":
             told = " ".join(str(about.get(key, "")) for key in ("Description", "LongName", "MeasureType"))
             is_ecg = any(word in told.lower() for word in ("ecg", "ekg", "electrocardio"))
-            kind = "ecg" if is_ecg else "other"
-            if not is_ecg:
+            kind = "ecg" if is_ecg else "ppg" if kind_in_name(told) == "ppg" else "other"
+            if kind == "other":
                 hint = "" if factor_to_standard("ecg", unit) else ", and has no unit of voltage"
                 file.warn(f"{name!r} may be a pulse trace{hint}; if it is ECG, give kind.{name}=ecg")
         signals.append(Signal(name, unit, values, timing, index + 1, kind))

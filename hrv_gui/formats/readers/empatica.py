@@ -16,6 +16,7 @@ from hrv_gui.formats.device_table import (
     read_columns,
 )
 from hrv_gui.formats.labels import label_track
+from hrv_gui.formats.names import kind_in_name
 from hrv_gui.formats.numerals import to_number
 from hrv_gui.formats.readers.table.rows import MAX_LABEL_ROWS, TableRows
 from hrv_gui.formats.rr import rr_tracks
@@ -72,7 +73,7 @@ def _read(file: InputFile) -> Contents:
         names, unit, kind = ["x", "y", "z"], "1/64g", "acc"
     else:
         name = next((word for word in re.findall("[A-Z]+", file.stem.upper()) if word in _UNITS), file.stem)
-        names, unit, kind = [name], _UNITS.get(name, ""), "other"
+        names, unit, kind = [name], _UNITS.get(name, ""), kind_in_name(name) if name in _UNITS else "other"
     columns = read_columns(file, fixed_layout(file, 2, names))
     signals = [Signal(name, unit, columns[at], timing, at + 1, kind) for at, name in enumerate(names)]
     return Contents(make_sensors(file, signals), start_time=start)

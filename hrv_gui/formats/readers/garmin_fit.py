@@ -50,7 +50,7 @@ def _read(file: InputFile) -> Contents:
         raise file.not_data("it has neither RR intervals nor a heart rate")
     file.warn("it has a heart rate but no RR intervals, so no HRV; the device logs them if 'Log HRV' is on")
     times_s, values = np.array(sorted(rates.items())).T
-    channel = Channel.stamped("heart_rate", "other", "bpm", values, times_s - first_s)
+    channel = Channel.stamped("heart_rate", "heart_rate", "bpm", values, times_s - first_s)
     return Contents([Sensor(file.stem, (channel,))], start_time=start_time)
 
 

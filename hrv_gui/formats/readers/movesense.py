@@ -12,7 +12,7 @@ import numpy as np
 from hrv_gui.formats.clock import EPOCH_RANGE_S, time_zone
 from hrv_gui.formats.contract import BLOCK_BYTES, Contents, InputFile, Reader
 from hrv_gui.formats.device_table import cells_in, first_lines, read_notes, renamed, with_defaults
-from hrv_gui.formats.names import COUNTS
+from hrv_gui.formats.names import COUNTS, kind_in_name
 from hrv_gui.formats.readers.table.layout import find_layout
 from hrv_gui.formats.readers.table.signals import read_signals
 from hrv_gui.formats.readers.table.times import epoch_unit
@@ -29,7 +29,7 @@ _PACKET = re.compile(rb'(?:"(\w{1,40})"\s{0,9}:\s{0,99})?(\{(?:[^{}\[\]]++|\[[^\
 # Perhaps below a few lines of remarks.
 _JSON_START = re.compile(rb"(?:\xef\xbb\xbf)?(?:[^\n{\[]*\n){0,8}\s*[{\[]")
 _VECTORS = {"ArrayAcc": ("acc", "m/s2"), "ArrayGyro": ("gyro", "deg/s"), "ArrayMagn": ("magn", "uT")}
-_AXES_IN_TITLE = {"gyro": ("other", "deg/s"), "magn": ("other", "uT"), "linear acc": ("acc", "m/s2")}
+_AXES_IN_TITLE = {"gyro": ("gyro", "deg/s"), "magn": ("other", "uT"), "linear acc": ("acc", "m/s2")}
 _PACKETS_AT_ONCE = 10_000
 
 
@@ -143,7 +143,7 @@ def _read_json(file: InputFile) -> Contents:
         for array, (name, unit) in _VECTORS.items():
             if packet.get(array):
                 if array not in streams:
-                    kind = "acc" if name == "acc" else "other"
+                    kind = kind_in_name(name)
                     streams[array] = _Stream([f"{name}_{axis}" for axis in "xyz"], unit, kind)
                 streams[array].add(
                     packet["Timestamp"], [[row[axis] for axis in "xyz"] for row in packet[array]]

@@ -73,13 +73,13 @@ def _header(head: bytes) -> _Header | None:
 
 def _columns(enabled: int, acc_range_g: int, gyro_range_dps: int, analog: str) -> list[_Column]:
     by_flag = {
-        2: [_Column(f"gyr_{axis}", "<i2", "deg/s", gyro_range_dps / 2**15) for axis in "xyz"],
+        2: [_Column(f"gyr_{axis}", "<i2", "deg/s", gyro_range_dps / 2**15, kind="gyro") for axis in "xyz"],
         1: [_Column(f"acc_{axis}", "<i2", "g", acc_range_g / 2**15, kind="acc") for axis in "xyz"],
         4: [_Column(f"mag_{axis}", "<i2") for axis in "xyz"],
         8: [_Column("baro", "<i2", "hPa", 0.01, 1013.25, "pressure")],
         16: [_Column(f"analog_{number}", analog) for number in range(3)],
         32: [_Column("ecg", "<i4", kind="ecg")],
-        64: [_Column("ppg", "<i4")],
+        64: [_Column("ppg", "<i4", kind="ppg")],
         128: [_Column("temp", "<i2", "°C", 2**-9, 23)],
     }
     return [column for flag, columns in by_flag.items() if enabled & flag for column in columns]

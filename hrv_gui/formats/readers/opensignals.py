@@ -21,6 +21,7 @@ from hrv_gui.model.channel import BLOCK_SAMPLES, Samples
 
 # Supply in V and gain of the ECG sensors, from their data sheets: the files do not have them.
 _BITALINO, _PLUX = (3.3, 1100), (3.0, 1000)
+_UNSCALED_KINDS = {"BVP": "ppg", "RESP": "respiration", "PZT": "respiration", "RIP": "respiration"}
 
 
 @dataclass(frozen=True)
@@ -181,6 +182,8 @@ def _signals(file: InputFile, device: _Device, timing: Timing) -> list[Signal]:
         elif label in axes and len(axes) == 3:
             name = "xyz"[axes.index(label)]
             signal = replace(signal, name=f"acc_{name}", kind="acc", unit="g" if is_converted else COUNTS)
+        else:
+            signal = replace(signal, kind=_UNSCALED_KINDS.get(sensor.upper().partition("BIT")[0], "other"))
         signals.append(signal)
     for name, values in device.digital.items():
         if any((block != values[:1][0]).any() for block in blocks(values)):

@@ -40,7 +40,7 @@ def _read(file: InputFile) -> Contents:
     file.warn(f"it has a heart rate for each {interval} s and no RR intervals, so it gives no HRV")
     if missing := int(np.isnan(values).sum()):
         file.warn(f"{missing:,} heart rates are missing")
-    signal = Signal("heart rate", "bpm", values, Timing(1 / interval), 1, "other")
+    signal = Signal("heart rate", "bpm", values, Timing(1 / interval), 1, "heart_rate")
     return Contents(make_sensors(file, [signal]), start_time=start)
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from hrv_gui.formats.contract import Contents, InputFile, Reader
 from hrv_gui.formats.device_table import cells_in, first_lines, read_notes, renamed, with_defaults
-from hrv_gui.formats.names import STANDARD_GRAVITY_M_S2
 from hrv_gui.formats.readers.table import roles
 from hrv_gui.formats.readers.table.layout import find_layout
 from hrv_gui.formats.readers.table.signals import read_signals
@@ -17,9 +16,11 @@ from hrv_gui.formats.timing import Timing
 from hrv_gui.formats.units import Signal
 from hrv_gui.model import Channel
 from hrv_gui.model.channel import BLOCK_SAMPLES
+from hrv_gui.signals.kinds import STANDARD_GRAVITY_M_S2
 
 _AXIS_UNITS = {"accelerometer": "m/s2", "totalacceleration": "m/s2", "gravity": "m/s2"}
 _AXIS_UNITS |= {"gyroscope": "rad/s", "magnetometer": "uT", "accelerometeruncalibrated": ""}
+_AXIS_KINDS = {"accelerometer": "acc", "totalacceleration": "acc", "gyroscope": "gyro"}
 _UNITS = {"pressure": "hPa", "relativealtitude": "m", "roll": "rad", "pitch": "rad", "yaw": "rad"}
 _MAX_GRAVITY_DISTANCE_S = 1.0
 
@@ -71,7 +72,7 @@ def _read(file: InputFile) -> Contents:
         file.warn(
             f"it has all the acceleration, so {' and '.join(each.name for each in companions)} went unused"
         )
-    return _table(file, "acc" if sensor in ("accelerometer", "totalacceleration") else "other" * bool(sensor))
+    return _table(file, _AXIS_KINDS.get(sensor, "other" * bool(sensor)))
 
 
 def _table(file: InputFile, kind_of_axes: str) -> Contents:

@@ -20,6 +20,10 @@ _KINDS = {
     "ecg": re.compile(r"ecg[ _](ll|la|vx)[ _-]?(ra|la|rl)", re.IGNORECASE),
     "acc": re.compile(r"accel(erometer)?[ _](\w+[ _])?[xyz](?![a-z])", re.IGNORECASE),
     "pressure": re.compile(r"pressure([ _]bmp\d+)?_[a-z]+$", re.IGNORECASE),
+    "gyro": re.compile(r"gyro(scope)?[ _](\w+[ _])?[xyz](?![a-z])", re.IGNORECASE),
+    "heart_rate": re.compile(r"(ppg|ecg)[ _]?to[ _]?hr", re.IGNORECASE),
+    "ppg": re.compile(r"ppg[ _]a\d+_[a-z]+$", re.IGNORECASE),
+    "respiration": re.compile(r"ecg[ _]resp", re.IGNORECASE),
     "label": re.compile(r"event[ _]marker", re.IGNORECASE),
 }
 

@@ -22,6 +22,7 @@ from hrv_gui.formats.timing import Timing, timing_of
 from hrv_gui.formats.units import Signal
 from hrv_gui.model import Floats, Track
 from hrv_gui.model.channel import Samples
+from hrv_gui.signals.kinds import signal_kind
 
 _HEADER = "unisens.xml"
 _MAX_XML_BYTES = 1 << 24
@@ -224,7 +225,7 @@ def _signals(entry: _Entry, done: float, share: float) -> tuple[list[Signal], li
             f"the baseline {baseline:g} of {entry.path.name} is left out: only without it is gravity 1 g"
         )
         columns = [mapped(column, lambda block: block + baseline * scale) for column in columns]
-    if not unit and scale == 1 and "int" in entry.node.get("dataType", "") and kind in ("ecg", "acc"):
+    if not unit and scale == 1 and "int" in entry.node.get("dataType", "") and signal_kind(kind).rates_hz:
         unit = COUNTS
     # Channels called A or x say more with the name of their file.
     names = [name if len(name) > 3 or kind_in_name(name) else f"{entry.path.stem} {name}" for name in names]

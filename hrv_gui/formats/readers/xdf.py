@@ -19,7 +19,7 @@ from hrv_gui.formats.device_files import (
     unpacked_path,
     worn_at,
 )
-from hrv_gui.formats.names import kind_in_name, split_axis, split_unit
+from hrv_gui.formats.names import kind_in_name, kind_of_stream, split_axis, split_unit
 from hrv_gui.formats.rr import unit_by_size
 from hrv_gui.formats.sensors import make_sensors
 from hrv_gui.formats.spool import mapped
@@ -27,6 +27,7 @@ from hrv_gui.formats.timing import Timing, tidy, timing_of
 from hrv_gui.formats.units import Signal
 from hrv_gui.model import Floats, Sensor, Track
 from hrv_gui.model.channel import Samples
+from hrv_gui.signals.kinds import signal_kind
 
 _FILE_HEADER, _STREAM_HEADER, _SAMPLES, _STREAM_FOOTER = 1, 2, 3, 6
 _MAX_XML_BYTES = 1 << 26
@@ -172,19 +173,19 @@ def _columns(info: Any, name: str, count: int) -> list[tuple[str, str, str]]:
     listed = _child(info, "desc", "channels")
     described = listed.get("channel", []) if isinstance(listed, dict) else []
     stream_type = _text(info, "type")
-    stream_kind = kind_in_name(stream_type) or (
-        "other" if stream_type.upper() == "EEG" else kind_in_name(name)
-    )
+    stream_kind = "other" if stream_type.upper() == "EEG" else kind_of_stream(stream_type, name)
+    row = signal_kind(stream_kind)
+    fits_all = stream_kind == "other" or count in (1, row.axes) or (row.axes == 1 and row.most_in_file > 1)
     columns = []
     for index in range(count):
         node = described[index] if len(described) == count else None
         label = _text(node, "label") or _text(node, "name")
         kind = kind_in_name(label) or kind_in_name(_text(node, "type"))
         # A stream "HR and RR" or "ECG and ACC" tells nothing of any one channel.
-        if not kind and (count == 1 or stream_kind in ("ecg", "other") or (stream_kind, count) == ("acc", 3)):
+        if not kind and fits_all:
             kind = stream_kind
-        if kind == "acc" and count == 3 and not split_axis(label)[1]:
-            label = f"acc_{'xyz'[index]}"
+        if signal_kind(kind).axes == count == 3 and not split_axis(label)[1]:
+            label = f"{kind}_{'xyz'[index]}"
         label = label or (stream_type or name if count == 1 else f"{stream_type or name} {index + 1}")
         unit = _text(node, "unit") or split_unit(label)[1]
         columns.append((label, unit, kind))
@@ -228,7 +229,7 @@ def _timed(file: InputFile, times_s: Floats, rate_hz: float, table: Any) -> tupl
 
 
 def _mended(file: InputFile, stream: Any) -> Floats:
-    """Samples are stored in the order taken, so it is the timestamps that get mended, never the order."""
+    """Samples are stored in the order taken, so it is the timestamps that get corrected, never the order."""
     times_s, rate_hz = stream["time_stamps"], float(_text(stream["info"], "nominal_srate"))
     is_steady = len(times_s) >= 10 and 0 < rate_hz < 1e7 and not _is_in_bursts(times_s, rate_hz)
     mended_s = np.maximum.accumulate(_without_jitter(times_s, rate_hz) if is_steady else times_s)

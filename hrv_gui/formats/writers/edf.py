@@ -20,6 +20,7 @@ from hrv_gui.formats.writers.label_files import Warn, one_line
 from hrv_gui.formats.writers.samples import telling_names, values_at
 from hrv_gui.model import Channel, Floats, InputError, Progress, Sensor, Track
 from hrv_gui.model.channel import BLOCK_SAMPLES
+from hrv_gui.signals.kinds import signal_kind
 
 _DIGITAL = (-32768, 32767)
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -149,7 +150,7 @@ def _signals(sensors: Sequence[Sensor]) -> list[_Signal]:
 def _survey(signal: _Signal, records: int, step: int, path: Path) -> list[Mark]:
     """Sets the signal's range, and gives the stretches in which it has no data."""
     # Zero is what stands in gaps: no voltage, and no gravity.
-    low, high = (0.0, 0.0) if signal.channel.kind in ("ecg", "acc") else (math.inf, -math.inf)
+    low, high = (0.0, 0.0) if signal_kind(signal.channel.kind).zero_in_gaps else (math.inf, -math.inf)
     edges: list[int] = []
     for first in range(0, records, step):
         values = signal.values(first, min(first + step, records))

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from hrv_gui.formats.contract import unique_name
-from hrv_gui.formats.names import kind_in_name
+from hrv_gui.formats.names import kind_in_name, words
 from hrv_gui.model import Channel, Floats, Sensor
 from hrv_gui.model.channel import BLOCK_SAMPLES
+from hrv_gui.signals.kinds import signal_kind
 
 SAME_TIME_S = 1e-6
 
@@ -40,17 +41,16 @@ def telling_names(sensors: Sequence[Sensor]) -> dict[Channel, str]:
     for number, sensor in enumerate(sensors, 1):
         place = sensor.site or (f"s{number}" if len(sensors) > 1 else "")
         places.append(place := f"{place}{number}" if place in places else place)
-        axes = sensor.of_kind("acc")
         for channel in sensor.channels:
             name = channel.name
             if len(sensors) > 1 and not name.startswith(place):
                 name = f"{place} {name}"
-            if channel in axes and len(axes) == 3:
-                name = f"{place} acc {'xyz'[axes.index(channel)]}".strip()
-            elif channel.kind in ("ecg", "pressure") and kind_in_name(name) != channel.kind:
-                name = f"{'ECG' if channel.kind == 'ecg' else channel.kind} {name}"
-            elif channel.kind == "linear_acc" and "linear" not in name.lower():
-                name = f"linear {name}"
+            kind, alike = signal_kind(channel.kind), sensor.of_kind(channel.kind)
+            word, is_told = kind.export_word or kind.name, kind_in_name(name) == kind.name
+            if kind.is_imported and len(alike) == kind.axes == 3 and (kind.tells_site or not is_told):
+                name = f"{place} {word} {'xyz'[alike.index(channel)]}".strip()
+            elif (kind.is_imported or kind.export_word) and not is_told and word.lower() not in words(name):
+                name = f"{word} {name}"
             names[channel] = unique_name(name, names.values())
     return names
 

@@ -12,10 +12,10 @@ from hrv_gui.model.envelope import envelope
 from hrv_gui.report.figures.canvas import FONT_PT, GREY, INK, literal, style
 from hrv_gui.report.figures.lanes import AXIS_PREFIX, Legend
 from hrv_gui.signals import Span
+from hrv_gui.signals.kinds import signal_kind
 
 _AXIS_COLOURS = (INK, "#8c6bb1", "#7f9f4f")
 _MOST_SENSORS = 3
-_LEAST_RANGE = {"acc": 0.5, "pressure": 0.5}
 
 
 @dataclass(frozen=True)
@@ -27,15 +27,16 @@ class Signal:
 
 
 def signals_of(recording: Recording, kind: str, result: Track | None = None) -> list[Signal]:
-    """Of each sensor the three axes of acceleration, or one other channel. Those of `result` come first."""
+    """Of each sensor the three axes of a kind, or else one channel. Those of `result` come first."""
     first_sensor, lead = (result.sensor, result.info.get("lead")) if result is not None else ("", None)
-    signals = []
+    signals, axes = [], signal_kind(kind).axes
     for sensor in sorted(recording.sensors, key=lambda each: each.name != first_sensor):
         channels = sorted(filter(len, sensor.of_kind(kind)), key=lambda each: each.name != lead)
-        channels = channels[: 3 if kind == "acc" else 1]
+        channels = channels[:axes]
         if channels and not sensor.derived:
-            name = sensor.name if kind == "acc" else channels[0].name
-            signals.append(Signal(f"{literal(name, 10)}\n({literal(channels[0].unit, 8)})", channels))
+            name = sensor.name if axes > 1 else channels[0].name
+            unit = f"\n({literal(channels[0].unit, 8)})" if channels[0].unit else ""
+            signals.append(Signal(f"{literal(name, 10)}{unit}", channels))
     return signals[:_MOST_SENSORS]
 
 
@@ -57,7 +58,7 @@ def draw_signal(axes: Axes, signal: Signal, span_s: Span, columns: int, legend: 
         axes.text(0.5, 0.5, "no signal here", transform=axes.transAxes, ha="center", size=FONT_PT, color=GREY)
     # Without a least range, the noise of a still sensor would look like movement.
     low, high = axes.get_ylim()
-    missing = max(_LEAST_RANGE.get(signal.channels[0].kind, 0) - (high - low), 0)
+    missing = max(signal_kind(signal.channels[0].kind).least_figure_range - (high - low), 0)
     axes.set_ylim(low - missing / 2, high + missing / 2)
 
 

@@ -9,9 +9,11 @@ from hrv_gui.report.figures.signals import signals_of
 from hrv_gui.report.figures.timeline import timeline
 from hrv_gui.report.findings import Findings, origin_of
 from hrv_gui.report.text import clock, length
+from hrv_gui.signals.kinds import KINDS
 
 _FREE_TEXT = ("notes", "annotations")
 _MOST_LANES = 6
+_MOST_SIGNALS = 7
 
 
 def sections(findings: Findings) -> Iterator[Section]:
@@ -21,8 +23,11 @@ def sections(findings: Findings) -> Iterator[Section]:
 
 def _overview(findings: Findings) -> Iterator[Block]:
     project = findings.project
-    signals = signals_of(project.recording, "ecg")[:1] + signals_of(project.recording, "acc")
-    signals += signals_of(project.recording, "pressure")[:1]
+    signals = [
+        signal
+        for kind in KINDS.values()
+        for signal in signals_of(project.recording, kind.name)[: kind.most_in_overview]
+    ][:_MOST_SIGNALS]
     beats = [track for track in [findings.project.best("beats")] if track is not None and not signals]
     lanes = [
         Lane(track.name, track, project.scheme(track.meaning))

@@ -19,10 +19,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from hrv_gui.formats.names import COUNTS, UNITS
+from hrv_gui.formats.names import COUNTS
 from hrv_gui.formats.options import CHOICES, OPTION_HELP
 from hrv_gui.formats.preview import FilePreview, SignalPreview
 from hrv_gui.model import Track
+from hrv_gui.signals.kinds import imported_kinds, signal_kind
 from hrv_gui.ui.plots import Plot
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.widgets import make_compact, plain_label, scrolling, tip
@@ -166,7 +167,7 @@ class FileView(QWidget):
         for row, signal in enumerate(signals):
             kind = given.get(f"kind.{signal.name.lower()}", signal.kind)
             unit = given.get(f"unit.{signal.name.lower()}") or given.get(f"unit.{kind}", signal.unit)
-            units = ("ms", "s") if kind == "rr" else (*UNITS.get(kind, ("", {}))[1], COUNTS)
+            units = [*signal_kind(kind).factors] + [COUNTS] * (kind != "rr")
             for column, value, choices in ((1, kind, CHOICES["kind"]), (2, unit, units)):
                 if isinstance(field := self.signals.cellWidget(row, column), Field):
                     field.show_value(value, choices)
@@ -179,14 +180,14 @@ class FileView(QWidget):
         if (file := self._file) is None:
             return
         drawable = sorted(
-            (each for each in file.signals if each.start), key=lambda each: each.kind not in UNITS
+            (each for each in file.signals if each.start), key=lambda each: each.kind not in imported_kinds()
         )
         picked = [each for each in file.signals[self.signals.currentRow() :][:1] if each.start]
         if drawable:
             first = picked[0] if picked and self.signals.currentRow() >= 0 else drawable[0]
             alike = [each for each in drawable if each.kind == first.kind]
             at = alike.index(first) // 3 * 3
-            group = alike[at : at + 3] if first.kind.endswith("acc") else [first]
+            group = alike[at : at + 3] if signal_kind(first.kind).axes == 3 else [first]
             for signal, colour in zip(group, self._session.theme.curves, strict=False):
                 self.plot.plot(*signal.start or (), pen=colour, connect="finite")
             names = ", ".join(each.name for each in group)

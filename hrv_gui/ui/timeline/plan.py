@@ -4,11 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from hrv_gui.model import Channel, Sensor, Track
+from hrv_gui.signals.kinds import KINDS, OTHER, signal_kind
 from hrv_gui.ui.session import Session
 
 RR_KEY = "rr"
-_KIND_TITLES = {"ecg": "ECG", "acc": "motion", "gyro": "rotation"}
-_KIND_ORDER = ("ecg", "rr", "acc", "pressure")
 _MEANING_ORDER = ("beats", "quality", "calibration", "postures", "stairs", "stand_ups", "transitions")
 _MOST_SIGNALS_SHOWN = 8
 
@@ -41,7 +40,7 @@ def plan_lanes(session: Session) -> list[LanePlan]:
         if not (session.blind and sensor.derived)
         for plan in _of_sensor(sensor)
     ]
-    signals.sort(key=lambda plan: _rank(plan.channels[0].kind, _KIND_ORDER))
+    signals.sort(key=lambda plan: _rank(plan.channels[0].kind, tuple(KINDS)))
     signals = [
         LanePlan(
             plan.key,
@@ -80,19 +79,23 @@ def _of_sensor(sensor: Sensor) -> list[LanePlan]:
     """Axes, and derived channels of one kind and unit, share a lane."""
     groups: dict[str, list[Channel]] = defaultdict(list)
     for channel in sensor.channels:
-        together = channel.kind in ("acc", "gyro") or (sensor.derived and channel.kind != "other")
+        together = signal_kind(channel.kind).axes > 1 or (sensor.derived and channel.kind != OTHER)
         groups[f"{channel.kind} {channel.unit}" if together else channel.name].append(channel)
     plans = []
     for name, channels in groups.items():
-        kind = _KIND_TITLES.get(channels[0].kind, channels[0].kind)
+        kind = signal_kind(channels[0].kind)
         if sensor.derived:
-            title = f"{kind if channels[1:] else channels[0].name}{sensor.name}"
-        elif kind == "ECG":
+            title = f"{kind.lane_title if channels[1:] else channels[0].name}{sensor.name}"
+        elif kind.name == "ecg":
             title = (
                 "ECG" if name.lower().startswith("ecg") and len(sensor.of_kind("ecg")) == 1 else f"ECG {name}"
             )
         else:
-            title = f"{sensor.name} {kind}" if channels[1:] or kind == "pressure" else name
+            title = (
+                f"{sensor.name} {kind.lane_title}"
+                if channels[1:] or kind.lane_names_sensor
+                else channels[0].name
+            )
         plans.append(LanePlan(f"signal/{sensor.name}/{name}", title, sensor.name, tuple(channels)))
     return plans
 

@@ -10,14 +10,12 @@ from PySide6.QtGui import QPainter
 
 from hrv_gui.model import Channel, InputError
 from hrv_gui.model.envelope import Envelope, envelope, with_levels
+from hrv_gui.signals.kinds import signal_kind
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.timeline.lane import Gesture, Lane
 from hrv_gui.ui.timeline.painting import RIGHT, draw_envelope, draw_text
 from hrv_gui.ui.timeline.scale import GUTTER_PX, Scale, value_ticks
 
-# Below these ranges a lane would blow sensor noise up to look like movement.
-_NARROWEST = {"acc": 1.0, "pressure": 0.5, "angle": 45.0, "rr": 100.0}
-_DECIMALS = {"acc": 2, "ecg": 3, "pressure": 2, "angle": 0, "rr": 1}
 _TICKS_PX = 46
 
 
@@ -90,7 +88,8 @@ class SignalLane(Lane):
         return self.widened(float(low), float(high))
 
     def widened(self, low: float, high: float) -> tuple[float, float]:
-        narrowest = _NARROWEST.get(self.channels[0].kind, 1e-5 * abs(high) if high > low else 1.0)
+        narrowest = signal_kind(self.channels[0].kind).least_lane_range
+        narrowest = narrowest or (1e-5 * abs(high) if high > low else 1.0)
         spare = max(narrowest - (high - low), 1e-9 * abs(high), 0) / 2
         return low - spare, high + spare
 
@@ -116,9 +115,10 @@ class SignalLane(Lane):
             with suppress(InputError):  # The lane itself says that the signal is damaged.
                 self._readout[1][:] = [self.value_at(channel, time_s) for channel in self.channels]
         for number, (channel, value) in enumerate(zip(self.channels, self._readout[1], strict=True)):
-            digits = f".{_DECIMALS[channel.kind]}f" if channel.kind in _DECIMALS else ".5g"
+            kind = signal_kind(channel.kind)
+            digits = ".5g" if kind.decimals is None else f".{kind.decimals}f"
             text = "–" if math.isnan(value) else f"{value:{digits}} {channel.unit}"
-            name = "xyz"[number] if channel.kind == "acc" and len(self.channels) == 3 else channel.name
+            name = "xyz"[number] if kind.axes == len(self.channels) == 3 else channel.name
             box = QRectF(8, 19 + number * line_px, GUTTER_PX - _TICKS_PX, line_px + 2)
             several = len(self.channels) > 1
             colour = self.colour(number) if several else self.session.theme.faint_ink

@@ -4,7 +4,7 @@ import re
 
 from hrv_gui.formats import provenance
 from hrv_gui.formats.contract import Contents, InputFile, Reader
-from hrv_gui.formats.names import kind_in_name, split_axis, split_unit
+from hrv_gui.formats.names import split_axis, split_unit, tells_of_samples
 from hrv_gui.formats.readers.table import roles
 from hrv_gui.formats.readers.table.label_rows import find_label_columns, has_beat_codes, read_labels
 from hrv_gui.formats.readers.table.layout import Column, Layout, find_layout
@@ -12,6 +12,7 @@ from hrv_gui.formats.readers.table.rr_list import find_rr_column, read_rr_list, 
 from hrv_gui.formats.readers.table.signals import read_signals
 from hrv_gui.formats.sensors import named_kinds
 from hrv_gui.formats.text import head_text, is_text
+from hrv_gui.signals.kinds import signal_kind
 
 # JSON, XML, PDF, RTF, scripts, and settings files with sections.
 _OTHER_TEXT = re.compile(r"\s*(\{|<[?!a-zA-Z]|\[\s*[\[{\"]|%PDF|#!|\[[A-Za-z]{4,}\]\s*\n[^\n]*=)")
@@ -57,11 +58,7 @@ def _check_numbers(file: InputFile, columns: list[Column]) -> None:
     """Times or samples in a form such as `(85)` or `0.5 s` must not pass for labels."""
     for column in columns:
         name = split_unit(column.name)[0]
-        is_measure = kind_in_name(name) in ("ecg", "acc", "pressure") or name.lower() in (
-            "time",
-            "onset",
-            "rr",
-        )
+        is_measure = tells_of_samples(column.name) or name.lower() in ("time", "onset", "rr")
         odd = [cell for cell in column.cells if re.fullmatch(r"\W?\d[\d.,]*\s?\D{1,5}", cell)]
         if is_measure and column.type == "text" and odd and not roles.given_kind(file, column):
             raise file.refusal(f"{column.name!r} must hold plain numbers, not such as {odd[0]!r}")
@@ -78,7 +75,7 @@ def _holds_signals(file: InputFile, layout: Layout, columns: list[Column]) -> bo
     numbers = [column for column in columns if column.type == "number"]
     kinds = named_kinds(file, [(column.name, column.unit) for column in numbers])
     axes = {split_axis(split_unit(column.name)[0])[1] for column in numbers}
-    return bool({"ecg", "acc", "pressure"} & set(kinds)) or axes >= set("xyz")
+    return any(signal_kind(kind).tells_file for kind in kinds) or axes >= set("xyz")
 
 
 READER = Reader("CSV and other delimited text", _recognises, _read)

@@ -12,7 +12,7 @@ from hrv_gui.formats.clock import ClockColumn, Times
 from hrv_gui.formats.clock_text import parse_clock
 from hrv_gui.formats.contract import NO_DATE, Contents, InputFile, unique_name
 from hrv_gui.formats.labels import BEAT_CLASSES, are_states, label_track, meaning_in_name
-from hrv_gui.formats.names import kind_in_name, split_unit
+from hrv_gui.formats.names import tells_of_samples
 from hrv_gui.formats.numerals import is_missing, is_number, measured, to_numbers
 from hrv_gui.formats.readers.table import roles
 from hrv_gui.formats.readers.table.layout import Column, Layout
@@ -29,6 +29,7 @@ from hrv_gui.formats.readers.table.times import (
 from hrv_gui.formats.result_file import WITHHELD, unguarded
 from hrv_gui.model import Floats, Track
 from hrv_gui.signals import DAY_S
+from hrv_gui.signals.kinds import OTHER, imported_kinds
 
 Cells = dict[Column, list[str]]
 _MAX_TRACKS = 1000
@@ -71,8 +72,7 @@ def find_label_columns(
         or roles.named(rest, roles.TEXT)
     )
     has_signals = any(
-        roles.given_kind(file, column) in ("ecg", "acc", "pressure", "other")
-        or kind_in_name(split_unit(column.name)[0]) in ("ecg", "acc", "pressure")
+        roles.given_kind(file, column) in (*imported_kinds(), OTHER) or tells_of_samples(column.name)
         for column in rest
     )
     is_bids = start is not None and start.words == ["onset"] and duration is not None

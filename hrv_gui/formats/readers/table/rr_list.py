@@ -8,13 +8,14 @@ import numpy as np
 from hrv_gui.formats.clock import Times
 from hrv_gui.formats.clock_text import parse_clock
 from hrv_gui.formats.contract import Contents, InputFile
-from hrv_gui.formats.names import factor_to_standard, kind_in_name, split_unit
+from hrv_gui.formats.names import factor_to_standard, split_unit, telling_kind
 from hrv_gui.formats.readers.table import roles
 from hrv_gui.formats.readers.table.layout import Column, Layout
 from hrv_gui.formats.readers.table.rows import MAX_LABEL_ROWS, TableRows
 from hrv_gui.formats.readers.table.times import TimeAxis
 from hrv_gui.formats.rr import rr_tracks, unit_by_size
 from hrv_gui.model import Floats
+from hrv_gui.signals.kinds import OTHER, imported_kinds, signal_kind
 
 _PLAIN_NAMES = {"column", "value", "values", "interval", "intervals", "data", "ms", "s", "x", "v"}
 
@@ -27,8 +28,8 @@ def find_rr_column(
     values = [column for column in values if len(values) == 1 or not roles.is_counter(column)]
     if given := next((column for column in values if roles.given_kind(file, column) == "rr"), None):
         return given
-    kinds = [roles.given_kind(file, column) or kind_in_name(split_unit(column.name)[0]) for column in values]
-    if "ecg" in kinds or "acc" in kinds:
+    kinds = [roles.given_kind(file, column) or telling_kind(split_unit(column.name)[0]) for column in values]
+    if any(signal_kind(kind).rates_hz for kind in kinds):
         return None
     if "rr" in kinds:
         column = values[kinds.index("rr")]
@@ -37,7 +38,7 @@ def find_rr_column(
     if kinds != [""] or "kind" in file.options:
         return values[0] if kinds == [""] and file.options["kind"] == "rr" else None
     column = values[0]
-    is_named = kind_in_name(file.stem) == "rr" or re.search(
+    is_named = telling_kind(file.stem) == "rr" or re.search(
         r"\b(rri?|r-r|ibi)\b", " ".join(layout.titles), re.I
     )
     is_plain = all(word in _PLAIN_NAMES or word.isdigit() for word in column.words) or column.unit in (
@@ -51,11 +52,12 @@ def find_rr_column(
     ):
         return None
     if not is_named:
-        if kind_in_name(file.stem) or "rate_hz" in file.options or (not is_plain and times):
+        if telling_kind(file.stem) or "rate_hz" in file.options or (not is_plain and times):
             return None
         if not is_plain or (not times and _looks_sampled(column.numbers)):
             question = "Are these values RR intervals, or the samples of a signal?"
-            raise file.question("kind", question, ("rr", "ecg", "pressure", "other", "ignore"))
+            single = [name for name, kind in imported_kinds().items() if kind.axes == 1]
+            raise file.question("kind", question, ("rr", *single, OTHER, "ignore"))
         file.warn("the values are taken as RR intervals (option kind)")
     return column
 

@@ -7,22 +7,25 @@ from datetime import timedelta
 
 import numpy as np
 
+from hrv_gui.formats import names
 from hrv_gui.formats.clock import EPOCH_RANGE_S, ClockColumn, Times, from_epoch, from_serial_days
 from hrv_gui.formats.clock_text import parse_clock
 from hrv_gui.formats.contract import InputFile
-from hrv_gui.formats.names import UNITS, known_unit
+from hrv_gui.formats.names import known_unit
 from hrv_gui.formats.readers.table.layout import Column, Layout
 from hrv_gui.formats.readers.table.roles import date_column, form_of, is_counter
 from hrv_gui.formats.readers.table.rows import Block
 from hrv_gui.formats.spool import Spool, mapped
 from hrv_gui.model.channel import Samples
 from hrv_gui.signals import DAY_S
+from hrv_gui.signals.kinds import KINDS
 
-SECONDS_IN = UNITS["time"][1] | {"excel": DAY_S}
+SECONDS_IN = names.SECONDS_IN | {"excel": DAY_S}
 UNIT_CHOICES = ("s", "ms", "us", "ns", "min", "samples")
 _SERIAL_DAYS = (32874, 73050)  # 1990 to 2099
 # Each range spans less than a factor of 1,000, so that one unit at most fits it.
-_RATES_HZ = {"ecg": (45, 20000), "acc": (2, 1999), "rr": (0.2, 10), "": (1.01, 1009)}
+_RATES_HZ = {name: kind.rates_hz for name, kind in KINDS.items() if kind.rates_hz}
+_RATES_HZ |= {"rr": (0.2, 10), "": (1.01, 1009)}
 _RATE_IN_TITLE = re.compile(
     r"(?:sampl\w*[\s_]*(?:rate|freq\w*)|abtast\w+|\bs?rate\b|\bfs\b)\W*(?:hz\W*)?(\d+(?:[.,]\d+)?)\s*(khz|ms|bpm)?"
     r"|\bat (\d+(?:[.,]\d+)?) ?hz",
