@@ -46,9 +46,27 @@ def write_report(
     run: Sequence[str] = (),
     options: ReportOptions | None = None,
 ) -> list[str]:
-    """Write a report as .html, .pdf, .xlsx or .csv. The project is left as it is. Returns warnings.
+    """Write a report as .html, .pdf, .xlsx or .csv. The project is left as it is.
 
-    The plugins `run` are run for it or, with no result to report on, the default detectors.
+    Parameters
+    ----------
+    project : Project
+        The project.
+    path : str | Path
+        The file to write.
+    rules : Rules, optional
+        The rules of scoring.
+    progress : callable
+        Is called with the share that is done and a text.
+    run : Sequence[str]
+        Plugins to run for the report. With no result to report on, the default detectors are run.
+    options : ReportOptions, optional
+        What the report holds.
+
+    Returns
+    -------
+    list[str]
+        Warnings.
     """
     snapshot, warnings = with_results(project, run, progress)
     write_stored_results(snapshot, Path(path), rules or Rules(), progress, options)

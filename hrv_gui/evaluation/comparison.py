@@ -41,9 +41,30 @@ class Cases:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Rows are the reference's classes and columns the detector's, in the same order.
+    """How a detected track agrees with a reference.
+
+    Rows are the reference's classes and columns the detector's, in the same order.
 
     The last column is "missed" or "no posture". For beats and events the last row, "none", holds the false.
+
+    Parameters
+    ----------
+    kind : Kind
+        What was compared.
+    detected_name, reference_name : str
+        The tracks.
+    rules : Rules
+        The rules of scoring.
+    rows, columns : tuple[str, ...]
+        The classes of the matrix.
+    matrix : ndarray
+        Counts, or seconds for intervals.
+    scores : dict[str, float]
+        The scores by name.
+    cases : Cases
+        Everything that was scored.
+    notes : tuple[str, ...]
+        The rules that were used, in sentences.
     """
 
     kind: Kind
@@ -88,32 +109,65 @@ class Comparison:
 
     @property
     def unit(self) -> str:
+        """What the matrix counts: `s`, `events` or `beats`."""
         return "s" if self.kind == "intervals" else self.kind
 
     @cached_property
     def class_scores(self) -> dict[str, dict[str, float]]:
+        """Sensitivity, precision and F1 of each class."""
         return class_scores(self.matrix, self.columns[:-1], of_beats=self.kind == "beats")
 
     def summary(self) -> list[tuple[str, str]]:
-        """The title and formatted value of each score."""
+        """The title and formatted value of each score.
+
+        Returns
+        -------
+        list[tuple[str, str]]
+        """
         return [(TITLES[name], format_score(name, value)) for name, value in self.scores.items()]
 
     def rules_text(self) -> list[str]:
-        """Which rules were used and what they left out, in sentences."""
+        """Which rules were used and what they left out, in sentences.
+
+        Returns
+        -------
+        list[str]
+        """
         return list(self.notes)
 
     def moments(self, row: str, column: str) -> Track:
-        """Every moment of one cell of the matrix."""
+        """Every moment of one cell of the matrix.
+
+        Parameters
+        ----------
+        row, column : str
+            The reference's class and the detector's.
+
+        Returns
+        -------
+        Track
+        """
         if row not in self.rows or column not in self.columns:
             raise InputError(f"{self.detected_name}: the matrix has no cell for {row!r} as {column!r}")
         in_row = self.cases.row == self.rows.index(row)
         return self._track("moments", in_row & (self.cases.column == self.columns.index(column)))
 
     def errors(self) -> Track:
-        """All disagreements, in time order."""
+        """All disagreements, in time order.
+
+        Returns
+        -------
+        Track
+        """
         return self._track("errors", self.cases.row != self.cases.column)
 
     def to_json(self) -> dict[str, Any]:
+        """Give the matrix, scores and rules as JSON values, with None for what is undefined.
+
+        Returns
+        -------
+        dict[str, object]
+        """
         return {
             "kind": self.kind,
             "detected": self.detected_name,

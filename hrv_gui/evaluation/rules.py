@@ -11,7 +11,33 @@ _LARGEST_S = {"beat_window_s": 2.0, "event_window_s": 600.0}
 
 @dataclass(frozen=True)
 class Rules:
-    """docs/methods/evaluation.md explains each rule. EC57 is `Rules(skip_first_s=300, skip_paced=True)`."""
+    """The rules by which tracks are compared.
+
+    docs/methods/evaluation.md explains each rule. EC57 is `Rules(skip_first_s=300, skip_paced=True)`.
+
+    Parameters
+    ----------
+    group_classes : bool
+        Count the classes of a group as one.
+    skip_no_posture : bool
+        Leave out “no posture” beside a true change.
+    beat_window_s, event_window_s : float
+        How far apart a pair may be.
+    skip_first_s : float
+        Time at the start that is not scored.
+    skip_paced : bool
+        Leave out paced recordings.
+    skip_unknown_classes : bool
+        Leave out classes that neither the scheme nor the detector has.
+    score_beat_classes : bool
+        Score the classes of beats too.
+    hold_s : float
+        How long a posture must last for its change to count.
+    no_posture_reach_s : float
+        How far from a change “no posture” is excused.
+    score_unconfirmed : bool
+        Also score rows of a corrected result that nobody confirmed.
+    """
 
     group_classes: bool = True
     skip_no_posture: bool = False
@@ -37,11 +63,29 @@ class Rules:
                 raise InputError(f"the rule {each.name} must be at most {largest:g} seconds, not {value:g}")
 
     def to_json(self) -> dict[str, Any]:
+        """Give the rules as JSON values.
+
+        Returns
+        -------
+        dict[str, object]
+        """
         return asdict(self)
 
     @classmethod
     def from_json(cls, data: Any) -> "Rules":
-        """Rules that are not named keep their defaults."""
+        """Read what `to_json` gave.
+
+        Rules that are not named keep their defaults.
+
+        Parameters
+        ----------
+        data : object
+            JSON values.
+
+        Returns
+        -------
+        Rules
+        """
         known = [each.name for each in fields(cls)]
         if not isinstance(data, dict):
             raise InputError(f"rules are names with values (rules: {', '.join(known)})")

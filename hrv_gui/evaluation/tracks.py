@@ -30,10 +30,36 @@ def compare(
     *,
     decided_s: Floats | None = None,
 ) -> Comparison:
-    """Score `detected` within `span_s` (by default all of both tracks), outside the `unscored` intervals.
+    """Score a detected track against a reference.
 
-    `scheme` is the reference's: it orders and groups the classes. Of a reference that began as a result,
-    only the confirmed rows are scored; for beats, those at the times `decided_s`.
+    Of a reference that began as a result, only the confirmed rows are scored.
+
+    Parameters
+    ----------
+    detected, reference : Track
+        The track to score, and the one to score it against.
+    rules : Rules
+        The rules of scoring.
+    scheme : Scheme, optional
+        The reference's label scheme, which orders and groups the classes.
+    unscored : Sequence[Track]
+        Intervals to leave out.
+    span_s : tuple[float, float], optional
+        The span to score. By default it is all of both tracks.
+    earlier : Earlier, optional
+        A comparison from before an edit, so that only the changed span is paired again.
+    decided_s : ndarray, optional
+        The times of the beats that a person confirmed.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> found, true = (hrv_gui.Track("beats", "beats", times, 0, "N") for times in ([1, 2, 3], [1, 2, 3, 4]))
+    >>> hrv_gui.compare(found, true).scores["sensitivity_pct"]
+    75.0
     """
     if obstacle := _obstacle(detected, reference):
         raise InputError(f"{detected.name!r} cannot be compared with {reference.name!r}: {obstacle}")
@@ -75,7 +101,29 @@ def compare_in(
     rules: Rules = DEFAULT_RULES,
     earlier: Earlier | None = None,
 ) -> Comparison:
-    """Compare two tracks of a project, with its label scheme and its `unscored` tracks."""
+    """Compare two tracks of a project, with its label scheme and its `unscored` tracks.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    detected_name, reference_name : str
+        The names of the tracks.
+    rules : Rules
+        The rules of scoring.
+    earlier : Earlier, optional
+        A comparison from before an edit, so that only the changed span is paired again.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> project.apply("Add", project.put(project.track("beats").take(slice(1, None)).replace(name="found")))
+    >>> hrv_gui.compare_in(project, "found", "beats").scores["missed"]
+    1
+    """
     detected, reference = project.track(detected_name), project.track(reference_name)
     # A detector must not be able to excuse itself, so results do not count.
     unscored = [each for each in project.tracks.values() if each.meaning == "unscored" and not each.run]
@@ -85,7 +133,24 @@ def compare_in(
 
 
 def reference_for(project: Project, track: Track) -> Track | None:
-    """The reference of the same meaning; else, for transitions and stand-ups, what implies them."""
+    """The reference of the same meaning; else, for transitions and stand-ups, what implies them.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    track : Track
+        The result to score.
+
+    Returns
+    -------
+    Track | None
+
+    Examples
+    --------
+    >>> reference_for(project, hrv_gui.Track("found", "beats", [1], meaning="beats")).name
+    'beats'
+    """
     implying = {"transitions": ("postures",), "stand_ups": ("transitions", "postures")}
     for meaning in (track.meaning, *implying.get(track.meaning, ())):
         reference = project.reference(meaning)
@@ -95,6 +160,22 @@ def reference_for(project: Project, track: Track) -> Track | None:
 
 
 def can_compare(detected: Track, reference: Track) -> bool:
+    """Say whether `compare` can score one track against another.
+
+    Parameters
+    ----------
+    detected, reference : Track
+        The track to score, and the one to score it against.
+
+    Returns
+    -------
+    bool
+
+    Examples
+    --------
+    >>> can_compare(project.track("beats"), project.track("postures"))
+    False
+    """
     return not _obstacle(detected, reference)
 
 

@@ -28,7 +28,26 @@ TITLES = {
 
 
 def format_number(value: float, decimals: int = 0, unit: str = "") -> str:
-    """A dash where the value is undefined."""
+    """Write a number for people to read, or a dash where it is undefined.
+
+    Parameters
+    ----------
+    value : float
+        The number.
+    decimals : int
+        The places after the point.
+    unit : str
+        What follows the number.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> format_number(99.456, 1)
+    '99.5'
+    """
     return "–" if math.isnan(value) else f"{value:z,.{decimals}f} {unit}".strip()
 
 

@@ -33,6 +33,15 @@ class Contents:
     where seconds are only presumed, and `clock or elapsed` for such as 00:10:30. `clock_changed` says that
     a clock change was taken out of local times. A file of several tables, each with a clock of its own,
     gives `parts` alone.
+
+    Parameters
+    ----------
+    sensors, tracks
+        The signals and the labels.
+    start_time : datetime, optional
+        The wall clock at 0 s.
+    times, clock_changed, parts
+        As described above.
     """
 
     sensors: Sequence[Sensor] = ()
@@ -66,7 +75,23 @@ class Choices:
 
 @dataclass
 class InputFile:
-    """One file, the options in force for it, and the ways to tell the user about it."""
+    """One file, the options in force for it, and the ways to tell the user about it.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    options : Mapping[str, str]
+        The options in force, by name.
+    progress : callable
+        Is called with the share that is done and a text.
+    warnings : dict[str, str]
+        What `warn` was told, by topic.
+    is_cut_short : bool
+        Whether a compressed file ended early.
+    choices : Choices, optional
+        The options for all files of the import.
+    """
 
     path: Path
     options: Mapping[str, str] = field(default_factory=dict)
@@ -87,7 +112,12 @@ class InputFile:
         return Path(self.path.stem).stem if self.path.suffix.lower() == ".gz" else self.path.stem
 
     def blocks(self) -> Iterator[bytes]:
-        """All bytes, unpacked, with progress. Of an archive that was cut short, those that can be read."""
+        """All bytes, unpacked, with progress. Of an archive that was cut short, those that can be read.
+
+        Returns
+        -------
+        Iterator[bytes]
+        """
         size, unpacked = max(self.path.stat().st_size, 1), 0
         with self.path.open("rb") as raw:
             stream = _unpacked(raw)
@@ -103,33 +133,119 @@ class InputFile:
             self.warn("the compressed file is cut short; the part before the cut was read")
 
     def site(self, sensor: str, *names: str) -> str:
-        """The site that the user gave, or else that these names or the file's name speak of."""
+        """The site that the user gave, or else that these names or the file's name speak of.
+
+        Parameters
+        ----------
+        sensor : str
+            The sensor's name.
+        *names : str
+            Further names that may tell.
+
+        Returns
+        -------
+        str
+        """
         given = self.options.get(f"site.{sensor.lower()}") or self.options.get("site")
         return given.replace("none", "") if given else guess_site(*names, self.stem)
 
     def column_option(self, option: str, name: str, number: int) -> str | None:
-        """`kind` or `unit` as given for one column: by its name (the unit may be left off) or number."""
+        """`kind` or `unit` as given for one column: by its name (the unit may be left off) or number.
+
+        Parameters
+        ----------
+        option : str
+            `kind` or `unit`.
+        name, number
+            The column's name, and its number from 1.
+
+        Returns
+        -------
+        str | None
+        """
         keys = (f"{option}.{key}".lower() for key in (name, split_unit(name)[0], number))
         return next((self.options[key] for key in keys if key in self.options), None)
 
     def options_within(self, path: Path) -> Mapping[str, str]:
-        """The options for a table in this file, such as `book.xlsx/Sheet1`."""
+        """The options for a table in this file, such as `book.xlsx/Sheet1`.
+
+        Parameters
+        ----------
+        path : Path
+            The table's path.
+
+        Returns
+        -------
+        Mapping[str, str]
+        """
         return self.choices.for_file(path, self.path) if self.choices else self.options
 
     def report(self, share: float) -> None:
+        """Report how far reading has come.
+
+        Parameters
+        ----------
+        share : float
+            From 0 to 1.
+        """
         self.progress(share, f"Reading {self.path.name}")
 
     def warn(self, text: str, topic: str = "") -> None:
-        """Lists something that was assumed, dropped or repaired; of a `topic`, only the first."""
+        """Lists something that was assumed, dropped or repaired; of a `topic`, only the first.
+
+        Parameters
+        ----------
+        text : str
+            The warning.
+        topic : str
+            What it is about.
+        """
         self.warnings.setdefault(topic or text, f"{self.path.name}: {text}")
 
     def refusal(self, cause: str) -> InputError:
+        """Make the error to raise for a file that cannot be used.
+
+        Parameters
+        ----------
+        cause : str
+            The reason, for the user.
+
+        Returns
+        -------
+        InputError
+        """
         return InputError(f"{self.path}: {cause}")
 
     def not_data(self, cause: str) -> NotData:
+        """Make the error to raise for a file that holds no recording.
+
+        Parameters
+        ----------
+        cause : str
+            The reason, for the user.
+
+        Returns
+        -------
+        NotData
+        """
         return NotData(f"{self.path}: {cause}")
 
     def question(self, option: str, question: str, choices: Sequence[str] = ()) -> NeedsChoice:
+        """Make the error to raise where the user must choose.
+
+        Parameters
+        ----------
+        option : str
+            The option that answers.
+        question : str
+            What to ask.
+        choices : Sequence[str]
+            The answers; none if the answer is typed.
+
+        Returns
+        -------
+        NeedsChoice
+        """
         return NeedsChoice(self.path, option, question, choices)
 
     def _take(self, stream: io.BufferedIOBase, count: int) -> bytes:
@@ -153,6 +269,17 @@ class Reader:
 
     For a format of several files, `main_file` names the one to read when the user picks another, and
     `companions` the others that `read` takes in, so that none is read twice.
+
+    Parameters
+    ----------
+    name : str
+        The format's name.
+    recognises : Callable[[InputFile], bool]
+        Says whether a file has this format.
+    read : Callable[[InputFile], Contents]
+        Reads it.
+    companions, main_file
+        For a format of several files.
     """
 
     name: str

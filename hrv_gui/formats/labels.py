@@ -42,6 +42,26 @@ def label_track(
     """A track named after its file, with the kind and meaning that its rows suggest.
 
     Unless `as_written`, labels such as `Stairs up` get the spelling of their class, `stairs_up`.
+
+    Parameters
+    ----------
+    file : InputFile
+        The file that is being read.
+    onset, duration, label, columns
+        As for `Track`.
+    name : str
+        The track's name.
+    as_written : bool
+        Keep the spelling of the labels.
+
+    Returns
+    -------
+    Track
+
+    Examples
+    --------
+    >>> label_track(InputFile(Path("postures.txt")), np.array([0.0]), np.array([60.0]), ["Sitting"]).label[0]
+    'sitting'
     """
     name, further = name or file.stem, dict(columns or {})
     labels = np.asarray(label, dtype=object)

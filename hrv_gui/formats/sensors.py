@@ -53,7 +53,27 @@ def named_kinds(file: InputFile, names_and_units: Sequence[tuple[str, str]]) -> 
 
 
 def make_sensors(file: InputFile, signals: Sequence[Signal], name: str = "") -> list[Sensor]:
-    """One sensor, named `name` or after the file; or one for each accelerometer if there are several."""
+    """One sensor, named `name` or after the file; or one for each accelerometer if there are several.
+
+    Parameters
+    ----------
+    file : InputFile
+        The file that is being read.
+    signals : Sequence[Signal]
+        The file's signals, which are converted to the project's units.
+    name : str
+        The sensor's name.
+
+    Returns
+    -------
+    list[Sensor]
+
+    Examples
+    --------
+    >>> signal = Signal("ECG", "uV", np.array([0.0, 1000.0]), Timing(250), 1)
+    >>> make_sensors(InputFile(Path("chest.txt")), [signal])[0].channels[0].read().tolist()
+    [0.0, 1.0]
+    """
     signals = _with_kinds(file, signals)
     triads: dict[str, list[Signal]] = {}
     rest = []

@@ -26,7 +26,17 @@ _REPAIRS = {
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """A steady rate from `start_s`, or sorted `times_s` that the channels of one table share."""
+    """A steady rate from `start_s`, or sorted `times_s` that the channels of one table share.
+
+    Parameters
+    ----------
+    rate_hz : float
+        The sampling rate.
+    start_s : float
+        The time of the first sample.
+    times_s : Samples, optional
+        The time of each sample, if the rate is not steady.
+    """
 
     rate_hz: float
     start_s: float = 0.0

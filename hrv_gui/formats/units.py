@@ -23,7 +23,21 @@ _GRAVITY_RANGE_G = KINDS["acc"].plausible
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """Samples as a file has them. `number` is the column or signal from 1; an empty `kind` is to be found."""
+    """Samples as a file has them.
+
+    Parameters
+    ----------
+    name, unit : str
+        As the file states them.
+    values : Samples
+        The samples.
+    timing : Timing
+        When the samples were taken.
+    number : int
+        The column or signal, from 1.
+    kind : str
+        What it measures; empty if that is to be found.
+    """
 
     name: str
     unit: str

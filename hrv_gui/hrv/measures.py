@@ -65,7 +65,23 @@ _TOO_EVEN = "the intervals vary too little"
 
 @dataclass(frozen=True)
 class Measures:
-    """`values` are NaN where `withheld` gives a reason. `warnings` are about values that were given."""
+    """The HRV measures of one span.
+
+    Parameters
+    ----------
+    values : dict[str, float]
+        By name; NaN where withheld.
+    withheld : dict[str, str]
+        The reason for each value that is not given.
+    usable_pct : float
+        The share of the time that usable intervals cover.
+    intervals, corrected, left_out : int
+        How many intervals were used, corrected and left out.
+    warnings : dict[str, str]
+        About values that were given.
+    spectrum : Spectrum, optional
+        The spectrum behind the band powers.
+    """
 
     values: dict[str, float]
     withheld: dict[str, str]
@@ -103,6 +119,7 @@ class Measures:
 
     @property
     def warning(self) -> str:
+        """Each warning once, after the measures that it concerns."""
         return self._grouped(self.warnings)
 
     def _grouped(self, texts: dict[str, str]) -> str:
@@ -129,11 +146,39 @@ def measure(
     ecg: Channel | None = None,
     within: Track | None = None,
 ) -> Measures:
-    """All of `MEASURES`, or those named, from the intervals that end in a span.
+    """Measure HRV from the intervals that end in a span.
 
-    As in the papers, `short_spectra` gives LF and HF from as little as 30 s, with a warning, and
-    `prr_of_intervals` divides pRR20 and pRR50 by the count of intervals, not of differences.
-    `within` pools the parts of the span that a track's intervals cover.
+    Parameters
+    ----------
+    series : RrSeries
+        What `rr_series` gave.
+    start_s, end_s : float, optional
+        The span. By default it runs from the first beat to the last.
+    names : Iterable[str], optional
+        The measures. By default they are all of `MEASURES`.
+    detrend : str
+        One of `DETRENDINGS`.
+    spectrum : str
+        One of `SPECTRA`.
+    least_usable_pct : float
+        With less usable time than this, all measures are withheld.
+    short_spectra : bool
+        Give LF and HF from as little as 30 s, with a warning, as some papers do.
+    prr_of_intervals : bool
+        Divide pRR20 and pRR50 by the count of intervals, not of differences.
+    ecg : Channel, optional
+        The ECG, which the breathing rate needs.
+    within : Track, optional
+        Pool the parts of the span that this track's intervals cover.
+
+    Returns
+    -------
+    Measures
+
+    Examples
+    --------
+    >>> measure(rr_series(intervals_ms=[800, 820, 800, 820], artefacts="none")).values["rmssd_ms"]
+    20.0
     """
     if not isinstance(series, RrSeries):
         raise InputError(f"measure takes what rr_series gives, not a {type(series).__name__}")

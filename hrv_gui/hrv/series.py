@@ -32,10 +32,20 @@ _ESTIMATED = (Fault.MISSED, Fault.ECTOPIC, Fault.SHORT)
 
 @dataclass(frozen=True, eq=False)
 class RrSeries:
-    """A row is an interval from `begin_s` to the beat at `time_s`, of `rr_ms` after correction.
+    """The intervals between beats, a row each.
 
-    `usable` ones are normal-to-normal or corrected, and cross no gap or unreadable stretch. `estimated` ones
-    are corrected ones whose length is a guess. `fault` is 0 where the artefact rule found nothing.
+    Parameters
+    ----------
+    begin_s, time_s : ndarray
+        When the interval begins, and the time of the beat that ends it.
+    rr_ms : ndarray
+        Its length after correction.
+    usable : ndarray
+        Whether it is normal-to-normal or corrected, and crosses no gap or unreadable stretch.
+    corrected, estimated : ndarray
+        Whether it was corrected, and whether its length is then a guess.
+    fault : ndarray
+        What the artefact rule found; 0 for nothing.
     """
 
     begin_s: Floats
@@ -70,12 +80,32 @@ class RrSeries:
         )
 
     def between(self, start_s: float, end_s: float) -> "RrSeries":
-        """The intervals that end after `start_s`, up to and at `end_s`."""
+        """The intervals that end after `start_s`, up to and at `end_s`.
+
+        Parameters
+        ----------
+        start_s, end_s : float
+            The span, in seconds of the recording.
+
+        Returns
+        -------
+        RrSeries
+        """
         rows = slice(*np.searchsorted(self.time_s, [start_s, end_s], "right"))
         return RrSeries(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     def usable_pct(self, start_s: float, end_s: float) -> float:
-        """The share of a span's time that usable intervals cover."""
+        """The share of a span's time that usable intervals cover.
+
+        Parameters
+        ----------
+        start_s, end_s : float
+            The span, in seconds of the recording.
+
+        Returns
+        -------
+        float
+        """
         rows = slice(np.searchsorted(self.time_s, start_s), np.searchsorted(self.begin_s, end_s))
         inside_s = np.minimum(self.time_s[rows], end_s) - np.maximum(self.begin_s[rows], start_s)
         share = inside_s[self.usable[rows]].sum() / (end_s - start_s) if end_s > start_s else 0.0
@@ -85,12 +115,21 @@ class RrSeries:
         """The rows that, with the row after, give a successive difference.
 
         The parts of a split interval count, since their sum was measured. Interpolated intervals do not.
+
+        Returns
+        -------
+        ndarray
         """
         measured = self.usable & (~self.estimated | (self.fault == Fault.MISSED))
         return np.flatnonzero(measured[:-1] & measured[1:])
 
     def corrections(self) -> Track:
-        """An event at the end of each interval that the artefact rule changed or left out."""
+        """An event at the end of each interval that the artefact rule changed or left out.
+
+        Returns
+        -------
+        Track
+        """
         rows = np.flatnonzero(self.fault)
         labels = np.array([each.name.lower() for each in Fault], object)[self.fault[rows]]
         used_ms = np.where(self.usable[rows], self.rr_ms[rows], np.nan)
@@ -105,7 +144,32 @@ def rr_series(
     artefacts: str = "lipponen",
     quality: Track | None = None,
 ) -> RrSeries:
-    """Under every rule, intervals beside an abnormal beat, over 3 s or in `unreadable` time are unusable."""
+    """Make the RR series of a beats track, of beat times or of intervals. Give one of the three.
+
+    Under every rule, intervals beside an abnormal beat, over 3 s or in `unreadable` time are unusable.
+
+    Parameters
+    ----------
+    beats : Track, optional
+        The beats, with their classes.
+    times_s : array_like, optional
+        Beat times in seconds. All count as normal beats.
+    intervals_ms : array_like, optional
+        RR intervals in milliseconds, with no gaps between them. The first starts at 0 s.
+    artefacts : str
+        One of `ARTEFACT_RULES`.
+    quality : Track, optional
+        Intervals whose label `unreadable` marks time to leave out.
+
+    Returns
+    -------
+    RrSeries
+
+    Examples
+    --------
+    >>> rr_series(times_s=[1.0, 1.8, 2.7]).rr_ms.tolist()
+    [800.0, 900.0]
+    """
     if artefacts not in ARTEFACT_RULES:
         raise InputError(f"artefacts must be one of {', '.join(ARTEFACT_RULES)}, not {artefacts!r}")
     beats = _given_beats(beats, times_s, intervals_ms)

@@ -20,6 +20,16 @@ _RATE_HZ, _TOP_HZ, _AR_ORDER = 4.0, 0.5, 16
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
+    """The power spectrum of an RR series.
+
+    Parameters
+    ----------
+    frequency_hz : ndarray
+        The frequencies.
+    density_ms2_per_hz : ndarray
+        The density at each.
+    """
+
     frequency_hz: Floats
     density_ms2_per_hz: Floats
 
@@ -36,11 +46,33 @@ class Spectrum:
         return pd.DataFrame(vars(self))
 
     def power_ms2(self, low_hz: float, high_hz: float) -> float:
+        """Give the power in a band.
+
+        Parameters
+        ----------
+        low_hz, high_hz : float
+            The band's edges.
+
+        Returns
+        -------
+        float
+        """
         inside = (self.frequency_hz > low_hz) & (self.frequency_hz < high_hz)
         grid_hz = np.concatenate([[low_hz], self.frequency_hz[inside], [high_hz]])
         return float(np.trapezoid(np.interp(grid_hz, self.frequency_hz, self.density_ms2_per_hz), grid_hz))
 
     def peak_hz(self, low_hz: float, high_hz: float) -> float:
+        """Give the frequency of the highest density in a band.
+
+        Parameters
+        ----------
+        low_hz, high_hz : float
+            The band's edges.
+
+        Returns
+        -------
+        float
+        """
         inside = (self.frequency_hz >= low_hz) & (self.frequency_hz <= high_hz)
         return float(self.frequency_hz[inside][self.density_ms2_per_hz[inside].argmax()])
 

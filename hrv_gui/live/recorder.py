@@ -44,9 +44,20 @@ class Status:
 
 
 class Recorder:
-    """Makes a project at `path` and records into it. It owns the source, and closes it.
+    """Records a live source into a new project.
+
+    Makes a project at `path` and records into it. It owns the source, and closes it.
 
     Call `poll` and `stop` from the thread that edits the project. A `with` block starts and stops it.
+
+    Parameters
+    ----------
+    source : Source
+        Where the samples come from.
+    path : str | Path
+        The new project's folder.
+    protocol : Protocol, optional
+        The tasks to guide a person through.
     """
 
     def __init__(self, source: Source, path: str | Path, protocol: Protocol | None = None) -> None:
@@ -84,12 +95,18 @@ class Recorder:
         self.stop()
 
     def start(self) -> None:
+        """Start to record."""
         self._started = True
         self._receiver.start()
         self._analyst.start()
 
     def poll(self) -> Status:
-        """Bring what has arrived into the project. Its listeners hear of it, but its history does not."""
+        """Bring what has arrived into the project. Its listeners hear of it, but its history does not.
+
+        Returns
+        -------
+        Status
+        """
         ended = self._stopped or (self._started and not self._analyst.is_alive())
         now_s = max(self._newest_s, -math.inf if self._stopping.is_set() else clock_s_of(self.source))
         has_begun = self._first_s <= now_s
@@ -109,7 +126,18 @@ class Recorder:
         )
 
     def stop(self, progress: Progress = no_progress) -> Path:
-        """Let the analysis catch up, finish the project as an ordinary one, and close it."""
+        """Let the analysis catch up, finish the project as an ordinary one, and close it.
+
+        Parameters
+        ----------
+        progress : callable
+            Is called with the share that is done and a text.
+
+        Returns
+        -------
+        Path
+            The project's folder.
+        """
         if self._stopped:
             return self.path
         self._stopping.set()
@@ -178,7 +206,22 @@ class Recorder:
 
 
 def replay(*paths: str | Path, speed: float = 1.0, options: ImportOptions | None = None) -> Replay:
-    """Replay a project or files, which stay as they are."""
+    """Replay a project or files, which stay as they are.
+
+    Parameters
+    ----------
+    *paths : str | Path
+        The project, or the files.
+    speed : float
+        How many times faster than real time.
+    options : ImportOptions, optional
+        What you say about the files, such as their rate.
+
+    Returns
+    -------
+    Replay
+        A source for a `Recorder`.
+    """
     saved, loose = split_paths([Path(path) for path in paths])
     if saved is None:
         return Replay(load(*loose, options=options), speed)

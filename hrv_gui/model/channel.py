@@ -35,6 +35,30 @@ class Channel:
 
     `hrv_gui.signals.kinds` lists the kinds and their units, such as `ecg` (mV) and `acc` (g, with gravity).
     Build one with `regular` or `stamped`, and read it through the methods: the samples may be on disk.
+
+    Parameters
+    ----------
+    name : str
+        The channel's name.
+    kind : str
+        What it measures.
+    unit : str
+        The unit of the values.
+    values : Samples
+        The samples.
+    rate_hz : float
+        The sampling rate.
+    start_s : float
+        The time of the first sample.
+    times_s : Samples, optional
+        The time of each sample, if the rate is not steady.
+    levels : tuple[Level, ...]
+        Coarser copies for drawing.
+
+    Examples
+    --------
+    >>> hrv_gui.Channel.regular("ecg", "ecg", "mV", [0, 1, 0, 0], 2).end_s
+    2.0
     """
 
     name: str
@@ -50,13 +74,42 @@ class Channel:
     def regular(
         cls, name: str, kind: str, unit: str, values: ArrayLike, rate_hz: float, start_s: float = 0.0
     ) -> "Channel":
+        """Make a channel with a steady rate. The values are not converted.
+
+        Parameters
+        ----------
+        name, kind, unit, values
+            As for the class.
+        rate_hz : float
+            The sampling rate.
+        start_s : float
+            The time of the first sample.
+
+        Returns
+        -------
+        Channel
+        """
         if not 0 < rate_hz < math.inf:
             raise ValueError(f"channel {name!r}: the rate must be positive, not {rate_hz}")
         return cls(name, kind, unit, _compact(values), float(rate_hz), float(start_s))
 
     @classmethod
     def stamped(cls, name: str, kind: str, unit: str, values: ArrayLike, times_s: ArrayLike) -> "Channel":
-        """Channels that are given the same float64 array share it, in memory and on disk."""
+        """Make a channel with a time for each sample.
+
+        Channels that are given the same float64 array share it, in memory and on disk.
+
+        Parameters
+        ----------
+        name, kind, unit, values
+            As for the class.
+        times_s : array_like
+            The times, in order.
+
+        Returns
+        -------
+        Channel
+        """
         times, samples = np.asarray(times_s, dtype=np.float64), _compact(values)
         if times.shape != samples.shape or not np.isfinite(times).all() or (times[1:] < times[:-1]).any():
             raise ValueError(f"channel {name!r}: needs one finite time a sample, in order")
@@ -81,18 +134,48 @@ class Channel:
         return max(0.25, 5 / self.rate_hz)
 
     def read(self, first: int = 0, last: int | None = None) -> Floats:
-        """A copy of samples `first` up to, not including, `last`."""
+        """Copy samples as float64.
+
+        Parameters
+        ----------
+        first, last
+            From sample `first` up to, not including, `last`.
+
+        Returns
+        -------
+        ndarray
+        """
         return np.array(self.values[self._rows(first, last)], dtype=np.float64)
 
     def times(self, first: int = 0, last: int | None = None) -> Floats:
-        """When those samples were taken, in seconds of the recording."""
+        """Give the times of samples, in seconds of the recording.
+
+        Parameters
+        ----------
+        first, last
+            As for `read`.
+
+        Returns
+        -------
+        ndarray
+        """
         rows = self._rows(first, last)
         if self.times_s is None:
             return self.start_s + np.arange(rows.start, rows.stop) / self.rate_hz
         return np.array(self.times_s[rows], dtype=np.float64)
 
     def index_at(self, time_s: float) -> int:
-        """The first sample at or after a time; `len(self)` if there is none."""
+        """The first sample at or after a time; `len(self)` if there is none.
+
+        Parameters
+        ----------
+        time_s : float
+            A time in seconds of the recording.
+
+        Returns
+        -------
+        int
+        """
         if self.times_s is None:
             return math.ceil(min(max((time_s - self.start_s) * self.rate_hz - 1e-6, 0), len(self)))
         low, high = 0, len(self)
@@ -102,11 +185,32 @@ class Channel:
         return low + int(np.searchsorted(self.times_s[low:high], time_s))
 
     def window(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
-        """Times and values from `start_s` up to `end_s`."""
+        """Give the times and the values in a span.
+
+        Parameters
+        ----------
+        start_s, end_s : float
+            The span, in seconds of the recording.
+
+        Returns
+        -------
+        tuple[ndarray, ndarray]
+        """
         first, last = self.index_at(start_s), self.index_at(end_s)
         return self.times(first, last), self.read(first, last)
 
     def crop(self, start_s: float, end_s: float) -> "Channel":
+        """Give the part in a span, at its own times.
+
+        Parameters
+        ----------
+        start_s, end_s : float
+            The span, in seconds of the recording.
+
+        Returns
+        -------
+        Channel
+        """
         first, last = self.index_at(start_s), self.index_at(end_s)
         return replace(
             self,
@@ -117,7 +221,17 @@ class Channel:
         )
 
     def value_at(self, time_s: float) -> float:
-        """The nearest sample; NaN in a gap or outside the channel."""
+        """The nearest sample; NaN in a gap or outside the channel.
+
+        Parameters
+        ----------
+        time_s : float
+            A time in seconds of the recording.
+
+        Returns
+        -------
+        float
+        """
         after = self.index_at(time_s)
         distance = np.abs(self.times(after - 1, after + 1) - time_s)
         if not len(distance) or distance.min() > self.gap_s / 2:
@@ -125,6 +239,12 @@ class Channel:
         return float(self.read(after - 1, after + 1)[distance.argmin()])
 
     def mean(self) -> float:
+        """Give the mean of the samples that are not missing.
+
+        Returns
+        -------
+        float
+        """
         total, count = 0.0, 0
         for first in range(0, len(self), BLOCK_SAMPLES):
             block = self.read(first, first + BLOCK_SAMPLES)

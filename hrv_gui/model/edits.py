@@ -25,17 +25,73 @@ Edge = Literal["start", "end"]
 
 
 def add(track: Track, start_s: float, end_s: float, label: str) -> RowChange:
-    """A new row. A new interval shortens or replaces those that it overlaps, except among notes."""
+    """A new row. A new interval shortens or replaces those that it overlaps, except among notes.
+
+    Parameters
+    ----------
+    track : Track
+        The track.
+    start_s, end_s : float
+        The span, in seconds of the recording.
+    label : str
+        Its class.
+
+    Returns
+    -------
+    RowChange
+
+    Examples
+    --------
+    >>> project.apply("Label a rest", add(project.track("postures"), 10, 25, "sitting"))
+    >>> postures = project.track("postures")
+    >>> postures.label[postures.nearest(10)]
+    'sitting'
+    """
     return _placed(track, _confirmed(track.new_rows(start_s, _duration(track, start_s, end_s), label)))
 
 
 def set_span(track: Track, row: int, start_s: float, end_s: float, label: str | None = None) -> RowChange:
+    """Move a row to another span.
+
+    Parameters
+    ----------
+    track : Track
+        The track.
+    row : int
+        The row's index.
+    start_s, end_s : float
+        The span, in seconds of the recording.
+    label : str, optional
+        A new class for it.
+
+    Returns
+    -------
+    RowChange
+    """
     moved = _confirmed(track.take(row).replace(onset=start_s, duration=_duration(track, start_s, end_s)))
     return _placed(track, moved if label is None else moved.replace(label=label), instead_of=[row])
 
 
 def move_edge(track: Track, row: int, edge: Edge, time_s: float) -> RowChange:
-    """An edge that two intervals share moves both. No interval is turned inside out."""
+    """Move the start or the end of an interval.
+
+    An edge that two intervals share moves both. No interval is turned inside out.
+
+    Parameters
+    ----------
+    track : Track
+        The track.
+    row : int
+        The row's index.
+    edge : Edge
+        `start` or `end`.
+    time_s : float
+        A time in seconds of the recording.
+
+    Returns
+    -------
+    RowChange
+    """
     other = sharing_edge(track, row, edge)
     if other is None:
         if edge == "start":
@@ -50,6 +106,21 @@ def move_edge(track: Track, row: int, edge: Edge, time_s: float) -> RowChange:
 
 
 def sharing_edge(track: Track, row: int, edge: Edge) -> int | None:
+    """Give the row that shares an edge with an interval, if there is one.
+
+    Parameters
+    ----------
+    track : Track
+        The track.
+    row : int
+        The row's index.
+    edge : Edge
+        `start` or `end`.
+
+    Returns
+    -------
+    int | None
+    """
     earlier, later = (row - 1, row) if edge == "start" else (row, row + 1)
     if earlier < 0 or later >= len(track) or abs(track.end[earlier] - track.onset[later]) > TOUCHING_S:
         return None
@@ -57,6 +128,21 @@ def sharing_edge(track: Track, row: int, edge: Edge) -> int | None:
 
 
 def split(track: Track, row: int, time_s: float) -> RowChange:
+    """Cut an interval in two.
+
+    Parameters
+    ----------
+    track : Track
+        The track.
+    row : int
+        The row's index.
+    time_s : float
+        A time in seconds of the recording.
+
+    Returns
+    -------
+    RowChange
+    """
     start_s, end_s = track.onset[row], track.end[row]
     if not start_s + SHORTEST_S <= time_s <= end_s - SHORTEST_S:
         raise InputError("To split a label, put the cursor inside it.")
@@ -67,7 +153,19 @@ def split(track: Track, row: int, time_s: float) -> RowChange:
 
 
 def merge(track: Track, rows: ArrayLike) -> RowChange:
-    """One interval from the first to the last of the rows, with the first one's class."""
+    """One interval from the first to the last of the rows, with the first one's class.
+
+    Parameters
+    ----------
+    track : Track
+        The track.
+    rows : array_like
+        The indices of the rows.
+
+    Returns
+    -------
+    RowChange
+    """
     parts = track.take(rows)
     if track.kind != "intervals" or len(parts) < 2:
         raise InputError("Merging needs two intervals.")
@@ -76,16 +174,55 @@ def merge(track: Track, rows: ArrayLike) -> RowChange:
 
 
 def relabel(track: Track, rows: ArrayLike, label: str) -> RowChange:
+    """Give rows another class.
+
+    Parameters
+    ----------
+    track : Track
+        The track.
+    rows : array_like
+        The indices of the rows.
+    label : str
+        The class.
+
+    Returns
+    -------
+    RowChange
+    """
     return RowChange.of(track, rows, _confirmed(track.take(rows).replace(label=label)))
 
 
 def confirm(track: Track, rows: ArrayLike) -> RowChange:
-    """Accept rows as they are."""
+    """Accept rows as they are.
+
+    Parameters
+    ----------
+    track : Track
+        The track.
+    rows : array_like
+        The indices of the rows.
+
+    Returns
+    -------
+    RowChange
+    """
     return RowChange.of(track, rows, _confirmed(track.take(rows)))
 
 
 def confirm_span(track: Track, start_s: float, end_s: float) -> RowChange:
-    """Accept what lies in a span. An interval that reaches beyond it is split there."""
+    """Accept what lies in a span. An interval that reaches beyond it is split there.
+
+    Parameters
+    ----------
+    track : Track
+        The track.
+    start_s, end_s : float
+        The span, in seconds of the recording.
+
+    Returns
+    -------
+    RowChange
+    """
     if track.kind != "intervals" or CONFIRMED not in track.columns:
         return confirm(track, track.between(start_s, end_s))
     rows = track.between(start_s + TOUCHING_S, end_s - TOUCHING_S)
@@ -97,11 +234,36 @@ def confirm_span(track: Track, start_s: float, end_s: float) -> RowChange:
 
 
 def delete(track: Track, rows: ArrayLike) -> RowChange:
+    """Remove rows.
+
+    Parameters
+    ----------
+    track : Track
+        The track.
+    rows : array_like
+        The indices of the rows.
+
+    Returns
+    -------
+    RowChange
+    """
     return RowChange.of(track, rows)
 
 
 def editable_copy(project: Project, result: Track) -> Track:
-    """A person's track that starts from a result. Later runs leave it alone."""
+    """A person's track that starts from a result. Later runs leave it alone.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    result : Track
+        A plugin's track.
+
+    Returns
+    -------
+    Track
+    """
     name = project.unused_name(f"{result.name.partition('@')[0]} corrected")
     columns = result.columns if result.kind == "beats" else result.columns | {CONFIRMED: False}
     info = {key: value for key, value in result.info.items() if key != "detector"}
@@ -109,13 +271,39 @@ def editable_copy(project: Project, result: Track) -> Track:
 
 
 def start_copy(project: Project, result: Track) -> tuple[Track, list[Change]]:
-    """An editable copy and the changes that add it. What was declared of the result passes to the copy."""
+    """An editable copy and the changes that add it. What was declared of the result passes to the copy.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    result : Track
+        A plugin's track.
+
+    Returns
+    -------
+    tuple[Track, list[Change]]
+    """
     copy = editable_copy(project, result)
     return copy, [project.put(copy), *move_roles(project, result.name, copy.name)]
 
 
 def declare(project: Project, track: Track | str, roles: Iterable[Role] = ROLES) -> list[Change]:
-    """Make a track the reference of its meaning, the one that analyses use, or both."""
+    """Make a track the reference of its meaning, the one that analyses use, or both.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    track : Track | str
+        The track or its name.
+    roles : Iterable[Role]
+        `reference`, `analysis` or both.
+
+    Returns
+    -------
+    list[Change]
+    """
     chosen = project.track(track) if isinstance(track, str) else track
     if chosen.meaning in WITHOUT_ROLES:
         raise InputError(
@@ -126,7 +314,19 @@ def declare(project: Project, track: Track | str, roles: Iterable[Role] = ROLES)
 
 
 def move_roles(project: Project, old_name: str, new_name: str | None) -> list[Change]:
-    """Keep the declarations with a track that is renamed, or drop them with one that is removed."""
+    """Keep the declarations with a track that is renamed, or drop them with one that is removed.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    old_name, new_name
+        The track's names; None for one that is removed.
+
+    Returns
+    -------
+    list[Change]
+    """
     if old_name not in project.tracks:
         return []
     meaning = project.track(old_name).meaning
@@ -134,13 +334,40 @@ def move_roles(project: Project, old_name: str, new_name: str | None) -> list[Ch
 
 
 def set_scheme(project: Project, scheme: Scheme) -> Change:
+    """Set the label scheme of a meaning.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    scheme : Scheme
+        The scheme.
+
+    Returns
+    -------
+    Change
+    """
     return project.setting(f"scheme/{scheme.meaning}", scheme.to_json())
 
 
 def place_sensor(
     project: Project, name: str, *, site: str | None = None, clock: Clock | None = None
 ) -> list[Change]:
-    """Set a sensor's body site or clock. The tracks that follow the sensor move with its clock."""
+    """Set a sensor's body site or clock. The tracks that follow the sensor move with its clock.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    name : str
+        The sensor.
+    site, clock
+        The new values; None keeps the present one.
+
+    Returns
+    -------
+    list[Change]
+    """
     sensor = project.recording.required_sensor(name)
     old, new = sensor.clock, clock or sensor.clock
     if not (abs(new.offset_s) < 1e10 and abs(new.drift_ppm) <= _MOST_DRIFT_PPM):

@@ -14,7 +14,15 @@ class SaveError(HrvGuiError):
 
 
 class PluginError(HrvGuiError):
-    """A plugin raised, died or ran out of time."""
+    """A plugin raised, died or ran out of time.
+
+    Parameters
+    ----------
+    message : str
+        What happened, for the user.
+    details : str
+        The traceback, for the plugin's author.
+    """
 
     def __init__(self, message: str, details: str = "") -> None:
         super().__init__(message)

@@ -30,11 +30,29 @@ class Storage(Protocol):
 
 
 class Project(TrackSet):
-    """With a `storage`, each edit is saved before `apply` returns; without, the project is in memory alone.
+    """A recording with its tracks, settings and history.
+
+    With a `storage`, each edit is saved before `apply` returns; without, the project is in memory alone.
 
     Settings: `scheme/MEANING`; `sensor/NAME` (site and clock); `signals/SLOT`, which names one of the
     `signal_sets` that were added after the first import; `files/SLOT`, the sources of a later import;
     `reference/MEANING` and `analysis/MEANING`, the names of the declared tracks.
+
+    Parameters
+    ----------
+    recording : Recording
+        The signals.
+    tracks : Iterable[Track]
+        The labels and results.
+    settings : Mapping[str, object], optional
+        The settings by key.
+    history : History, optional
+        The steps that can be undone.
+
+    Examples
+    --------
+    >>> project.track("beats").kind
+    'beats'
     """
 
     def __init__(
@@ -72,11 +90,13 @@ class Project(TrackSet):
         self.close()
 
     def close(self) -> None:
+        """Close the project's folder, so that others can open it."""
         if self.storage:
             self.storage.close()
 
     @property
     def path(self) -> Path | None:
+        """The project's folder; None if it is in memory alone."""
         return self.storage.path if self.storage else None
 
     @property
@@ -114,17 +134,41 @@ class Project(TrackSet):
         return float(min(start for start, _ in spans)), float(max(end for _, end in spans))
 
     def use_signals(self, name: str, sensors: Iterable[Sensor]) -> None:
+        """Hold a set of sensors that a `signals/SLOT` setting can name.
+
+        Parameters
+        ----------
+        name : str
+            The set's name.
+        sensors : Iterable[Sensor]
+            Its sensors.
+        """
         self.signal_sets[name] = tuple(sensors)
         self._recording = None
 
     def snapshot(self) -> "Project":
-        """The present state, safe to read on another thread while editing goes on."""
+        """The present state, safe to read on another thread while editing goes on.
+
+        Returns
+        -------
+        Project
+        """
         copy = Project(self.imported, self.tracks.values(), self.settings)
         copy.signal_sets, copy.author = dict(self.signal_sets), self.author
         return copy
 
     def input_state(self, key: str) -> str:
-        """The state of `track/NAME`, `meaning/MEANING` or `sensor/NAME`, as a run records it."""
+        """The state of `track/NAME`, `meaning/MEANING` or `sensor/NAME`, as a run records it.
+
+        Parameters
+        ----------
+        key : str
+            What a run read.
+
+        Returns
+        -------
+        str
+        """
         what, _, name = key.partition("/")
         if what == "sensor":
             sensor = self.recording.sensor(name)
@@ -133,7 +177,17 @@ class Project(TrackSet):
         return track.fingerprint if track else ""
 
     def is_out_of_date(self, track: Track, _seen: frozenset[str] = frozenset()) -> bool:
-        """Whether a result's inputs have changed, or are out of date themselves."""
+        """Whether a result's inputs have changed, or are out of date themselves.
+
+        Parameters
+        ----------
+        track : Track
+            The result.
+
+        Returns
+        -------
+        bool
+        """
         inputs = track.run.inputs if track.run else {}
         changed = {key for key, state in inputs.items() if self.input_state(key) != state}
         own = f"sensor/{track.sensor}"
@@ -144,11 +198,33 @@ class Project(TrackSet):
         return bool(changed) or any(self.is_out_of_date(each, _seen | {each.name}) for each in used)
 
     def setting(self, key: str, value: Any) -> SettingChange:
-        """The change that gives a setting a new value."""
+        """The change that gives a setting a new value.
+
+        Parameters
+        ----------
+        key : str
+            The setting.
+        value : object
+            A JSON value; None removes the setting.
+
+        Returns
+        -------
+        SettingChange
+        """
         return SettingChange(key, self.settings.get(key), value)
 
     def put(self, track: Track) -> TrackChange:
-        """The change that adds a track, or replaces the one of its name."""
+        """The change that adds a track, or replaces the one of its name.
+
+        Parameters
+        ----------
+        track : Track
+            The track.
+
+        Returns
+        -------
+        TrackChange
+        """
         return TrackChange(track.name, self.tracks.get(track.name), track)
 
     def apply(self, description: str, *changes: Change, as_given: bool = False) -> None:
@@ -156,6 +232,15 @@ class Project(TrackSet):
 
         Unless they are to be taken `as_given`, an edit of a corrected copy of beats goes into its review
         record, and blind labels that are edited beside a detector's result stop being blind.
+
+        Parameters
+        ----------
+        description : str
+            What the history calls the step.
+        *changes : Change
+            From `edits`, `put` or `setting`.
+        as_given : bool
+            Add nothing to the changes, such as the record of a review.
         """
         if changes:
             changes = changes if as_given else (*changes, *follow_ups(self, changes))
@@ -164,6 +249,7 @@ class Project(TrackSet):
             self._commit(state, changes)
 
     def undo(self) -> None:
+        """Take back the last step, if there is one."""
         if step := self.history.next_undo:
             changes = [change.inverse() for change in reversed(step.changes())]
             state = self._changed(changes)
@@ -171,6 +257,7 @@ class Project(TrackSet):
             self._commit(state, changes)
 
     def redo(self) -> None:
+        """Make the last undone step again, if there is one."""
         if step := self.history.next_redo:
             changes = step.changes()
             state = self._changed(changes)

@@ -19,19 +19,57 @@ _SITE_WORDS = {
 
 @dataclass(frozen=True)
 class Clock:
-    """Recording time is the sensor's time × (1 + drift) + offset."""
+    """How a sensor's time relates to the recording's.
+
+    Recording time is the sensor's time × (1 + drift) + offset.
+
+    Parameters
+    ----------
+    offset_s : float
+        The recording's time at the sensor's 0 s.
+    drift_ppm : float
+        The drift in parts per million.
+
+    Examples
+    --------
+    >>> hrv_gui.Clock(offset_s=2).to_recording(10)
+    12.0
+    """
 
     offset_s: float = 0.0
     drift_ppm: float = 0.0
 
     @property
     def scale(self) -> float:
+        """Seconds of the recording in one second of the sensor."""
         return 1 + self.drift_ppm * 1e-6
 
     def to_recording(self, sensor_s: Any) -> Any:
+        """Convert the sensor's time to the recording's.
+
+        Parameters
+        ----------
+        sensor_s : object
+            A time or an array of times.
+
+        Returns
+        -------
+        object
+        """
         return sensor_s * self.scale + self.offset_s
 
     def to_sensor(self, recording_s: Any) -> Any:
+        """Convert the recording's time to the sensor's.
+
+        Parameters
+        ----------
+        recording_s : object
+            A time or an array of times.
+
+        Returns
+        -------
+        object
+        """
         return (recording_s - self.offset_s) / self.scale
 
 
@@ -40,6 +78,19 @@ class Sensor:
     """A device at a body site (`trunk`, `thigh`, or empty if unknown), or the channels that a plugin derived.
 
     The channels' times already include `clock`.
+
+    Parameters
+    ----------
+    name : str
+        The sensor's name.
+    channels : tuple[Channel, ...]
+        Its signals.
+    site : str
+        Where it was worn.
+    clock : Clock
+        How its time relates to the recording's.
+    derived : bool
+        Whether a plugin made it.
     """
 
     name: str
@@ -49,9 +100,31 @@ class Sensor:
     derived: bool = False
 
     def of_kind(self, kind: str) -> tuple[Channel, ...]:
+        """Give the channels of one kind.
+
+        Parameters
+        ----------
+        kind : str
+            The kind of signal, such as `ecg`.
+
+        Returns
+        -------
+        tuple[Channel, ...]
+        """
         return tuple(channel for channel in self.channels if channel.kind == kind)
 
     def with_clock(self, clock: Clock) -> "Sensor":
+        """Give the sensor with its channels moved to another clock.
+
+        Parameters
+        ----------
+        clock : Clock
+            Takes the place of the present one.
+
+        Returns
+        -------
+        Sensor
+        """
         if clock == self.clock:
             return self
         scale = clock.scale / self.clock.scale

@@ -53,6 +53,22 @@ class Track:
     and defaults to the name. Further `columns` hold numbers (NaN where withheld), booleans or text.
     `sensor` names the sensor whose clock the times follow. `run` is None unless a plugin made it here.
     `info` holds further facts as JSON values, such as the file that the track came from.
+
+    Parameters
+    ----------
+    name : str
+        The track's name.
+    kind : TrackKind
+        The shape of the rows.
+    onset, duration, label : array_like
+        One value for each row, or one for all.
+    columns, meaning, sensor, run, info
+        As described above.
+
+    Examples
+    --------
+    >>> hrv_gui.Track("postures", "intervals", [0, 60], [60, 30], ["lying", "standing"]).end.tolist()
+    [60.0, 90.0]
     """
 
     def __init__(
@@ -110,10 +126,12 @@ class Track:
 
     @property
     def is_automatic(self) -> bool:
+        """Whether a program made the rows."""
         return bool(self.detector)
 
     @cached_property
     def end(self) -> Floats:
+        """The time at which each row ends."""
         return self.onset if self._is_points else self.onset + self.duration
 
     @cached_property
@@ -124,12 +142,32 @@ class Track:
         return digest.hexdigest()[:16]
 
     def replace(self, **changes: Any) -> "Track":
-        """A track that differs in the given arguments of the constructor."""
+        """A track that differs in the given arguments of the constructor.
+
+        Parameters
+        ----------
+        **changes : object
+            The new values.
+
+        Returns
+        -------
+        Track
+        """
         names = ("name", "kind", "onset", "duration", "label", "columns", "meaning", "sensor", "run", "info")
         return Track(**{name: getattr(self, name) for name in names} | changes)
 
     def take(self, rows: ArrayLike | slice) -> "Track":
-        """The rows picked by indices, a mask or a slice."""
+        """The rows picked by indices, a mask or a slice.
+
+        Parameters
+        ----------
+        rows : array_like | slice
+            The rows to keep.
+
+        Returns
+        -------
+        Track
+        """
         picked = rows if isinstance(rows, slice) else np.atleast_1d(rows)
         if not isinstance(picked, slice) and picked.dtype != bool:
             picked = picked.astype(np.intp)
@@ -144,20 +182,52 @@ class Track:
     def new_rows(
         self, onset: ArrayLike, duration: ArrayLike, label: ArrayLike, **columns: ArrayLike
     ) -> "Track":
-        """Rows that fit this track: its further columns are blank unless given."""
+        """Rows that fit this track: its further columns are blank unless given.
+
+        Parameters
+        ----------
+        onset, duration, label : array_like
+            As for the class.
+        **columns : array_like
+            Values for further columns.
+
+        Returns
+        -------
+        Track
+        """
         blanks: dict[str, Any] = {"f": np.nan, "b": False, "O": ""}
         filled = {title: columns.get(title, blanks[old.dtype.kind]) for title, old in self.columns.items()}
         return self.replace(onset=onset, duration=duration, label=label, columns=filled)
 
     def between(self, start_s: float, end_s: float) -> NDArray[np.intp]:
-        """Indices of the rows that touch a span."""
+        """Indices of the rows that touch a span.
+
+        Parameters
+        ----------
+        start_s, end_s : float
+            The span, in seconds of the recording.
+
+        Returns
+        -------
+        ndarray
+        """
         last = int(np.searchsorted(self.onset, end_s, "right"))
         if self.kind == "beats":
             return np.arange(np.searchsorted(self.onset, start_s), last)
         return np.flatnonzero(self.end[:last] >= start_s)
 
     def nearest(self, time_s: float) -> int | None:
-        """The row whose onset is closest to a time."""
+        """The row whose onset is closest to a time.
+
+        Parameters
+        ----------
+        time_s : float
+            A time in seconds of the recording.
+
+        Returns
+        -------
+        int | None
+        """
         after = int(np.searchsorted(self.onset, time_s))
         rows = range(max(after - 1, 0), min(after + 1, len(self)))
         return min(rows, key=lambda row: abs(self.onset[row] - time_s), default=None)
@@ -193,6 +263,13 @@ class Track:
         return cls(name, meaning=meaning, **track_arguments(frame, name, kind, meaning or name))
 
     def to_frame(self) -> "pd.DataFrame":
+        """Give the rows as a frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `onset`, `duration` and `label`, then the further ones.
+        """
         import pandas as pd
 
         return pd.DataFrame(

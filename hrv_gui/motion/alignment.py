@@ -22,7 +22,19 @@ _LOOSE_S = 0.15  # well under a step
 
 @dataclass(frozen=True)
 class Alignment:
-    """The `clock` to give the moving sensor. `uncertainty_s` holds for the worse end of the recording."""
+    """An estimate of a sensor's clock.
+
+    Parameters
+    ----------
+    clock : Clock
+        The clock to give the moving sensor.
+    confidence : float
+        How clear the match is.
+    uncertainty_s : float
+        The uncertainty at the worse end of the recording.
+    summary : str
+        The outcome in words.
+    """
 
     clock: Clock
     confidence: float
@@ -31,13 +43,36 @@ class Alignment:
 
     @property
     def is_sure(self) -> bool:
+        """Whether the estimate is good enough to use."""
         return self.confidence >= _SURE
 
 
 def estimate_clock(
     reference: Sensor, moving: Sensor, *, max_offset_s: float = 120.0, progress: Progress = no_progress
 ) -> Alignment:
-    """Look up to `max_offset_s` either side of where `moving` is now."""
+    """Estimate a sensor's offset and drift from movement that another sensor shares.
+
+    Parameters
+    ----------
+    reference : Sensor
+        The sensor whose clock is kept.
+    moving : Sensor
+        The sensor whose clock is estimated.
+    max_offset_s : float
+        How far to look either side of where `moving` lies.
+    progress : callable
+        Is called with the share that is done and a text.
+
+    Returns
+    -------
+    Alignment
+
+    Examples
+    --------
+    >>> alignment = hrv_gui.estimate_clock(*project.recording.sensors[:2], max_offset_s=10)
+    >>> abs(alignment.clock.offset_s) < 1
+    True
+    """
     if not 0 < max_offset_s <= _LONGEST_OFFSET_S:
         raise InputError(f"The largest offset must be above 0 and at most {_LONGEST_OFFSET_S:g} s.")
     reach = math.ceil((max(max_offset_s, _LEAST_REACH_S) + 2 * NEAR_S) * RATE_HZ)

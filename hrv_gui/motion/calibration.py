@@ -37,10 +37,18 @@ _LEAST_COVERED = 0.7
 
 @dataclass(frozen=True, eq=False)
 class CalibrationQuality:
-    """`measures` are titles with formatted values. `warnings` say what to do, and are empty if all is well.
+    """How well a calibration movement was done.
 
-    `in_plane` is gravity's direction in the fitted plane as (right, up), starting upwards and moving to
-    the right; `off_plane` is the rest of that unit vector. Both are empty where there are no samples.
+    Parameters
+    ----------
+    measures : list[tuple[str, str]]
+        Titles with formatted values.
+    warnings : list[str]
+        What to do; empty if all is well.
+    in_plane : ndarray
+        Gravity's direction in the fitted plane as (right, up), starting upwards and moving to the right.
+    off_plane : ndarray
+        The rest of that unit vector. Both are empty where there are no samples.
     """
 
     measures: list[tuple[str, str]]
@@ -60,7 +68,27 @@ class _Seen:
 
 
 def judge_calibration(recording: Recording, label: str, start_s: float, end_s: float) -> CalibrationQuality:
-    """Judge a `trunk_lean`, `leg_lift` or `standing_reference`. A long span is sampled, to stay quick."""
+    """Judge how well a calibration movement was done. A long span is sampled, to stay quick.
+
+    Parameters
+    ----------
+    recording : Recording
+        The signals.
+    label : str
+        `trunk_lean`, `leg_lift` or `standing_reference`.
+    start_s, end_s : float
+        The span, in seconds of the recording.
+
+    Returns
+    -------
+    CalibrationQuality
+
+    Examples
+    --------
+    >>> row = project.track("calibration").to_frame().iloc[0]
+    >>> hrv_gui.judge_calibration(project.recording, row.label, row.onset, row.onset + row.duration).warnings
+    []
+    """
     try:
         return judge_sensors(recording.sensors, label, start_s, end_s)
     except InputError as error:
@@ -68,7 +96,27 @@ def judge_calibration(recording: Recording, label: str, start_s: float, end_s: f
 
 
 def judge_sensors(sensors: Sequence[Sensor], label: str, start_s: float, end_s: float) -> CalibrationQuality:
-    """The same for a plugin, which has sensors but no recording."""
+    """Judge a calibration movement in a plugin, which has sensors but no recording.
+
+    Parameters
+    ----------
+    sensors : Sequence[Sensor]
+        The signals.
+    label : str
+        As for `judge_calibration`.
+    start_s, end_s : float
+        The span, in seconds of the recording.
+
+    Returns
+    -------
+    CalibrationQuality
+
+    Examples
+    --------
+    >>> row = project.track("calibration").to_frame().iloc[0]
+    >>> judge_sensors(project.recording.sensors, row.label, row.onset, row.onset + row.duration).warnings
+    []
+    """
     if label != _STANDING and label not in _MOVEMENTS:
         known = ", ".join([*_MOVEMENTS, _STANDING])
         raise InputError(f"{label!r} is not a calibration label ({known})")

@@ -14,6 +14,15 @@ class Needs:
 
     An absent track is made by the default detector for its meaning, if there is one. For the meanings in
     `any_labels`, the user may pick labels of another meaning.
+
+    Parameters
+    ----------
+    channels, optional_channels : tuple[str, ...]
+        Kinds of channel that it must have, and that it uses if they are there.
+    tracks, optional_tracks : tuple[str, ...]
+        The same for meanings of tracks.
+    any_labels : tuple[str, ...]
+        Meanings for which any labels will do.
     """
 
     channels: tuple[str, ...] = ()
@@ -28,6 +37,15 @@ class Inputs:
     """What a plugin receives. `tracks` are keyed by meaning.
 
     Call `progress(share, text)` now and then. Append to `notes` what the user should know about the result.
+
+    Parameters
+    ----------
+    sensors, tracks
+        The signals and the tracks that the plugin declared.
+    progress : callable
+        Is called with the share that is done and a text.
+    notes : list[str]
+        Sentences for the user.
     """
 
     sensors: tuple[Sensor, ...] = ()
@@ -36,9 +54,33 @@ class Inputs:
     notes: list[str] = field(default_factory=list)
 
     def channels(self, kind: str) -> list[Channel]:
+        """Give the channels of one kind, from all sensors.
+
+        Parameters
+        ----------
+        kind : str
+            The kind of signal, such as `ecg`.
+
+        Returns
+        -------
+        list[Channel]
+        """
         return [channel for sensor in self.sensors for channel in sensor.of_kind(kind)]
 
     def sensors_with(self, kind: str, site: str | None = None) -> list[Sensor]:
+        """Give the sensors that have a channel of one kind.
+
+        Parameters
+        ----------
+        kind : str
+            The kind of signal, such as `ecg`.
+        site : str, optional
+            Only those worn at this site.
+
+        Returns
+        -------
+        list[Sensor]
+        """
         return [each for each in self.sensors if each.of_kind(kind) and site in (None, each.site)]
 
 
@@ -59,6 +101,19 @@ class Plugin:
     results. `citation` names the works briefly, and `references` in full. `columns` describes the main
     result. An analysis says in `row` what one row of that result is, such as `event`. Of the installed
     plugins that give a meaning and can run, the one with the lowest `default_rank` above 0 is its default.
+
+    Parameters
+    ----------
+    name, version, summary : str
+        What lists of plugins show.
+    function : Callable[[Inputs, object], Iterable[Output]]
+        Does the work.
+    needs : Needs
+        What it receives.
+    gives, settings, presets
+        Its results and its parameters, as described above.
+    citation, title, method, caution, references, columns, row, default_rank
+        What menus, tables and reports show, as described above.
     """
 
     name: str
@@ -83,7 +138,17 @@ class Plugin:
         return list(self.function(inputs, self._settings(given)))
 
     def describe(self, /, **given: object) -> Description:
-        """What reports say of a run with these settings."""
+        """What reports say of a run with these settings.
+
+        Parameters
+        ----------
+        **given : object
+            Parameters to change.
+
+        Returns
+        -------
+        Description
+        """
         return Description(
             self.title or self.name,
             self.method(self._settings(given)) if callable(self.method) else self.method,

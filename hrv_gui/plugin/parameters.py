@@ -31,7 +31,35 @@ def parameter(
     high: float | None = None,
     choices: Sequence[str] = (),
 ) -> T:
-    """A field of a plugin's settings dataclass."""
+    """A field of a plugin's settings dataclass.
+
+    Parameters
+    ----------
+    default : T
+        The default, whose type is the parameter's.
+    help : str
+        What the parameter does.
+    unit : str
+        Its unit.
+    low, high : float, optional
+        Its limits.
+    choices : Sequence[str]
+        The texts that it may be.
+
+    Returns
+    -------
+    T
+        A dataclass field.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Settings:
+    ...     hold_s: float = parameter(10.0, "How long a posture lasts", unit="s", low=0)
+    >>> Settings().hold_s
+    10.0
+    """
     metadata = {"help": help, "unit": unit, "low": low, "high": high, "choices": tuple(choices)}
     return dataclasses.field(default=default, metadata=metadata)
 

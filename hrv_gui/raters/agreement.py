@@ -213,7 +213,27 @@ def rated_tracks(project: Project, by_track: bool = False) -> dict[str, dict[str
 
 
 def agreement_in(project: Project, meaning: str, rules: Rules = DEFAULT_RULES) -> Agreement:
-    """Of the raters or, if one person made all the tracks, of those tracks."""
+    """Measure how well raters agree. If one person made all the tracks, those are compared.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    meaning : str
+        What the rows are, such as `beats` or `postures`.
+    rules : Rules
+        The rules of scoring.
+
+    Returns
+    -------
+    Agreement
+
+    Examples
+    --------
+    >>> project.apply("Label again", project.put(project.track("postures").replace(name="again")))
+    >>> hrv_gui.agreement_in(project, "postures").to_frame().kappa.tolist()
+    [1.0]
+    """
     rated = rated_tracks(project, by_track=True) | rated_tracks(project)
     if meaning not in rated:
         raise InputError(

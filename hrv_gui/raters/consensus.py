@@ -28,7 +28,29 @@ class Decision:
 def make_consensus(
     project: Project, meaning: str, ties: str | None = None, rules: Rules = DEFAULT_RULES
 ) -> Track:
-    """Settle the open disputes by majority, as one undo step. Those with none go to the rater `ties`."""
+    """Settle the open disputes by majority, as one undo step.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    meaning : str
+        What the rows are, such as `beats` or `postures`.
+    ties : str, optional
+        The rater who decides where there is no majority.
+    rules : Rules
+        The rules of scoring.
+
+    Returns
+    -------
+    Track
+
+    Examples
+    --------
+    >>> project.apply("Label again", project.put(project.track("postures").replace(name="again")))
+    >>> hrv_gui.make_consensus(project, "postures").meaning
+    'postures'
+    """
     found = agreement_in(project, meaning, rules)
     project.apply(f"Settle {meaning} by majority", *by_majority(project, found, ties))
     return _tracks(project, found)[0]

@@ -52,7 +52,24 @@ def signing(project: Project, name: str) -> list[Change]:
 
 
 def send_labels(project: Project, path: Path | str) -> list[str]:
-    """Write the author's tracks to a file, and give their names."""
+    """Write the author's tracks to a file, and give their names.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    path : Path | str
+        The file to write.
+
+    Returns
+    -------
+    list[str]
+
+    Examples
+    --------
+    >>> "postures" in hrv_gui.send_labels(project, "mine.hrvlabels")
+    True
+    """
     path, tracks, rater = Path(path), tracks_to_send(project), checked_name(project.author)
     if path.suffix.lower() != SUFFIX:
         raise InputError(f"{path}: the name of a file of labels must end in {SUFFIX}")
@@ -73,7 +90,19 @@ def send_labels(project: Project, path: Path | str) -> list[str]:
 
 
 def merge_labels(project: Project, path: Path | str) -> Merge:
-    """Add a rater's tracks as one undo step. They replace those that she sent before, and no others."""
+    """Add a rater's tracks as one undo step. They replace those that she sent before, and no others.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    path : Path | str
+        A file that `send_labels` wrote.
+
+    Returns
+    -------
+    Merge
+    """
     parcel = Parcel.load(Path(path))
     merge, changes = plan_merge(project, parcel, Path(path))
     project.apply(merge_title(merge), *changes)

@@ -42,7 +42,23 @@ class HistoryLine:
 
 
 def history_lines(project: Project) -> list[HistoryLine]:
-    """The project's own edits and those of merged raters, oldest first."""
+    """The project's own edits and those of merged raters, oldest first.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+
+    Returns
+    -------
+    list[HistoryLine]
+
+    Examples
+    --------
+    >>> project.apply("Delete a beat", hrv_gui.edits.delete(project.track("beats"), [3]))
+    >>> len(hrv_gui.history_lines(project))
+    1
+    """
     lines = [
         HistoryLine(
             step.at, step.author, step.description, "done" if place < project.history.done else "undone", step

@@ -18,7 +18,19 @@ _BUILDING_SHARE = 0.1
 
 @dataclass(frozen=True)
 class ReportOptions:
-    """No `sections` means all. `figures` is a folder for them. CSV `rows` are `person` or `event`."""
+    """What a report holds.
+
+    Parameters
+    ----------
+    sections : Sequence[str]
+        The sections to write; none means all.
+    figures : Path | str, optional
+        A folder for the figures as files.
+    figure_format : str
+        Their format.
+    rows : str, optional
+        What a row of a CSV is: `person` or `event`.
+    """
 
     sections: Sequence[str] = ()
     figures: Path | str | None = None

@@ -18,10 +18,29 @@ _HPA_PER_M = 0.12
 def simulate(
     seed: int = 0, *, task_s: float = 30.0, ectopic_beats: int = 6, artefact_mv: float = 1.4
 ) -> Project:
-    """One person, in memory. The same seed gives the same person, sensor orientations and noise.
+    """Simulate one person, in memory.
 
-    `task_s` is how long each posture is held. `artefact_mv` is the size of the ECG's motion artefacts.
     The ground truth is in the tracks `calibration`, `postures`, `stand_ups`, `stairs` and `beats`.
+
+    Parameters
+    ----------
+    seed : int
+        The same seed gives the same person, sensor orientations and noise.
+    task_s : float
+        How long each posture is held.
+    ectopic_beats : int
+        How many beats are ectopic.
+    artefact_mv : float
+        The size of the ECG's motion artefacts.
+
+    Returns
+    -------
+    Project
+
+    Examples
+    --------
+    >>> sorted(simulate(seed=1, task_s=10).tracks)
+    ['beats', 'calibration', 'postures', 'stairs', 'stand_ups']
     """
     if not _SHORTEST_TASK_S <= task_s < math.inf:
         raise InputError(f"simulator: task_s must be at least {_SHORTEST_TASK_S:g} s, not {task_s}")

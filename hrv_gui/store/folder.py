@@ -270,12 +270,50 @@ def require_project(path: str | Path) -> Path:
 
 
 def open_project(path: str | Path, *, read_only: bool = False) -> Project:
-    """Open a project folder. Every edit is saved at once. Close it, or use it in a `with` block."""
+    """Open a project folder. Every edit is saved at once. Close it, or use it in a `with` block.
+
+    Parameters
+    ----------
+    path : str | Path
+        The project's folder.
+    read_only : bool
+        Open it without the right to edit.
+
+    Returns
+    -------
+    Project
+
+    Examples
+    --------
+    >>> with hrv_gui.open_project(study.members[0].path, read_only=True) as opened:
+    ...     print(opened.track("beats").kind)
+    beats
+    """
     return ProjectFolder(require_project(path), read_only=read_only).project
 
 
 def save_project(project: Project, path: str | Path, progress: Progress = no_progress) -> Project:
-    """Write a new project folder, whole or not at all, and return it opened."""
+    """Write a new project folder, whole or not at all, and return it opened.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    path : str | Path
+        The new folder.
+    progress : callable
+        Is called with the share that is done and a text.
+
+    Returns
+    -------
+    Project
+
+    Examples
+    --------
+    >>> with hrv_gui.save_project(project, "s01.hrv") as saved:
+    ...     print(saved.path.name)
+    s01.hrv
+    """
     path = Path(path)
     path = path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX)
     if path.exists():

@@ -31,7 +31,21 @@ class Member:
 
 @dataclass(frozen=True)
 class Study:
-    """`failures` says, by name, why a recording could not be imported. `notes` are for the user to read."""
+    """A folder of projects.
+
+    Parameters
+    ----------
+    path : Path
+        The folder.
+    name : str
+        The study's name.
+    members : tuple[Member, ...]
+        Its recordings.
+    failures : Mapping[str, str]
+        Why a recording could not be imported, by its name.
+    notes : tuple[str, ...]
+        Sentences for the user.
+    """
 
     path: Path
     name: str
@@ -48,7 +62,22 @@ def is_study(path: str | Path) -> bool:
 
 
 def open_study(path: str | Path) -> Study:
-    """Lists the recordings without opening any. Any folder of projects will do."""
+    """List a study's recordings without opening any.
+
+    Parameters
+    ----------
+    path : str | Path
+        Any folder of projects.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> len(hrv_gui.open_study(study.path).members)
+    2
+    """
     path = Path(path).resolve()
     if not path.is_dir():
         raise InputError(f"{path}: {'not a folder' if path.exists() else 'there is no such study'}")
@@ -75,6 +104,30 @@ def make_study(
     """Import each recording of `source` as a project in `out`. Those that are there already stay as they are.
 
     A recording that cannot be read is listed in `failures`, and is tried again the next time.
+
+    Parameters
+    ----------
+    source : str | Path
+        A folder of recordings.
+    out : str | Path
+        The study's folder.
+    options : ImportOptions, optional
+        What you say about the files, such as their rate.
+    progress : callable
+        Is called with the share that is done and a text.
+    jobs : int, optional
+        How many local processes to use.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> Path("raw").mkdir()
+    >>> pd.DataFrame({"rr_ms": [800, 810, 790]}).to_csv("raw/s01.csv", index=False)
+    >>> hrv_gui.make_study("raw", "new study", jobs=1).members[0].name
+    's01'
     """
     source, out = Path(source).resolve(), Path(out).resolve()
     recordings = find_recordings(source, out)
@@ -100,7 +153,24 @@ def make_study(
 
 
 def member_state(member: Member) -> State:
-    """Never raises: what is wrong is in `problem`. Quick while the labels have not changed."""
+    """Say how far a study's recording has come.
+
+    Never raises: what is wrong is in `problem`. Quick while the labels have not changed.
+
+    Parameters
+    ----------
+    member : Member
+        One of `Study.members`.
+
+    Returns
+    -------
+    State
+
+    Examples
+    --------
+    >>> hrv_gui.member_state(study.members[0]).problem
+    ''
+    """
     return project_state(member.path)
 
 

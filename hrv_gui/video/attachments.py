@@ -38,7 +38,22 @@ class Video:
 
 
 def list_videos(project: Project) -> list[Video]:
-    """In order of time. No file is read."""
+    """List a project's videos in order of time. No file is read.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+
+    Returns
+    -------
+    list[Video]
+
+    Examples
+    --------
+    >>> hrv_gui.list_videos(project)
+    []
+    """
     videos = []
     for key, facts in project.settings.items():
         if key.startswith(_PREFIX):
@@ -57,7 +72,23 @@ def list_videos(project: Project) -> list[Video]:
 
 
 def attach_video(project: Project, path: str | Path, offset_s: float | None = None) -> Video:
-    """A new video starts with the recording. One that is attached already keeps its name and offset."""
+    """Attach a video file to a project.
+
+    A new video starts with the recording. One that is attached already keeps its name and offset.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    path : str | Path
+        The video file.
+    offset_s : float, optional
+        The recording's time at the start of the video.
+
+    Returns
+    -------
+    Video
+    """
     return add_video(project, examine_video(Path(path)), offset_s)
 
 
@@ -80,18 +111,54 @@ def add_video(project: Project, video: Video, offset_s: float | None = None) -> 
 
 
 def align_video(project: Project, name: str | None, offset_s: float) -> Video:
-    """`name` may be None if there is one video."""
+    """Set where a video lies in the recording.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    name : str, optional
+        The video; None if there is only one.
+    offset_s : float
+        The recording's time at the start of the video.
+
+    Returns
+    -------
+    Video
+    """
     video = _named(project, name)
     return _put(project, f"Align {video.name}", video, offset_s)
 
 
 def remove_video(project: Project, name: str) -> None:
-    """The file stays."""
+    """Take a video out of a project. The file stays.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    name : str
+        The video.
+    """
     project.apply(f"Remove {name}", project.setting(_named(project, name).key, None))
 
 
 def video_frame(project: Project, time_s: float, name: str | None = None) -> Frame:
-    """The frame at a time of the recording, from the named video or else the first that covers it."""
+    """The frame at a time of the recording, from the named video or else the first that covers it.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    time_s : float
+        A time in seconds of the recording.
+    name : str, optional
+        The video.
+
+    Returns
+    -------
+    Frame
+    """
     covering = (each for each in list_videos(project) if each.covers(time_s) and name in (None, each.name))
     video = next(covering, None) or _named(project, name)
     path = find_video(project.path, video)

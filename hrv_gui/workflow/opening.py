@@ -24,7 +24,27 @@ IMPORT_OPTIONS = "import"
 def load(
     *paths: str | Path, options: ImportOptions | None = None, progress: Progress = no_progress
 ) -> Project:
-    """Read signal files, label files and folders of them as one recording, in memory."""
+    """Read signal files, label files and folders of them as one recording, in memory.
+
+    Parameters
+    ----------
+    *paths : str | Path
+        The files and folders.
+    options : ImportOptions, optional
+        What you say about the files, such as their rate.
+    progress : callable
+        Is called with the share that is done and a text.
+
+    Returns
+    -------
+    Project
+
+    Examples
+    --------
+    >>> pd.DataFrame({"time_s": [0, 0.5, 1], "ecg_mV": [0.1, 1.2, 0.1]}).to_csv("chest.csv", index=False)
+    >>> hrv_gui.load("chest.csv").span_s
+    (0.0, 1.5)
+    """
     readers = plugins_folder() / "readers"
     project = formats.read_files(
         [Path(path) for path in paths], options or ImportOptions(), progress, readers
@@ -67,7 +87,21 @@ def opened(paths: Sequence[Path], options: ImportOptions, *, read_only: bool) ->
 
 
 def add_files(project: Project, loaded: Project) -> None:
-    """Add what `load` read to a project, as one undo step. Clock times line up by themselves."""
+    """Add what `load` read to a project, as one undo step. Clock times line up by themselves.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    loaded : Project
+        What `load` or `from_arrays` gave.
+
+    Examples
+    --------
+    >>> hrv_gui.add_files(project, hrv_gui.from_arrays({"skin": [31, 32]}, 1, name="wrist"))
+    >>> project.recording.sensor("wrist").channels[0].name
+    'skin'
+    """
     old, new = project.recording, loaded.recording
     shift_s, remarks = clock_shift_s(old, new)
     track_names = _free_names(project, loaded)

@@ -13,6 +13,19 @@ def declare_tracks(
     """Declare, by meaning, the reference tracks and those that analyses use, as one undo step.
 
     Analyses follow the reference unless `analysis` names a track. An empty name withdraws a declaration.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    reference, analysis : Mapping[str, str], optional
+        The name of a track for each meaning.
+
+    Examples
+    --------
+    >>> hrv_gui.declare_tracks(project, {"beats": "beats"})
+    >>> project.choice("beats").is_declared
+    True
     """
     changes: list[Change] = []
     for meaning, name in (reference or {}).items():

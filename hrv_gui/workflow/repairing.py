@@ -14,9 +14,18 @@ from hrv_gui.workflow.opening import IMPORT_OPTIONS, load, placed_sensors
 def rebuild_signals(
     path: str | Path, look_in: str | Path | None = None, progress: Progress = no_progress
 ) -> None:
-    """The labels stay as they are. `look_in` is a folder to search for source files that have moved.
+    """Read a project's signals again from its source files. The labels stay as they are.
 
     The files must be, byte for byte, those that were imported. Derived channels need their plugin run again.
+
+    Parameters
+    ----------
+    path : str | Path
+        The project's folder.
+    look_in : str | Path, optional
+        A folder to search for source files that have moved.
+    progress : callable
+        Is called with the share that is done and a text.
     """
     storage = ProjectFolder(require_project(path), read_only=False)
     try:

@@ -71,8 +71,30 @@ def run_plugin(
 ) -> Result:
     """Run a plugin and keep its results in the project, in place of that plugin's earlier ones.
 
-    `tracks` picks input tracks by name for each meaning. Otherwise `project.choice` does, and with no
-    track the default detector makes one. Pass a `runner` to reuse one process for many runs.
+    Parameters
+    ----------
+    project : Project
+        The project.
+    name : str
+        The plugin.
+    parameters : Mapping[str, object], optional
+        The plugin's parameters that differ from their defaults.
+    tracks : Mapping[str, str], optional
+        The name of the input track for each meaning. Otherwise `project.choice` picks it, and with no track
+        the default detector makes one.
+    progress : callable
+        Is called with the share that is done and a text.
+    runner : Runner, optional
+        Reuses one process for many runs.
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> "rmssd_ms" in hrv_gui.run_plugin(project, "hrv").to_frame()
+    True
     """
     with nullcontext(runner) if runner else Runner() as active:
         results = compute(project.snapshot(), active, name, parameters or {}, tracks or {}, progress=progress)

@@ -17,6 +17,23 @@ from hrv_gui.model.project import MAIN_SIGNALS
 
 
 def read_scheme(path: str | Path) -> Scheme:
+    """Read a label scheme from a file. `edits.set_scheme` gives it to a project.
+
+    Parameters
+    ----------
+    path : str | Path
+        The file to read.
+
+    Returns
+    -------
+    Scheme
+
+    Examples
+    --------
+    >>> hrv_gui.write_scheme(project.scheme("postures"), "postures.json")
+    >>> hrv_gui.read_scheme("postures.json").meaning
+    'postures'
+    """
     try:
         return Scheme.from_json(json.loads(Path(path).read_bytes()))
     except OSError as error:
@@ -26,6 +43,21 @@ def read_scheme(path: str | Path) -> Scheme:
 
 
 def write_scheme(scheme: Scheme, path: str | Path) -> None:
+    """Write a label scheme to a file.
+
+    Parameters
+    ----------
+    scheme : Scheme
+        What `Project.scheme` gave.
+    path : str | Path
+        The file to write.
+
+    Examples
+    --------
+    >>> hrv_gui.write_scheme(project.scheme("postures"), "postures.json")
+    >>> Path("postures.json").exists()
+    True
+    """
     write_whole(Path(path), json.dumps(scheme.to_json(), indent=2, ensure_ascii=False) + "\n")
 
 

@@ -24,9 +24,33 @@ def classify_groups(
     shuffles: int = TreeSettings.shuffles,
     progress: Progress = no_progress,
 ) -> GroupResult:
-    """Grow an entropy tree on a frame or a CSV or TSV file, and validate it leaving one person out.
+    """Grow an entropy tree that tells groups apart, and validate it leaving one person out.
 
-    `person`, `group` and `measures` name columns. The default measures are the changes, or else all numbers.
+    Parameters
+    ----------
+    table : pandas.DataFrame | GroupTable | Path | str
+        A frame, or a CSV or TSV file.
+    person, group : str, optional
+        The columns that name them.
+    measures : Sequence[str]
+        The columns to use. By default they are the changes, or else all numbers.
+    max_depth, min_leaf_rows : int
+        Limits on the tree.
+    shuffles : int
+        How often to shuffle the groups, to see what chance gives.
+    progress : callable
+        Is called with the share that is done and a text.
+
+    Returns
+    -------
+    GroupResult
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"person": list("abcdefgh"), "group": list("xxxxyyyy")})
+    >>> table["rmssd_ms"] = [20, 21, 22, 23, 50, 51, 52, 53]
+    >>> hrv_gui.classify_groups(table).to_frame().predicted.tolist()
+    ['x', 'x', 'x', 'x', 'y', 'y', 'y', 'y']
     """
     settings = TreeSettings(max_depth, min_leaf_rows, shuffles)
     if isinstance(table, str | Path):
@@ -39,7 +63,17 @@ def classify_groups(
 
 
 def write_groups_report(result: GroupResult, path: Path | str, progress: Progress = no_progress) -> None:
-    """Write .html, .pdf or .xlsx."""
+    """Write a report of how well groups were told apart.
+
+    Parameters
+    ----------
+    result : GroupResult
+        What `classify_groups` gave.
+    path : Path | str
+        The file to write: .html, .pdf or .xlsx.
+    progress : callable
+        Is called with the share that is done and a text.
+    """
     from hrv_gui.analyses.groups.report import groups_document
     from hrv_gui.report import write_document
 

@@ -21,9 +21,25 @@ def fit_baseline(
     options: ImportOptions | None = None,
     progress: Progress = no_progress,
 ) -> tuple[Baseline, list[str]]:
-    """The baseline, and what was not checked. Each path is a recording, and none is changed.
+    """Fit a person's baseline for the zones from several recordings.
 
     Recordings are taken by date if all have one, else in the order given.
+
+    Parameters
+    ----------
+    paths : Sequence[Path]
+        The recordings, which are not changed.
+    parameters : Mapping[str, object], optional
+        The plugin's parameters that differ from their defaults.
+    options : ImportOptions, optional
+        What you say about the files, such as their rate.
+    progress : callable
+        Is called with the share that is done and a text.
+
+    Returns
+    -------
+    tuple[Baseline, list[str]]
+        The baseline, and what was not checked.
     """
     found: list[Track] = []
     dates, notes = [], []

@@ -52,9 +52,33 @@ def run_batch(
     timeout_s: float | None = None,
     progress: Progress = no_progress,
 ) -> BatchOutcome:
-    """Run what is not up to date, on `jobs` local processes or on the Dask cluster at `scheduler`.
+    """Run a chain on the recordings of a study that are not up to date.
 
-    Each result is saved as it comes, so running it again resumes. `timeout_s` holds for each plugin's run.
+    Each result is saved as it comes, so running it again resumes.
+
+    Parameters
+    ----------
+    study : Study
+        The study.
+    chain : Chain
+        The plugins to run.
+    jobs : int, optional
+        How many local processes to use.
+    scheduler : str, optional
+        The address of a Dask cluster to use in place of local processes.
+    timeout_s : float, optional
+        The limit for each plugin's run.
+    progress : callable
+        Is called with the share that is done and a text.
+
+    Returns
+    -------
+    BatchOutcome
+
+    Examples
+    --------
+    >>> hrv_gui.run_batch(study, hrv_gui.Chain.of("hrv"), jobs=1).to_frame().outcome.tolist()
+    ['done', 'done']
     """
     if not chain.steps:
         raise InputError("the chain is empty: name at least one plugin")

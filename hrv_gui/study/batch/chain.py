@@ -14,7 +14,17 @@ _FILE = VersionedJson("hrv_gui_chain", "chain", "a chain of plugins")
 
 @dataclass(frozen=True)
 class Step:
-    """`version` is the plugin's when the chain was pinned, or empty."""
+    """One plugin of a chain.
+
+    Parameters
+    ----------
+    plugin : str
+        The plugin's name.
+    parameters : Mapping[str, object]
+        The plugin's parameters that differ from their defaults.
+    version : str
+        The plugin's version when the chain was pinned, or empty.
+    """
 
     plugin: str
     parameters: Mapping[str, object] = field(default_factory=dict)
@@ -23,6 +33,19 @@ class Step:
 
 @dataclass(frozen=True)
 class Chain:
+    """The plugins that a batch runs on each recording, in order.
+
+    Parameters
+    ----------
+    steps : tuple[Step, ...]
+        The plugins with their parameters.
+
+    Examples
+    --------
+    >>> hrv_gui.Chain.of("beats", "hrv").steps[1].plugin
+    'hrv'
+    """
+
     steps: tuple[Step, ...] = ()
 
     def __post_init__(self) -> None:
@@ -33,10 +56,35 @@ class Chain:
 
     @classmethod
     def of(cls, *names: str) -> "Chain":
+        """Make a chain of plugins with their default parameters.
+
+        Parameters
+        ----------
+        *names : str
+            The plugins, in order.
+
+        Returns
+        -------
+        Chain
+        """
         return cls(tuple(map(Step, names)))
 
     def with_parameters(self, plugin: str, parameters: Mapping[str, object]) -> "Chain":
-        """A `preset` among them starts afresh; otherwise the step's other parameters stay."""
+        """Give a chain in which one plugin has other parameters.
+
+        A `preset` among them starts afresh; otherwise the step's other parameters stay.
+
+        Parameters
+        ----------
+        plugin : str
+            The step's plugin.
+        parameters : Mapping[str, object]
+            The values to change.
+
+        Returns
+        -------
+        Chain
+        """
         if plugin not in (names := [step.plugin for step in self.steps]):
             raise InputError(f"{plugin!r} is not in the chain ({', '.join(names) or 'which is empty'})")
         steps, at = list(self.steps), names.index(plugin)
@@ -45,16 +93,45 @@ class Chain:
         return Chain(tuple(steps))
 
     def pinned(self, progress: Progress = no_progress) -> "Chain":
-        """Checked, and with every default and installed version written out."""
+        """Check the chain, and write out every default and installed version.
+
+        Parameters
+        ----------
+        progress : callable
+            Is called with the share that is done and a text.
+
+        Returns
+        -------
+        Chain
+        """
         with Runner() as runner:
             found = [(runner.find(step.plugin, progress), step.parameters) for step in self.steps]
         return Chain(tuple(Step(info.name, info.resolve(given), info.version) for info, given in found))
 
     def save(self, path: str | Path) -> None:
+        """Write the chain as a JSON file.
+
+        Parameters
+        ----------
+        path : str | Path
+            The file to write.
+        """
         _FILE.save(path, {"steps": [asdict(step) for step in self.steps]})
 
     @classmethod
     def load(cls, path: str | Path) -> "Chain":
+        """Read a chain that `save` wrote.
+
+        Parameters
+        ----------
+        path : str | Path
+            The file to read.
+
+        Returns
+        -------
+        Chain
+        """
+
         def parse(data: Any) -> Chain:
             steps = tuple(Step(**each) for each in data["steps"])
             if not all(isinstance(s.plugin, str) and isinstance(s.parameters, dict) for s in steps):

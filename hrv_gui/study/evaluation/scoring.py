@@ -56,7 +56,26 @@ class _Gathered:
 def evaluate_study(
     study: Study, rules: Rules = DEFAULT_RULES, progress: Progress = no_progress
 ) -> StudyEvaluation:
-    """Score the stored results; nothing is run or changed. Each recording is scored or listed as excluded."""
+    """Score the stored results; nothing is run or changed. Each recording is scored or listed as excluded.
+
+    Parameters
+    ----------
+    study : Study
+        The study.
+    rules : Rules
+        The rules of scoring.
+    progress : callable
+        Is called with the share that is done and a text.
+
+    Returns
+    -------
+    StudyEvaluation
+
+    Examples
+    --------
+    >>> hrv_gui.evaluate_study(study).to_frame("people").person.tolist()
+    ['s01', 's02']
+    """
     gathered: dict[str, _Gathered] = {}
     labelled: dict[str, set[str]] = {}
     excluded = not_imported(study)

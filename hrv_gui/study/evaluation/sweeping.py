@@ -31,9 +31,32 @@ def sweep(
     rules: Rules = DEFAULT_RULES,
     progress: Progress = no_progress,
 ) -> Sweep:
-    """Score the plugin's result of one `meaning` (by default its first) with each value.
+    """Score a plugin with each of several values of one parameter.
 
-    `parameters` are held fixed. A recording that fails with any value is left out of the whole curve.
+    A recording that fails with any value is left out of the whole curve.
+
+    Parameters
+    ----------
+    study : Study
+        The study.
+    plugin : str
+        The plugin's name.
+    parameter : str
+        The parameter to vary.
+    values : Sequence[object]
+        Its values.
+    meaning : str
+        Which of the plugin's results to score. By default it is the first.
+    parameters : Mapping[str, object], optional
+        The values that are held fixed.
+    rules : Rules
+        The rules of scoring.
+    progress : callable
+        Is called with the share that is done and a text.
+
+    Returns
+    -------
+    Sweep
     """
     with Runner() as finder:
         info = finder.find(plugin, progress)

@@ -42,10 +42,35 @@ def write_study_report(
     run_defaults: bool = False,
     options: ReportOptions | None = None,
 ) -> list[str]:
-    """Write a report as .html, .pdf, .xlsx or .csv. Returns warnings.
+    """Write a report of a study's stored results as .html, .pdf, .xlsx or .csv.
 
-    It is of the stored results. The plugins `run`, or with `run_defaults` those that the signals call for,
-    are run first, and their results stay in the study.
+    Parameters
+    ----------
+    study : Study | str | Path
+        The study.
+    path : str | Path
+        The file to write.
+    rules : Rules, optional
+        The rules of scoring.
+    progress : callable
+        Is called with the share that is done and a text.
+    run : Sequence[str]
+        Plugins to run first. Their results stay in the study.
+    run_defaults : bool
+        First run the plugins that the signals call for.
+    options : ReportOptions, optional
+        What the report holds.
+
+    Returns
+    -------
+    list[str]
+        Warnings.
+
+    Examples
+    --------
+    >>> warnings = hrv_gui.write_study_report(study, "study.csv")
+    >>> len(pd.read_csv("study.csv"))
+    2
     """
     from hrv_gui.study.report import study_document
 

@@ -68,10 +68,36 @@ def export(
     progress: Progress = no_progress,
     warn: Warn = lambda text: None,
 ) -> list[Path]:
-    """Write the named tracks, or all, or the signals, and give the files that were written.
+    """Write tracks or signals to files.
 
-    The extension says the `format` where it can. A path with none is a folder, with a file for each track.
-    `warn` is told whatever the format made it necessary to change or leave out.
+    Parameters
+    ----------
+    project : Project
+        The project.
+    path : str | Path
+        The file to write. A path with no extension is a folder, with a file for each track.
+    tracks : Sequence[str]
+        The tracks to write. By default they are all, or the signals.
+    format : str, optional
+        The format, where the extension does not say it.
+    span_s : Sequence[float], optional
+        The start and the end, in seconds.
+    anonymous : bool
+        Leave out what names a person or a date.
+    progress : callable
+        Is called with the share that is done and a text.
+    warn : Warn
+        Is told whatever the format made it necessary to change or leave out.
+
+    Returns
+    -------
+    list[Path]
+        The files that were written.
+
+    Examples
+    --------
+    >>> hrv_gui.export(project, "postures.tsv", ["postures"])[0].name
+    'postures.tsv'
     """
     path, span = Path(path), checked_span(span_s)
     is_folder = _is_folder(path)
@@ -110,9 +136,29 @@ def export(
 
 
 def signals_frame(project: Project, sensor: str, span_s: Sequence[float] | None = None) -> "pd.DataFrame":
-    """A column `time_s` and one for each channel, with NaN where it has no sample at that time.
+    """Give a sensor's samples as a frame.
+
+    A column `time_s` and one for each channel, with NaN where it has no sample at that time.
 
     `frame.attrs["units"]` gives each column's unit.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    sensor : str
+        The sensor's name.
+    span_s : Sequence[float], optional
+        The start and the end, in seconds.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> hrv_gui.signals_frame(project, project.recording.sensors[0].name, (0, 1)).columns[0]
+    'time_s'
     """
     import pandas as pd
 

@@ -20,7 +20,24 @@ CONTEXT_S = 15.0
 
 
 def review_queue(project: Project, name: str) -> Track:
-    """The doubtful moments of a beats track that nobody has dealt with. Worst is lowest `confidence`."""
+    """The doubtful moments of a beats track that nobody has dealt with. Worst is lowest `confidence`.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    name : str
+        The track's name.
+
+    Returns
+    -------
+    Track
+
+    Examples
+    --------
+    >>> len(hrv_gui.review_queue(project, "beats").to_frame()) < len(project.track("beats"))
+    True
+    """
     beats = project.track(name)
     if beats.kind != "beats":
         raise InputError(f"{project.recording.name}: {name!r} holds {beats.kind}, not beats")
@@ -64,7 +81,33 @@ def detect_again(
     parameters: Mapping[str, object] | None = None,
     runner: Runner | None = None,
 ) -> Track:
-    """Detect again within a span of a beats track, keeping a person's corrections. Returns her track."""
+    """Detect again within a span of a beats track, keeping a person's corrections.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    name : str
+        The track's name.
+    span_s : Span
+        The start and the end, in seconds.
+    plugin : str
+        The detector.
+    parameters : Mapping[str, object], optional
+        The plugin's parameters that differ from their defaults.
+    runner : Runner, optional
+        Reuses one process for many runs.
+
+    Returns
+    -------
+    Track
+        The person's track.
+
+    Examples
+    --------
+    >>> hrv_gui.detect_again(project, "beats", (10, 20)).kind
+    'beats'
+    """
     with nullcontext(runner) if runner else Runner() as active:
         around_s = (span_s[0] - CONTEXT_S, span_s[1] + CONTEXT_S)
         found = compute(project.snapshot(), active, plugin, parameters or {}, {}, around_s)[-1].tracks.get(
