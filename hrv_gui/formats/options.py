@@ -3,7 +3,6 @@
 import codecs
 import difflib
 import glob
-import json
 import math
 import re
 import unicodedata
@@ -13,7 +12,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from hrv_gui.files import write_whole
+from hrv_gui.files.versioned import VersionedJson
 from hrv_gui.model import SITES, InputError
 from hrv_gui.signals.kinds import OTHER, imported_kinds
 
@@ -36,8 +35,7 @@ OPTION_HELP: dict[str, str] = {
     "skip_rows": "how many lines at the top to pass over",
 }
 _PER_COLUMN = ("kind", "unit", "site", "class")
-_PROFILE_KEY = "hrv_gui_import_profile"
-_MAX_PROFILE_BYTES = 1 << 20
+_PROFILE = VersionedJson("hrv_gui_import_profile", "profile", "an import profile")
 CHOICES = {
     "time_unit": ("s", "ms", "us", "ns", "min", "h", "samples", "excel"),
     "day_first": ("yes", "no"),
@@ -89,23 +87,11 @@ class ImportOptions:
     @classmethod
     def load(cls, path: str | Path) -> "ImportOptions":
         """From a profile."""
-        try:
-            with Path(path).open("rb") as stream:
-                data = json.loads(stream.read(_MAX_PROFILE_BYTES))
-            if data[_PROFILE_KEY] != 1:
-                raise InputError("this profile needs a newer hrv-gui")
-            return cls.from_json(data["rules"])
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from error
-        except OSError as error:
-            raise InputError(f"{path}: the profile cannot be read: {error.strerror}") from error
-        except (ValueError, TypeError, KeyError, RecursionError) as error:
-            raise InputError(f"{path}: not an import profile") from error
+        return _PROFILE.load(path, lambda data: cls.from_json(data["rules"]))
 
     def save(self, path: str | Path) -> None:
         """As a profile: a JSON file with the rules as they stand."""
-        text = json.dumps({_PROFILE_KEY: 1, "rules": self.to_json()}, indent=1, ensure_ascii=False)
-        write_whole(Path(path), f"{text}\n")
+        _PROFILE.save(path, {"rules": self.to_json()})
 
     def with_rule(self, pattern: str, option: str, value: str) -> "ImportOptions":
         """These options and a last one, which takes the place of the same option for the same pattern."""
