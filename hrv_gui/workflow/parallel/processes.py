@@ -84,12 +84,13 @@ def _in_parallel(
     finished, shares = [0] * count, [0.0] * count
 
     def serve(item: Item) -> Outcome:
+        slot = idle.get()
+
         def note(share: float, text: str) -> None:
             if stopped.is_set():
                 raise Cancelled
             shares[slot] = share
 
-        slot = idle.get()
         try:
             note(0, "")
             return work(item, processes[slot], note)
