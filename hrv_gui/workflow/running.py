@@ -17,11 +17,10 @@ from hrv_gui.model.roles import choose
 from hrv_gui.plugin.discovery import PluginInfo
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.signals import Span
+from hrv_gui.signals.kinds import signal_kind
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_KIND_NAMES = {"ecg": "an ECG", "acc": "acceleration", "pressure": "air pressure"}
 
 
 @dataclass(frozen=True)
@@ -223,7 +222,7 @@ def default_chain(project: Project, defaults: Sequence[PluginInfo], meanings: Se
 def missing_channels(project: Project, info: PluginInfo) -> str:
     """What the recording lacks for a plugin, in words; empty if nothing."""
     absent = [kind for kind in info.needs.channels if not project.recording.channels(kind)]
-    return " and ".join(_KIND_NAMES.get(kind, f"a channel of kind {kind}") for kind in absent)
+    return " and ".join(signal_kind(kind).title for kind in absent)
 
 
 def sensors_for(project: Project, info: PluginInfo) -> list[Sensor]:

@@ -38,7 +38,7 @@ with hrv_gui.open_project("p.hrv", read_only=True) as project:
     assert sorted(facts(project)) == [("force", "N", 200), ("force", "N", 300), ("force", "N", 700)]
     view = SimpleNamespace(project=project, blind=False, tracks={}, beats=None)
     assert [(lane.title, len(lane.channels)) for lane in plan_lanes(view)] == [("plate load", 3)]
-    for name, form in (("out.edf", "edf"), ("out.h5", None), ("out.csv", "dataset")):
+    for name, form in (("out.edf", "edf"), ("out.h5", None), ("out.csv", "signals-csv")):
         written = hrv_gui.export(project, name, format=form)
         assert sorted(facts(hrv_gui.load(written[0]))) == sorted(facts(project)), name
 
