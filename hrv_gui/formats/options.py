@@ -65,13 +65,36 @@ class NeedsChoice(InputError):
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """Rules of file pattern, option and value. An empty pattern fits every file, and a later rule wins."""
+    """What you say about files that do not explain themselves.
+
+    Rules of file pattern, option and value. An empty pattern fits every file, and a later rule wins.
+
+    Parameters
+    ----------
+    rules : tuple[tuple[str, str, str], ...]
+        The pattern, option and value of each rule.
+
+    Examples
+    --------
+    >>> hrv_gui.ImportOptions.parse(["rate_hz=250"]).rules
+    (('', 'rate_hz', '250'),)
+    """
 
     rules: tuple[tuple[str, str, str], ...] = ()
 
     @classmethod
     def parse(cls, texts: Iterable[str]) -> "ImportOptions":
-        """From `NAME=VALUE`, `FILEGLOB:NAME=VALUE` and `@FILE`, which stands for the rules of a profile."""
+        """Read options as the command line takes them.
+
+        Parameters
+        ----------
+        texts : Iterable[str]
+            Each is `NAME=VALUE`, `FILEGLOB:NAME=VALUE` or `@FILE`, which stands for the rules of a profile.
+
+        Returns
+        -------
+        ImportOptions
+        """
         names = rf"(?:{'|'.join(_PER_COLUMN)})\.[^=]+|[^=:]+"
         rules: list[tuple[str, str, str]] = []
         for text in texts:
@@ -86,31 +109,96 @@ class ImportOptions:
 
     @classmethod
     def load(cls, path: str | Path) -> "ImportOptions":
-        """From a profile."""
+        """Read a profile.
+
+        Parameters
+        ----------
+        path : str | Path
+            The file to read.
+
+        Returns
+        -------
+        ImportOptions
+        """
         return _PROFILE.load(path, lambda data: cls.from_json(data["rules"]))
 
     def save(self, path: str | Path) -> None:
-        """As a profile: a JSON file with the rules as they stand."""
+        """Write a profile: a JSON file with the rules as they stand.
+
+        Parameters
+        ----------
+        path : str | Path
+            The file to write.
+        """
         _PROFILE.save(path, {"rules": self.to_json()})
 
     def with_rule(self, pattern: str, option: str, value: str) -> "ImportOptions":
-        """These options and a last one, which takes the place of the same option for the same pattern."""
+        """These options and a last one, which takes the place of the same option for the same pattern.
+
+        Parameters
+        ----------
+        pattern, option, value : str
+            The rule.
+
+        Returns
+        -------
+        ImportOptions
+        """
         new = _rule(pattern, option, str(value))
         return ImportOptions((*(rule for rule in self.rules if rule[:2] != new[:2]), new))
 
     def with_choice(self, path: Path, option: str, value: str) -> "ImportOptions":
-        """These options, and an answer for one file."""
+        """These options, and an answer for one file.
+
+        Parameters
+        ----------
+        path : Path
+            The file.
+        option, value : str
+            The answer.
+
+        Returns
+        -------
+        ImportOptions
+        """
         return self.with_rule(pattern_for(path), option, value)
 
     def for_file(self, path: Path) -> dict[str, str]:
-        """The options in force."""
+        """Give the options in force for a file.
+
+        Parameters
+        ----------
+        path : Path
+            The file.
+
+        Returns
+        -------
+        dict[str, str]
+        """
         return {name: value for pattern, name, value in self.rules if fits(pattern, path)}
 
     def to_json(self) -> list[dict[str, str]]:
+        """Give the rules as JSON values.
+
+        Returns
+        -------
+        list[dict[str, str]]
+        """
         return [{"files": pattern, "option": name, "value": value} for pattern, name, value in self.rules]
 
     @classmethod
     def from_json(cls, data: Any) -> "ImportOptions":
+        """Read what `to_json` gave.
+
+        Parameters
+        ----------
+        data : object
+            JSON values.
+
+        Returns
+        -------
+        ImportOptions
+        """
         try:
             return cls(tuple(_rule(str(r["files"]), str(r["option"]), str(r["value"])) for r in data))
         except (TypeError, KeyError) as error:
