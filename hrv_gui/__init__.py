@@ -1,7 +1,7 @@
 """Label recordings, evaluate detectors and measure heart rate variability.
 
-The public API is what `__init__.pyi` lists, and `hrv_gui.plugin` and `hrv_gui.hrv`. Each name is imported on
-first use, which keeps the command line quick to start.
+The public API is what `__init__.pyi` lists, and the modules in docs/reference/python-api.md. Each name is
+imported on first use, which keeps the command line quick to start.
 """
 
 import lazy_loader

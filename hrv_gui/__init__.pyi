@@ -44,6 +44,7 @@ from .study.members import make_study as make_study
 from .study.members import member_state as member_state
 from .study.members import open_study as open_study
 from .study.report.writing import write_study_report as write_study_report
+from .workflow.editing import edit_track as edit_track
 from .workflow.export import export as export
 from .workflow.export import signals_frame as signals_frame
 from .workflow.opening import add_files as add_files
