@@ -61,6 +61,8 @@ def from_mne(
             own_kinds.setdefault(title, "acc")
         kind = own_kinds.get(title) or kind_in_name(split_unit(title)[0])
         # MNE's EDF reader calls every channel EEG in volts, and leaves the samples of other units unscaled.
+        if not getattr(raw, "_orig_units", {}).get(title, "V").upper().endswith("V"):
+            unit = ""
         if unit and (kind not in _IN_MNE or unit == _IN_MNE[kind][1]):
             own_units[title] = unit
     project = from_arrays(

@@ -1,5 +1,6 @@
 from datetime import UTC, datetime, timedelta
 
+import edfio
 import numpy as np
 import pandas as pd
 import pytest
@@ -141,6 +142,18 @@ def test_a_cropped_raw_keeps_its_units_and_moments_both_ways(date):
         assert hrv_gui.from_mne_annotations(raw.annotations, start_time=start).onset[0] == 5
         raw.set_annotations(hrv_gui.to_mne_annotations(project.track("annotations"), start))
         assert mne.events_from_annotations(raw, verbose=False)[0][0, 0] == 1000
+
+
+def test_only_voltages_of_an_edf_are_taken_as_volts(tmp_path):
+    mne = pytest.importorskip("mne")
+    signals = [(1000 * WAVE, "ECG", "uV"), (30 + WAVE, "temp", "degC")]
+    edf = [
+        edfio.EdfSignal(values, 100, label=name, physical_dimension=unit) for values, name, unit in signals
+    ]
+    edfio.Edf(edf).write(tmp_path / "a.edf")
+    ecg, temp = hrv_gui.from_mne(mne.io.read_raw_edf(tmp_path / "a.edf", verbose=False)).recording.channels()
+    assert (ecg.unit, temp.unit) == ("mV", "")
+    assert ecg.read() == pytest.approx(WAVE, abs=1e-4)
 
 
 def test_acceleration_is_in_si_units_in_a_raw(person):
