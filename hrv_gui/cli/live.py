@@ -36,10 +36,9 @@ def record(options: Namespace) -> int:
     warn(warnings_of(source))
     if not in_window:
         return _record_in_terminal(source, path, protocol)
-    from hrv_gui.ui.live.recording import LiveRecording
     from hrv_gui.ui.shell.app import launch
 
-    return launch(lambda window: LiveRecording(window).start(source, path, protocol))
+    return launch(lambda window: window.live.recording.start(source, path, protocol))
 
 
 def _source(options: Namespace) -> Source:

@@ -1,44 +1,16 @@
 """A list of moments, each of which leads to its place in the signals."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from hrv_gui.model import Track
 from hrv_gui.ui.session import Session
-from hrv_gui.ui.widgets import make_compact, tip
+from hrv_gui.ui.table_model import TableModel
+from hrv_gui.ui.widgets import make_compact
 
 Cell = Callable[[Track, int], str]
-Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
-
-
-class _Rows(QAbstractTableModel):
-    """Only the rows in view are ever formatted, so the list may be long."""
-
-    track: Track | None = None
-    order: Sequence[int] = ()
-    columns: Sequence[tuple[str, Cell]] = ()
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return len(self.order)
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return len(self.columns)
-
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if self.track is None or role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
-            return None
-        text = self.columns[index.column()][1](self.track, int(self.order[index.row()]))
-        return text if role == Qt.ItemDataRole.DisplayRole else tip(text)
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
-    ) -> Any:
-        titled = orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
-        return self.columns[section][0] if titled else None
 
 
 class MomentList(QTableView):
@@ -48,7 +20,9 @@ class MomentList(QTableView):
 
     def __init__(self, session: Session, name: str) -> None:
         super().__init__()
-        self.session, self.rows = session, _Rows(self)
+        self.session, self.rows = session, TableModel(self)
+        self.track: Track | None = None
+        self.order: Sequence[int] = ()
         self.setModel(self.rows)
         make_compact(self, name)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -71,10 +45,14 @@ class MomentList(QTableView):
     ) -> None:
         scrolled = self.verticalScrollBar().value()
         time: Cell = lambda rows, row: self.session.time_format.text(rows.onset[row], 1)  # noqa: E731
-        self.rows.beginResetModel()
-        self.rows.track, self.rows.columns = track, [("Time", time), *columns]
-        self.rows.order = range(0 if track is None else len(track)) if order is None else order
-        self.rows.endResetModel()
+        titles, cells = zip(("Time", time), *columns, strict=True)
+        listed = range(0 if track is None else len(track)) if order is None else order
+        self.track, self.order = track, listed
+        self.rows.fill(
+            titles,
+            len(listed),
+            lambda row, column: "" if track is None else cells[column](track, int(listed[row])),
+        )
         self.verticalScrollBar().setValue(scrolled)
         latest = self.session.time_format.text(self.session.view.limits_s[1], 1)
         self.setColumnWidth(0, self.fontMetrics().horizontalAdvance(latest) + 16)
@@ -84,4 +62,4 @@ class MomentList(QTableView):
     def choose(self, place: int) -> None:
         self.selectRow(place)
         self.scrollTo(self.rows.index(place, 0))
-        self.chosen.emit(int(self.rows.order[place]))
+        self.chosen.emit(int(self.order[place]))

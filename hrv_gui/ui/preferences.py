@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Container
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,11 @@ class Preferences:
 def note_recent(preferences: Preferences, path: Path) -> None:
     others = [each for each in preferences.get("recent", []) if each != str(path)]
     preferences.set("recent", [str(path), *others][:_MOST_RECENT])
+
+
+def last_opened(preferences: Preferences, paths: Container[str]) -> str:
+    """Which of these projects was open last; empty if none was."""
+    return next((path for path in reversed(preferences.get("projects", {})) if path in paths), "")
 
 
 def recent_paths(preferences: Preferences) -> list[Path]:

@@ -20,16 +20,16 @@ from hrv_gui.model import (
     edits,
 )
 from hrv_gui.model.changes import Change, RowChange
-from hrv_gui.model.roles import CONSENSUS, COPIED_FROM, MERGED, RATER, Choice, Role
+from hrv_gui.model.roles import COPIED_FROM, REVIEW, Choice, Role
+from hrv_gui.signals import Span
 from hrv_gui.ui.theme import LIGHT, Theme
 from hrv_gui.ui.time_range import TimeRange
 from hrv_gui.ui.time_text import TimeFormat
-from hrv_gui.workflow.review import REVIEW, note_decision
+from hrv_gui.workflow.editing import corrected_copy, plan_edit, visible_tracks
 
 if TYPE_CHECKING:
     from hrv_gui.study.members import Study
 
-Span = tuple[float, float]
 
 # These have a lane from the start, and become tracks with their first label.
 BLANK_TRACKS: dict[str, TrackKind] = {
@@ -39,7 +39,6 @@ BLANK_TRACKS: dict[str, TrackKind] = {
     "stand_ups": "events",
     "notes": "intervals",
 }
-_FROM_POSTURES = {"postures", "transitions", "stand_ups"}
 
 
 class Session(QObject):
@@ -230,68 +229,36 @@ class Session(QObject):
         return True
 
     def apply(self, description: str, *changes: Change) -> bool:
-        return self.attempt(lambda: self.project.apply(description, *changes))
+        return self.attempt(lambda: self.project.apply(description, *changes, as_given=True))
 
     def edit_rows(
         self, track: Track, description: str, make: Callable[[Track], RowChange], *, decided: bool = True
     ) -> RowChange | None:
-        """Edit a track as one undo step. The first edit of a result makes the copy that takes it.
-
-        An edit of beats is recorded as reviewed, unless it was not `decided` beat by beat.
-        """
+        """Edit a track as one undo step, by the rules of `plan_edit`."""
         if self.finish_live:
             if track.is_automatic:
                 self.said.emit("Results can be corrected once the recording has stopped.")
                 return None
             track = self.tracks.get(track.name, track)  # Its last label may have grown during a drag.
-        target = track
-        first: list[Change] = []
-        if track.is_automatic:
-            if (copy := self.copy_of(track)) is not None:
-                self.select(copy.name)
-                self.said.emit(f"Results are not edited. Your copy, {copy.name}, is now active: edit there.")
-                return None
-            target, first = edits.start_copy(self.project, track)
-        elif (target := self._with_blindness(track)) is not self.project.tracks.get(track.name):
-            first = [self.project.put(target)]
+        if track.is_automatic and (copy := self.copy_of(track)) is not None:
+            self.select(copy.name)
+            self.said.emit(f"Results are not edited. Your copy, {copy.name}, is now active: edit there.")
+            return None
         try:
-            change = make(target)
+            edit = plan_edit(self.project, track, make, blind=self.blind, decided=decided, at_s=self.cursor_s)
         except InputError as error:
             self.said.emit(str(error))
             return None
-        record = (
-            note_decision(self.project, target, change, self.cursor_s)
-            if decided and track.kind == "beats"
-            else []
-        )
-        if not self.apply(description, *first, change, *record):
+        if not self.apply(description, *edit.changes):
             return None
         if track.is_automatic:
-            self.copied.emit(track.name, target.name)
-            self.said.emit(f"The result stays as it was; your corrections go to {target.name}.")
-        self.select(target.name)
-        return change
+            self.copied.emit(track.name, edit.rows.name)
+            self.said.emit(f"The result stays as it was; your corrections go to {edit.rows.name}.")
+        self.select(edit.rows.name)
+        return edit.rows
 
     def copy_of(self, result: Track) -> Track | None:
-        return next(
-            (each for each in self.tracks.values() if each.info.get(COPIED_FROM) == result.name), None
-        )
-
-    def _with_blindness(self, track: Track) -> Track:
-        """Labels are blind as long as every edit was made with no result of their meaning in view."""
-        if track.kind == "beats":
-            return track
-        results = {each.meaning for each in self.tracks.values() if each.is_automatic}
-        seen = track.meaning in results or (
-            track.meaning in _FROM_POSTURES and bool(results & _FROM_POSTURES)
-        )
-        if seen and track.info.get("blind") is not False and COPIED_FROM not in track.info:
-            return track.replace(info=track.info | {"blind": False})
-        return (
-            track.replace(info=track.info | {"blind": True})
-            if not len(track) and not seen and not track.info
-            else track
-        )
+        return corrected_copy(self.in_view, result)
 
     def _reset(self, project: Project) -> None:
         self.project = project
@@ -311,7 +278,7 @@ class Session(QObject):
     def _list_tracks(self) -> None:
         """The tracks that have a lane."""
         project = self.project
-        seen = [each for each in project.tracks.values() if not self.blind or self._is_own_work(each)]
+        seen = visible_tracks(project, blind=self.blind)
         self.in_view, self._choices = Project(project.imported, seen, project.settings), None
         drawn = {each.name: each for each in seen if each.kind != "table" and each.meaning != REVIEW}
         labelled = {
@@ -325,13 +292,6 @@ class Session(QObject):
         self.tracks = blanks | drawn
         start_s, end_s = self.project.span_s
         self.view.set_limits(start_s, max(end_s, self._live_until_s))
-
-    def _is_own_work(self, track: Track) -> bool:
-        return (
-            not track.is_automatic
-            and not track.info.keys() & {COPIED_FROM, MERGED, CONSENSUS}
-            and track.info.get(RATER, self.project.author) == self.project.author
-        )
 
     def _project_changed(self, changes: Sequence[Change]) -> None:
         self._commits += 1

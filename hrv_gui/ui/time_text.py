@@ -7,8 +7,7 @@ from datetime import datetime, timedelta
 
 from hrv_gui.formats.contract import NO_DATE
 from hrv_gui.model import InputError
-
-DAY_S = 86400
+from hrv_gui.signals import DAY_S
 
 
 @dataclass(frozen=True)

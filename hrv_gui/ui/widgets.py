@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QPalette
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -225,3 +225,8 @@ def file_dialog(parent: QWidget, title: str, filters: str = "") -> QFileDialog:
     dialog = QFileDialog(parent, title, "", filters)
     dialog.finished.connect(dialog.deleteLater)
     return dialog
+
+
+def reveal(path: Path) -> None:
+    """Hand a file or folder to the desktop."""
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(path.absolute())))

@@ -113,7 +113,7 @@ def browse(path):
         application.processEvents()
         edits_ms.append(1000 * (time.perf_counter() - began))
     for _ in edits_ms:
-        window.undo()
+        window.session.project.undo()
     window.close()
     return figures | {"edit_ms": median(edits_ms)}
 
@@ -155,7 +155,7 @@ def stalls(path):
     figures = {"import": settle(application, window)}
     window.files.open_paths([Path(shutil.copytree(path, folder / "copy.hrv"))])
     settle(application, window)
-    window.detect.run("beats")
+    window.services.plugins.run("beats")
     figures["detection"] = settle(application, window)
     window.files.write_report(folder / "report.html")
     figures["report"] = settle(application, window)

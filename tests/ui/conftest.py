@@ -53,12 +53,14 @@ class User:
 
     def wait(self):
         """For the work under way, and whatever follows from it."""
-        jobs = [job for job in self.window.findChildren(Job) if job is not self.window.detect.discovery]
+        jobs = [
+            job for job in self.window.findChildren(Job) if job is not self.window.services.plugins.discovery
+        ]
         self.wait_until(lambda: not any(job.busy for job in jobs))
         QApplication.processEvents()
 
     def wait_for_plugins(self):
-        self.wait_until(lambda: self.window.detect.catalogue.plugins)
+        self.wait_until(lambda: self.window.services.plugins.catalogue.plugins)
 
     def wait_until(self, condition):
         """Qt's own waiting keeps the interpreter to itself, which starves worker threads."""
@@ -116,7 +118,8 @@ class User:
 
     def choose(self, text):
         """A menu entry."""
-        self.window.menus.actions[text].trigger()
+        (command,) = (each for each in self.window.menus.commands if each.text == text)
+        self.window.menus.actions[command.id].trigger()
         QApplication.processEvents()
 
     def choose_file(self, path):

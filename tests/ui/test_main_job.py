@@ -10,14 +10,16 @@ from PySide6.QtWidgets import QApplication
 
 def run_from_the_panel(user, plugin):
     user.wait_for_plugins()
-    user.window.show_panel(user.window.detect)
-    user.window.detect.choose(plugin)
-    user.click_on(user.window.detect.run_button)
+    user.window.show_panel("detect")
+    user.window.detect.tab.panel.choose(plugin)
+    user.click_on(user.window.detect.tab.panel.run_button)
 
 
 def click_matrix(user, row, column):
     comparison = user.window.comparing.comparison
-    user.click_cell(user.window.compare.matrix, comparison.rows.index(row), comparison.columns.index(column))
+    user.click_cell(
+        user.window.compare.tab.panel.matrix, comparison.rows.index(row), comparison.columns.index(column)
+    )
 
 
 def test_mitdb_105_step_through_errors_mend_undo_and_report(user, shared_data, tmp_path):
@@ -77,7 +79,7 @@ def test_a_hanging_plugin_is_cancelled_and_a_dying_one_explained(user, simulated
     write_plugin("die", "os._exit(9)")
     user.open(simulated)
     run_from_the_panel(user, "hang")
-    assert user.window.job.busy
+    assert user.window.services.job.busy
     user.click_on(user.window.status.cancel)
     user.wait()
     assert user.dialog() is None

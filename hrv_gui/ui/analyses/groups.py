@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QAbstractTableModel, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QMenu,
     QPushButton,
@@ -22,59 +21,47 @@ from hrv_gui.analyses.groups.rows import default_measures, possible_measures, us
 from hrv_gui.analyses.groups.running import classify_groups, write_groups_report
 from hrv_gui.analyses.groups.table_file import GroupTable, read_table
 from hrv_gui.model import InputError
-from hrv_gui.ui import widgets
 from hrv_gui.ui.analyses.groups_tree import TreeDrawing
-from hrv_gui.ui.files.commands import reveal
 from hrv_gui.ui.jobs import Job
-from hrv_gui.ui.widgets import Grid, button, choice_box, choose_file, plain_label, row_of, set_choices
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
+from hrv_gui.ui.services import Services
+from hrv_gui.ui.table_model import TableModel
+from hrv_gui.ui.widgets import (
+    Grid,
+    button,
+    choice_box,
+    choose_file,
+    make_compact,
+    menu_text,
+    plain_label,
+    reveal,
+    row_of,
+    scrolling,
+    set_choices,
+    tell,
+)
 
 _INVITATION = "Open a CSV or TSV table in which each row has a person, a group and measures."
-
-
-class _Texts(QAbstractTableModel):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.titles: Sequence[str] = ()
-        self.lines: Sequence[Sequence[str]] = ()
-
-    def rowCount(self, parent: Any = None) -> int:
-        return len(self.lines)
-
-    def columnCount(self, parent: Any = None) -> int:
-        return len(self.titles)
-
-    def data(self, index: Any, role: int = Qt.ItemDataRole.DisplayRole) -> str | None:
-        return self.lines[index.row()][index.column()] if role == Qt.ItemDataRole.DisplayRole else None
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> str | None:
-        is_title = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return self.titles[section] if is_title else None
 
 
 class _Listing(QTableView):
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.texts = _Texts(self)
+        self.texts = TableModel(self)
         self.setModel(self.texts)
-        widgets.make_compact(self, name)
+        make_compact(self, name)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.verticalHeader().hide()
         self.horizontalHeader().setResizeContentsPrecision(30)
 
     def fill(self, titles: Sequence[str], lines: Sequence[Sequence[str]]) -> None:
-        self.texts.beginResetModel()
-        self.texts.titles, self.texts.lines = titles, lines
-        self.texts.endResetModel()
+        self.texts.fill(titles, len(lines), lambda row, column: lines[row][column])
         self.resizeColumnsToContents()
 
 
 class GroupsView(QWidget):
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, services: Services) -> None:
         super().__init__()
-        self._window, self._job = window, Job(self)
+        self._services, self._job = services, Job(self)
         self.table: GroupTable | None = None
         self.result: GroupResult | None = None
         self.open_button, self.report_button = (
@@ -86,7 +73,7 @@ class GroupsView(QWidget):
         self.measures_button.setMenu(self.measures_menu)
         self.about, self.summary = plain_label(_INVITATION), plain_label()
         self.tree, self.matrix, self.scores = (
-            TreeDrawing(window.session),
+            TreeDrawing(services.session),
             Grid("Confusion matrix"),
             Grid("Scores"),
         )
@@ -109,14 +96,14 @@ class GroupsView(QWidget):
     def write_report(self, path: Path) -> None:
         def done(_: None) -> None:
             text, offer = f"The report is in {path}", ("Open it", lambda: reveal(path))
-            if self._window.session.is_open:
-                self._window.show_notice(text, offer=offer)
+            if self._services.session.is_open:
+                self._services.show_notice(text, offer=offer)
             else:  # The welcome page has no place for notices.
-                widgets.tell(self, text, offers=[offer])
+                tell(self, text, offers=[offer])
 
         if result := self.result:
-            self._window.work(
-                "Writing the report", lambda tell: write_groups_report(result, path, tell), done
+            self._services.work(
+                "Writing the report", lambda progress: write_groups_report(result, path, progress), done
             )
 
     def _lay_out(self) -> None:
@@ -135,7 +122,7 @@ class GroupsView(QWidget):
         column.addStretch()
         self.tabs.addTab(self.ranking, "Ranking")
         self.tabs.addTab(self.listed, "Rows")
-        for part in (drawing, widgets.scrolling(figures), self.tabs):
+        for part in (drawing, scrolling(figures), self.tabs):
             self.body.addWidget(part)
         self.body.setSizes([4600, 3900, 4200])
         for each in (self.matrix, self.scores, self.tabs, drawing, self.open_button, self.report_button):
@@ -163,7 +150,7 @@ class GroupsView(QWidget):
 
     def _refuse_table(self, error: Exception) -> None:
         self.about.setText(self._described(self.result) if self.result else _INVITATION)
-        self._window.show_error(error)
+        self._services.show_error(error)
 
     def _offer_measures(self) -> None:
         if self.table:
@@ -171,7 +158,7 @@ class GroupsView(QWidget):
             usual = default_measures(*columns)
             self.measures_menu.clear()
             for name in possible_measures(*columns):
-                action = self.measures_menu.addAction(widgets.menu_text(name))
+                action = self.measures_menu.addAction(menu_text(name))
                 action.setData(name)
                 action.setCheckable(True)
                 action.setChecked(name in usual)
@@ -209,7 +196,7 @@ class GroupsView(QWidget):
     def _fail(self, error: Exception) -> None:
         self._withdraw(str(error))
         if not isinstance(error, InputError):
-            self._window.show_error(error)
+            self._services.show_error(error)
 
     def _described(self, result: GroupResult) -> str:
         return " ".join((f"{Path(result.source).name}:", wording.rows_text(result), *result.notes))
@@ -249,4 +236,4 @@ class GroupsView(QWidget):
             for row in chosen
         ]
         self.listed.fill(("Where", "Person", *names), lines)
-        self.tabs.setTabText(1, widgets.menu_text(f"{title} ({len(lines):,})"))
+        self.tabs.setTabText(1, menu_text(f"{title} ({len(lines):,})"))

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
@@ -12,15 +11,13 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QHeaderView, QPushButton, 
 
 from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, Measures, RrSeries, measure, rr_series
 from hrv_gui.model import InputError, Progress, Track
+from hrv_gui.signals import Span
 from hrv_gui.ui.analyses.hrv_plots import SpanPoincarePlot, SpectrumPlot
 from hrv_gui.ui.jobs import Job
-from hrv_gui.ui.session import Span
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.time_text import duration_text
 from hrv_gui.ui.widgets import Grid, button, choice_box, heading, plain_label, row_of, scrolling
 from hrv_gui.workflow.review.snapping import lead_of
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _CHOICES = {
     "artefacts": ("Artefacts", ARTEFACT_RULES),
@@ -44,9 +41,9 @@ class Shown:
 
 
 class HrvPanel(QWidget):
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, services: Services) -> None:
         super().__init__()
-        self._window, self.session, self.job = window, window.session, Job(self)
+        self._services, self.session, self.job = services, services.session, Job(self)
         self.shown: Shown | None = None
         self._asked: tuple[object, ...] = ()
         self.timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
@@ -149,7 +146,7 @@ class HrvPanel(QWidget):
             )
             return Shown(source, series, span, origin, found)
 
-        self.job.start("Measuring HRV", work, self._show, self._window.show_error)
+        self.job.start("Measuring HRV", work, self._show, self._services.show_error)
 
     def _show(self, shown: Shown) -> None:
         self.shown, found, part = shown, shown.measures, shown.series.between(*shown.span)
@@ -195,7 +192,7 @@ class HrvPanel(QWidget):
             if (labels := active if is_chosen else self.session.analysed("postures")) is None:
                 raise InputError("Label or detect the postures first, or click a lane of other labels.")
             tracks["postures"] = labels.name
-        self._window.detect.run("hrv", values, tracks)
+        self._services.plugins.run("hrv", values, tracks)
 
 
 def _button(text: str, action: Callable[[], object]) -> QPushButton:

@@ -1,7 +1,5 @@
 """The Hurst series with its cumulative mean and deviation."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
@@ -10,16 +8,14 @@ from hrv_gui.hrv.hurst import about_limits, limits_for
 from hrv_gui.model import Track
 from hrv_gui.ui.analyses.result_view import ResultView
 from hrv_gui.ui.plots import Plot
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.theme import tint
 from hrv_gui.ui.widgets import Grid
 
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
-
 
 class HurstView(ResultView):
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window, "hurst", "Run it on a recording of at least 1,024 beats.")
+    def __init__(self, services: Services) -> None:
+        super().__init__(services, "hurst", "Run it on a recording of at least 1,024 beats.")
         self.run_button = self.add_button("Run", lambda: self.run(preset="default", artefacts="lipponen"))
         self.paper_button = self.add_button(
             "Run as published", lambda: self.run(preset="paper", artefacts="none")

@@ -1,7 +1,6 @@
 """The stand-up response: the events, the heart rate around them, and the changes beside the papers'."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -14,10 +13,8 @@ from hrv_gui.model import Track
 from hrv_gui.ui.analyses.orthostatic_plots import ChangePlot, HeartRatePlot
 from hrv_gui.ui.analyses.tables import made_from
 from hrv_gui.ui.moments import Cell, MomentList
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of, set_choices
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _COLUMNS = {
     "AvgRR %": ("mean_rr_ms_change_pct", 1),
@@ -29,9 +26,9 @@ _EMPTY = "Measure heart rate and HRV around each stand-up. Absent beats and stan
 
 
 class OrthostaticView(QWidget):
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, services: Services) -> None:
         super().__init__()
-        self._window, self.session = window, window.session
+        self._services, self.session = services, services.session
         self.track: Track | None = None
         self.chosen: int | None = None
         self._since_s, self._bpm = np.empty(0), np.empty((0, 0))
@@ -59,7 +56,7 @@ class OrthostaticView(QWidget):
             box.activated.connect(self._show_events)
         self.table.chosen.connect(self._visit)
         for plot in (self.heart_rate, self.changes):
-            plot.chosen.connect(lambda row: self.table.choose(list(self.table.rows.order).index(row)))
+            plot.chosen.connect(lambda row: self.table.choose(list(self.table.order).index(row)))
         for signal in (self.session.opened, self.session.edited):
             signal.connect(self._refresh)
         self.session.appearance_changed.connect(self._draw)
@@ -140,7 +137,7 @@ class OrthostaticView(QWidget):
         """A result is made again as it was made: with its settings, from its tracks."""
         run = self.track.run if self.track is not None else None
         if run is None:
-            self._window.detect.run("orthostatic")
+            self._services.plugins.run("orthostatic")
             return
         used = [each for name, each in self.session.project.tracks.items() if f"track/{name}" in run.inputs]
         # Beats and detected events are left to the usual choice, which prefers a corrected copy.
@@ -149,7 +146,7 @@ class OrthostaticView(QWidget):
             for each in used
             if each.kind != "beats" and each.meaning not in ("quality", "postures", "stand_ups")
         ] or [each.name for each in used if each.meaning == "stand_ups" and not each.is_automatic]
-        self._window.detect.run(run.plugin, run.parameters, {"stand_ups": picked[0]} if picked else {})
+        self._services.plugins.run(run.plugin, run.parameters, {"stand_ups": picked[0]} if picked else {})
 
 
 def _keyed(plot: QWidget, key: str) -> QWidget:

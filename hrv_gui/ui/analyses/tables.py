@@ -1,18 +1,15 @@
 """Any result as a table. A click on a row goes to its time."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from hrv_gui.model import Track
+from hrv_gui.model import Description, Track
 from hrv_gui.ui.moments import Cell, MomentList
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.time_text import duration_text
 from hrv_gui.ui.widgets import choice_box, plain_label, row_of, set_choices
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 
 class TrackTable(MomentList):
@@ -21,37 +18,43 @@ class TrackTable(MomentList):
         self.horizontalHeader().setResizeContentsPrecision(5)
         self.chosen.connect(self._visit)
 
-    def show_track(self, track: Track | None, titles: list[str] | None = None) -> None:
-        """With all of its columns, or those named."""
+    def show_track(self, track: Track | None, description: Description) -> None:
+        declared = [] if track is None else [description.column(name) for name in track.columns]
         columns: list[tuple[str, Cell]] = [
             ("Lasts", lambda rows, row: duration_text(rows.duration[row])),
             ("Label", lambda rows, row: rows.label[row]),
+            *((each.heading, partial(_cell, each.name)) for each in declared),
         ]
-        if track is not None:
-            columns += [(title, partial(_cell, title)) for title in titles or track.columns]
+        self.rows.title_tips = ["", "", "", *(f"{each.about}\n{each.name}".strip() for each in declared)]
         self.show_rows(track, columns)
         for column in range(1, len(columns) + 1):
             self.resizeColumnToContents(column)
             self.setColumnWidth(column, min(self.columnWidth(column), 260))
 
     def _visit(self, row: int) -> None:
-        if (track := self.rows.track) is not None:
+        if (track := self.track) is not None:
             self.session.go_to(track.onset[row], track.end[row], 150)
             self.session.select(span=(track.onset[row], track.end[row]) if track.duration[row] else None)
 
 
 class TablesView(QWidget):
-    def __init__(self, window: "Window") -> None:
+    """Any track of the user's choice, or `only` the one named."""
+
+    def __init__(self, services: Services, only: str = "") -> None:
         super().__init__()
-        self.session = window.session
+        self.session, self._plugins, self._only = services.session, services.plugins, only
+        self._shown: tuple[Track | None, Description] | None = None
         self.track_box, self.table, self.about = choice_box("Track"), TrackTable(self.session), plain_label()
+        self.caution = plain_label(faint=True)
         self.track_box.setMinimumContentsLength(22)
         layout = QVBoxLayout(self)
         layout.addLayout(top := row_of(self.track_box, self.about))
         top.setStretch(1, 1)
         layout.addWidget(self.table)
+        layout.addWidget(self.caution)
+        self.track_box.setVisible(not only)
         self.track_box.activated.connect(self._refresh)
-        for signal in (self.session.opened, self.session.edited):
+        for signal in (self.session.opened, self.session.edited, self._plugins.listed):
             signal.connect(self._refresh)
         self._refresh()
 
@@ -64,16 +67,24 @@ class TablesView(QWidget):
         tables = {name: each for name, each in self.session.in_view.tracks.items() if each.kind == "table"}
         tracks = tables | {name: each for name, each in self.session.tracks.items() if len(each)}
         set_choices(self.track_box, list(tracks), self.track_box.currentText())
-        track = tracks.get(self.track_box.currentText())
+        track, description = tracks.get(self._only or self.track_box.currentText()), Description()
         if track is None:
             self.about.setText("Labels and results are listed here, once there are any.")
         else:
+            if track.run:
+                description = self._plugins.description(track.run)
+            if description.meaning != track.meaning:  # Only the main result's columns are declared.
+                description = Description(caution=description.caution)
+            each_row = f", one for each {description.row}" * bool(description.row)
             self.about.setText(
-                f"{len(track):,} rows.{made_from(track)}"
+                f"{len(track):,} rows{each_row}.{made_from(track)}"
                 + " Out of date: run it again." * project.is_out_of_date(track)
             )
-        if track is not self.table.rows.track:
-            self.table.show_track(track)
+        self.caution.setText(description.caution)
+        self.caution.setVisible(bool(description.caution))
+        if (track, description) != self._shown:
+            self._shown = (track, description)
+            self.table.show_track(track, description)
 
 
 def made_from(result: Track | None) -> str:

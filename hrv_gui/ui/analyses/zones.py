@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyqtgraph as pg
@@ -15,19 +14,17 @@ from hrv_gui.model import InputError, Track
 from hrv_gui.store import is_project
 from hrv_gui.ui.analyses.result_view import ResultView
 from hrv_gui.ui.plots import Plot
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.theme import tint
 from hrv_gui.ui.widgets import Grid, choose_file, file_dialog
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _FILTER = "Baseline (*.json)"
 _SYMBOLS = dict(zip(ZONE_NAMES, ("t1", "o", "s", "t"), strict=True))
 
 
 class ZonesView(ResultView):
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window, "zones", "Run it on hours of beats, or use a saved baseline.")
+    def __init__(self, services: Services) -> None:
+        super().__init__(services, "zones", "Run it on hours of beats, or use a saved baseline.")
         self.run_button = self.add_button("Run", self.run)
         self.own_button = self.add_button("Fit to this recording", lambda: self.run(baseline=""))
         self.save_button = self.add_button("Save baseline…", self._ask_to_save)
@@ -117,6 +114,6 @@ class ZonesView(ResultView):
             if self.session.attempt(lambda: outcome[0].save(out)):
                 self._use(out)
 
-        self._window.work(
+        self._services.work(
             "Fitting a baseline", lambda progress: fit_baseline(paths, settings, None, progress), fitted
         )

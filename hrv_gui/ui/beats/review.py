@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
@@ -12,13 +11,12 @@ from PySide6.QtWidgets import QGridLayout, QProgressBar, QSplitter, QTabWidget, 
 from hrv_gui.model import InputError, Project, Track, edits
 from hrv_gui.ui.beats.plots import PoincarePlot, ShapeGallery
 from hrv_gui.ui.jobs import Job
+from hrv_gui.ui.label.labelling import Labelling
 from hrv_gui.ui.moments import Cell, MomentList
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import button, choice_box, heading, plain_label, set_choices
 from hrv_gui.workflow.review import CONTEXT_S, decided_s, merge_detection, review_queue
 from hrv_gui.workflow.running import Result
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _BEATS_AT_ONCE = 20_000
 _VIEW_S = 8.0
@@ -31,9 +29,9 @@ _QUEUE_COLUMNS: list[tuple[str, Cell]] = [
 class ReviewPanel(QWidget):
     """The list holds the queue or, while several beats are selected, those beats."""
 
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, services: Services, labelling: Labelling) -> None:
         super().__init__()
-        self._window, self.session, self._job = window, window.session, Job(self)
+        self._services, self.session, self._job = services, services.session, Job(self)
         self.queue: Track | None = None
         self._queue_of: list[Track] = []
         self._visited: tuple[float, float] | None = None
@@ -45,7 +43,7 @@ class ReviewPanel(QWidget):
             PoincarePlot(self.session),
             ShapeGallery(self.session),
         )
-        self._lay_out()
+        self._lay_out(labelling)
         self._later = QTimer(self, singleShot=True, interval=60)
         self._later.timeout.connect(self._show_views)
         self.track_box.textActivated.connect(self._choose_track)
@@ -59,7 +57,7 @@ class ReviewPanel(QWidget):
 
     def step(self, direction: int) -> None:
         """On from the last visited moment, even if that one has since left the queue."""
-        listed, order = self.moments.rows.track, np.asarray(self.moments.rows.order, np.intp)
+        listed, order = self.moments.track, np.asarray(self.moments.order, np.intp)
         if listed is None or not len(order):
             raise InputError("The queue is empty." if self.queue is not None else self.hint.text())
         worth = listed.columns["confidence"][order] if listed is self.queue else np.zeros(len(order))
@@ -97,7 +95,7 @@ class ReviewPanel(QWidget):
         session.select(beats.name)
 
     def detect_again(self) -> None:
-        session, beats, detect, span = self.session, self._beats(), self._window.detect, self.session.span
+        session, beats, plugins, span = self.session, self._beats(), self._services.plugins, self.session.span
         if span is None:
             raise InputError("First select the time to detect again: Shift+drag on the ECG.")
 
@@ -114,26 +112,32 @@ class ReviewPanel(QWidget):
                     f"{len(change.removed)} beats gave way to {len(change.added)}; your corrections stay."
                 )
 
-        plugin = detect.info.name if detect.info and detect.info.gives[:1] == ("beats",) else "beats"
-        detect.run(plugin, span_s=(span[0] - CONTEXT_S, span[1] + CONTEXT_S), then=merge)
+        chosen, around_s = (
+            plugins.catalogue.plugins.get(plugins.chosen),
+            (span[0] - CONTEXT_S, span[1] + CONTEXT_S),
+        )
+        if chosen and chosen.gives[:1] == ("beats",):
+            plugins.run(chosen.name, span_s=around_s, then=merge)
+        else:
+            plugins.run_default("beats", around_s, merge)
 
     def _beats(self) -> Track:
         if self.session.beats is None:
             raise InputError(self.hint.text())
         return self.session.beats
 
-    def _lay_out(self) -> None:
-        window, keys = self._window, QGridLayout()
+    def _lay_out(self, labelling: Labelling) -> None:
+        keys = QGridLayout()
         actions: list[tuple[str, Callable[[], object]]] = [
             ("Next (N)", lambda: self.step(1)),
             ("Accept (Space)", self.accept),
-            ("Delete (Del)", window.labelling.delete),
-            ("Add (A)", window.labelling.add_beat),
+            ("Delete (Del)", labelling.delete),
+            ("Add (A)", labelling.add_beat),
             ("Unreadable (U)", self.mark_unreadable),
             ("Again (R)", self.detect_again),
         ]
         for at, (text, action) in enumerate(actions):
-            keys.addWidget(made := button(text, partial(window.session.perform, action)), at // 3, at % 3)
+            keys.addWidget(made := button(text, partial(self.session.perform, action)), at // 3, at % 3)
             made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             made.setMinimumWidth(60)
         made.setToolTip("Detect again in the selected time, with the plugin and settings of the Detect panel")
@@ -202,7 +206,7 @@ class ReviewPanel(QWidget):
 
         if len(beats) > _BEATS_AT_ONCE:
             self._job.start(
-                "Review", lambda _: review_queue(project, beats.name), show, self._window.show_error
+                "Review", lambda _: review_queue(project, beats.name), show, self._services.show_error
             )
         else:
             self._job.cancel()
@@ -215,7 +219,7 @@ class ReviewPanel(QWidget):
             self.moments.show_rows(
                 session.beats, [("Class", lambda beats, row: beats.label[row])], session.rows.tolist()
             )
-        elif queue is not None and queue is not self.moments.rows.track:
+        elif queue is not None and queue is not self.moments.track:
             self.title.setText("Doubtful beats, worst first" if len(queue) else "Nothing is left to review")
             self.moments.show_rows(
                 queue, _QUEUE_COLUMNS, np.argsort(queue.columns["confidence"], kind="stable").tolist()
@@ -226,7 +230,7 @@ class ReviewPanel(QWidget):
             (self.gallery if self.views.currentIndex() else self.poincare).show_beats(self.session.beats)
 
     def _visit(self, row: int) -> None:
-        session, listed, beats = self.session, self.moments.rows.track, self._beats()
+        session, listed, beats = self.session, self.moments.track, self._beats()
         assert listed is not None
         time_s = float(listed.onset[row])
         session.go_to(time_s, time_s, _VIEW_S)

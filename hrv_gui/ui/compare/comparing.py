@@ -22,6 +22,8 @@ Outcome = tuple[Comparison, Track]
 class Comparing(QObject):
     changed = Signal()
     chosen = Signal()
+    # Asks the Compare panel to list a cell of the matrix: the reference's class, and the detected one.
+    cell_wanted = Signal(str, str)
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

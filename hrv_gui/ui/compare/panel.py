@@ -55,6 +55,7 @@ class ComparePanel(QWidget):
         self._lay_out()
         self.detected_box.textActivated.connect(comparing.work_on)
         self.reference_box.textActivated.connect(comparing.choose_reference)
+        comparing.cell_wanted.connect(self.show_cell)
         self.percent.toggled.connect(self._refresh)
         self.grouped.clicked.connect(
             lambda on: comparing.set_rules(replace(comparing.rules, group_classes=on))

@@ -2,17 +2,15 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtWidgets import QCheckBox
 
 from hrv_gui.model import InputError, Progress
 from hrv_gui.store.folders import projects_folder
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import FormDialog, choose_file, set_choices
 from hrv_gui.workflow.export import FORMATS, export
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _CONTENTS = {
     "Labels and results": "tracks",
@@ -22,14 +20,14 @@ _CONTENTS = {
 }
 
 
-def ask_export(window: "Window") -> None:
-    dialog = _ExportDialog(window)
+def ask_export(services: Services) -> None:
+    dialog = _ExportDialog(services)
     dialog.ask(dialog.ask_for_name)
 
 
 class _ExportDialog(FormDialog):
-    def __init__(self, window: "Window") -> None:
-        session = window.session
+    def __init__(self, services: Services) -> None:
+        session = services.session
         # While results are hidden, they stay out of the files too.
         tracks = {name: track for name, track in session.tracks.items() if len(track)}
         has_signals = any(not sensor.derived for sensor in session.project.recording.sensors)
@@ -41,9 +39,9 @@ class _ExportDialog(FormDialog):
         }
         if not any(is_there.values()):
             raise InputError("There is nothing to export yet. First open a recording.")
-        super().__init__(window, "Export")
+        super().__init__(services.widget, "Export")
         self.setMinimumWidth(460)
-        self._window, self._tracks, self._span_s = window, tracks, session.span
+        self._services, self._tracks, self._span_s = services, tracks, session.span
         self._what = self.add_choice("What", [title for title, holds in _CONTENTS.items() if is_there[holds]])
         self._format = self.add_choice("Format", [])
         self._track = self.add_choice("Tracks", [])
@@ -88,19 +86,19 @@ class _ExportDialog(FormDialog):
             ):
                 self._track.addItem(track.name, track.name)
         if form.is_one_track and before not in self._tracks:
-            usual = self._window.session.active if name == "audacity" else self._window.session.beats
+            usual = self._services.session.active if name == "audacity" else self._services.session.beats
             before = usual.name if usual else None
         self._track.setCurrentIndex(max(self._track.findData(before), 0))
 
     def ask_for_name(self) -> None:
-        window, name = self._window, self._formats()[self._format.currentText()]
+        services, name = self._services, self._formats()[self._format.currentText()]
         form, track, anonymous = FORMATS[name], self._track.currentData(), self._anonymous.isChecked()
         span_s = self._span_s if self._part.currentIndex() else None
         tracks, shown = [track] if track else [], set(self._tracks)
 
         def write(path: Path) -> None:
-            snapshot = window.session.project.snapshot()
-            if window.session.blind:
+            snapshot = services.session.project.snapshot()
+            if services.session.blind:
                 snapshot.tracks = {key: each for key, each in snapshot.tracks.items() if key in shown}
             notes: list[str] = []
             choices: dict[str, Any] = {"format": name, "span_s": span_s, "anonymous": anonymous}
@@ -110,14 +108,14 @@ class _ExportDialog(FormDialog):
 
             def done(paths: list[Path]) -> None:
                 place = f"to {paths[0]}" if len(paths) == 1 else f"{len(paths)} files to {paths[0].parent}"
-                window.show_notice(f"Exported {place}", *notes)
+                services.show_notice(f"Exported {place}", *notes)
 
-            window.work("Exporting", work, done)
+            services.work("Exporting", work, done)
 
-        saved = window.session.project.path
+        saved = services.session.project.path
         stem = saved.stem if saved and not anonymous else "recording"
         topic = track if track and not anonymous and form.holds == "tracks" else form.holds
         file_name = re.sub(r'[/\\:*?"<>|]', "_", f"{stem}_events" if name == "bids" else f"{stem} {topic}")
         folder = saved.parent if saved and saved.parent.exists() else projects_folder()
         filters = f"{form.title} (*{form.suffix})"
-        choose_file(window, "Export to", write, filters, folder / (file_name + form.suffix))
+        choose_file(services.widget, "Export to", write, filters, folder / (file_name + form.suffix))

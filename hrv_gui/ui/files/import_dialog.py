@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
@@ -21,13 +20,12 @@ from hrv_gui.formats.preview import FilePreview, Preview, cause, preview
 from hrv_gui.model import InputError, Project, Recording
 from hrv_gui.store.folders import plugins_folder
 from hrv_gui.ui.files.import_fields import Field, FileView
+from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.label.class_mapping import ClassChoices, remember, remembered
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import button, choose_file, heading, menu_text, plain_label, row_of, scrolling, tip
 from hrv_gui.workflow.import_profiles import as_profile
 from hrv_gui.workflow.schemes import classes_in, foreign_labels, our_classes
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 Ending = Callable[[Sequence[Path], ImportOptions], object]
 _PROFILES = "Import profile (*.json)"
@@ -39,16 +37,17 @@ class ImportDialog(QDialog):
 
     def __init__(
         self,
-        window: "Window",
+        services: Services,
+        job: Job,
         paths: Sequence[Path],
         options: ImportOptions,
         endings: Mapping[str, Ending],
         problem: InputError | None = None,
     ) -> None:
-        super().__init__(window)
+        super().__init__(services.widget)
         self.setWindowTitle("Import")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._window, self._job = window, window.files.previewing
+        self._services, self._job = services, job
         self.paths, self.options = [path.absolute() for path in paths], options
         self._preview, self._late_problem = Preview(), problem
         self._first_options = options
@@ -65,7 +64,7 @@ class ImportDialog(QDialog):
             heading("Labels outside the scheme"),
             scrolling(self.classes),
         )
-        self.view, self.about = FileView(window.session, self._choose), plain_label(faint=True)
+        self.view, self.about = FileView(services.session, self._choose), plain_label(faint=True)
         self.question, self.answer = heading(), Field("Answer", self._answer, "your answer")
         self.answer.setMinimumWidth(170)
         self.remarks = QPlainTextEdit(readOnly=True, placeholderText="Nothing.")
@@ -118,7 +117,7 @@ class ImportDialog(QDialog):
             super().keyPressEvent(event)
 
     def _lay_out(self) -> None:
-        add = button("Add…", lambda: self._window.files.ask_for_files(self._add, parent=self))
+        add = button("Add…", lambda: self._services.ask_for_files(self._add, parent=self))
         left = QVBoxLayout()
         left.addWidget(heading("Files"))
         left.addWidget(self.files, 1)
@@ -156,11 +155,11 @@ class ImportDialog(QDialog):
         )
 
     def _last_profile(self) -> Path:
-        return Path(self._window.preferences.get(_LAST_PROFILE, ""))
+        return Path(self._services.preferences.get(_LAST_PROFILE, ""))
 
     def _offer_last_profile(self, used: Path | None = None) -> None:
         if used:
-            self._window.preferences.set(_LAST_PROFILE, str(used.absolute()))
+            self._services.preferences.set(_LAST_PROFILE, str(used.absolute()))
         path = self._last_profile()
         self.last_profile.setText(menu_text(f"Use {path.name[:30]}"))
         self.last_profile.setToolTip(tip(str(path)))
@@ -218,7 +217,7 @@ class ImportDialog(QDialog):
 
     def _failed(self, error: Exception) -> None:
         self.about.setText("There is no preview.")
-        self._window.show_error(error)
+        self._services.show_error(error)
 
     def _problems(self) -> list[InputError]:
         late = self._late_problem
@@ -274,8 +273,8 @@ class ImportDialog(QDialog):
         self.about.setText("  ·  ".join(filter(None, facts)))
 
     def _show_classes(self) -> None:
-        schemes = Project(Recording(""), settings=self._window.session.project.settings)
-        known = remembered(self._window.preferences)
+        schemes = Project(Recording(""), settings=self._services.session.project.settings)
+        known = remembered(self._services.preferences)
         offered: dict[str, list[str]] = {}
         for file in self._preview.files:
             known |= classes_in(self.options.for_file(file.path))
@@ -312,7 +311,7 @@ class ImportDialog(QDialog):
             self.message.setText("First answer the question at the top.")
             self.answer.setFocus()
         else:
-            remember(self._window.preferences, self.classes.mapping)
+            remember(self._services.preferences, self.classes.mapping)
             paths, options = self.paths, self._with_classes()
             self.accept()
             ending(paths, options)

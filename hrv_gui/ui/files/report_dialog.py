@@ -2,11 +2,11 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QListWidgetItem, QTextBrowser, QVBoxLayout
 
+from hrv_gui.evaluation import Rules
 from hrv_gui.files import check_target
 from hrv_gui.model import HrvGuiError, InputError, Progress
 from hrv_gui.recording_report import build_document, recording_notes, with_results
@@ -14,12 +14,18 @@ from hrv_gui.report import ReportOptions, write_document
 from hrv_gui.report.document import TOPICS, Document
 from hrv_gui.store.folders import projects_folder
 from hrv_gui.study.report.writing import study_findings, track_notes
-from hrv_gui.ui.files.commands import reveal
 from hrv_gui.ui.jobs import Job
-from hrv_gui.ui.widgets import button, choice_box, choose_file, heading, plain_label, row_of, set_choices
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
+from hrv_gui.ui.services import Services
+from hrv_gui.ui.widgets import (
+    button,
+    choice_box,
+    choose_file,
+    heading,
+    plain_label,
+    reveal,
+    row_of,
+    set_choices,
+)
 
 _RECORDING, _STUDY = "This recording", "The whole study"
 _FORMATS = {
@@ -35,22 +41,22 @@ _FIGURES = {"No": "", "As SVG": "svg", "As PDF": "pdf", "As PNG": "png"}
 _Built = tuple[Document, list[tuple[str, str]], list[str], list[str]]
 
 
-def ask_report(window: "Window") -> None:
-    session = window.session
+def ask_report(services: Services, rules: Rules) -> None:
+    session = services.session
     subjects = [_RECORDING] * session.is_open + [_STUDY] * (session.study is not None)
     if not subjects:
         raise InputError("There is nothing to report on yet. First open a recording or a study.")
     if session.blind:
         raise InputError("A preview would show the results that are hidden. First stop labelling blind.")
-    _ReportDialog(window, subjects).open()
+    _ReportDialog(services, subjects, rules).open()
 
 
 class _ReportDialog(QDialog):
-    def __init__(self, window: "Window", subjects: list[str]) -> None:
-        super().__init__(window)
+    def __init__(self, services: Services, subjects: list[str], rules: Rules) -> None:
+        super().__init__(services.widget)
         self.setWindowTitle("Report")
         self.resize(980, 660)
-        self._window, self._job = window, Job(self)
+        self._services, self._rules, self._job = services, rules, Job(self)
         self._built: _Built | None = None
         self.subject, self.sections = choice_box("Report on", subjects), QListWidget()
         self.format, self.figures = choice_box("Format"), choice_box("Save the figures", list(_FIGURES))
@@ -85,7 +91,7 @@ class _ReportDialog(QDialog):
         self._status.setText(f"{text}…")
 
     def _build(self) -> None:
-        session, rules = self._window.session, self._window.comparing.rules
+        session, rules = self._services.session, self._rules
         study = session.study if self.subject.currentText() == _STUDY else None
         snapshot = session.project.snapshot()
 
@@ -117,7 +123,7 @@ class _ReportDialog(QDialog):
         self._status.clear()
         self.preview.setPlainText(str(error))
         if not isinstance(error, HrvGuiError):
-            self._window.show_error(error)
+            self._services.show_error(error)
 
     def _offer(self, built: _Built) -> None:
         self._built, document = built, built[0]
@@ -149,7 +155,7 @@ class _ReportDialog(QDialog):
     def _ask_for_name(self) -> None:
         if self._built is None:
             return
-        window, (document, _, sources, warnings), ticked = self._window, self._built, self._ticked()
+        services, (document, _, sources, warnings), ticked = self._services, self._built, self._ticked()
         (suffix, rows), kind = _FORMATS[self.format.currentText()], _FIGURES[self.figures.currentText()]
 
         def write(path: Path) -> None:
@@ -163,12 +169,12 @@ class _ReportDialog(QDialog):
                 text = f"The report is in {path}" + (
                     f", and its figures in {figures.name}" if figures else ""
                 )
-                window.show_notice(text, *warnings, offer=("Open it", lambda: reveal(path)))
+                services.show_notice(text, *warnings, offer=("Open it", lambda: reveal(path)))
 
-            window.work("Writing the report", work, done)
+            services.work("Writing the report", work, done)
             self.accept()
 
-        saved = window.session.project.path
+        saved = services.session.project.path
         folder = saved.parent if saved and saved.parent.exists() else projects_folder()
         name = re.sub(r'[/\\:*?"<>|]', "_", document.title) + suffix
         choose_file(self, "Write the report", write, f"Report (*{suffix})", folder / name)

@@ -1,20 +1,18 @@
 """Edits are saved at once. This is what happens when that fails."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from hrv_gui.model import SaveError
 from hrv_gui.store.folder import ProjectFolder
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import tell
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 
 class Saving:
-    def __init__(self, window: "Window") -> None:
-        self.window, self.session = window, window.session
-        self._told = False
+    def __init__(self, services: Services, save_copy: Callable[[], object]) -> None:
+        self._services, self.session = services, services.session
+        self._save_copy, self._told = save_copy, False
+        services.save_failed.connect(self.tell_of_failure)
         self.session.opened.connect(self._tell_again)
         # Before the status bar hears of the edit.
         self.session.edited.connect(self._note_failure)
@@ -27,7 +25,7 @@ class Saving:
                 f"{self.session.save_error}.\n\n"
                 "Your edits are kept in memory, and saving is tried again with each edit."
             )
-            tell(self.window, text, offers=[("Save elsewhere…", self.window.files.save_copy)])
+            tell(self._services.widget, text, offers=[("Save elsewhere…", self._save_copy)])
 
     def save_now(self) -> None:
         self._tell_again()
@@ -39,8 +37,8 @@ class Saving:
     def may_leave(self, anyway: Callable[[], object]) -> bool:
         if self._saved():
             return True
-        offers = [("Save elsewhere…", self.window.files.save_copy), ("Discard the edits", anyway)]
-        tell(self.window, f"Some edits are not saved. {self.session.save_error}", offers=offers)
+        offers = [("Save elsewhere…", self._save_copy), ("Discard the edits", anyway)]
+        tell(self._services.widget, f"Some edits are not saved. {self.session.save_error}", offers=offers)
         return False
 
     def _note_failure(self) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
@@ -10,11 +9,9 @@ from hrv_gui.formats import ImportOptions
 from hrv_gui.formats.options import class_key
 from hrv_gui.model import InputError, Project, Track
 from hrv_gui.ui.preferences import Preferences
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import FormDialog, choice_box, plain_label, scrolling
 from hrv_gui.workflow.schemes import foreign_labels, has_classes, mapped, our_classes, renamings
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 KEEP = "(keep as it is)"
 _PREFERENCE = "class_mapping"
@@ -79,16 +76,18 @@ class ClassChoices(QWidget):
         }
 
 
-def ask_class_mapping(window: "Window") -> None:
+def ask_class_mapping(services: Services) -> None:
     """For the active track, as one undo step."""
-    session, track = window.session, window.session.active
+    session, track = services.session, services.session.active
     if track is None or not len(track) or not has_classes(track):
         raise InputError("First choose a track of your own labels, such as imported postures.")
     if not (labels := foreign_labels(session.project, track)):
         raise InputError(f"{track.name} has no classes that are outside the scheme.")
     introduction = f"These labels of {track.name} are not in the scheme. Later imports get the same mapping."
-    dialog, choices = FormDialog(window, "Map classes", introduction), ClassChoices()
-    choices.offer(dict.fromkeys(labels, our_classes(session.project, track)), remembered(window.preferences))
+    dialog, choices = FormDialog(services.widget, "Map classes", introduction), ClassChoices()
+    choices.offer(
+        dict.fromkeys(labels, our_classes(session.project, track)), remembered(services.preferences)
+    )
     area = scrolling(choices)
     area.setMinimumHeight(min(choices.sizeHint().height(), 420))
     dialog.form.addRow(area)
@@ -96,7 +95,7 @@ def ask_class_mapping(window: "Window") -> None:
     def submit() -> None:
         project = session.project
         now = project.track(track.name)
-        remember(window.preferences, choices.mapping)
+        remember(services.preferences, choices.mapping)
         if names := renamings(now, choices.mapping):
             session.apply(f"Map the classes of {now.name}", project.put(mapped(project, now, names)))
 

@@ -12,7 +12,6 @@ from hrv_gui.ui.session import BLANK_TRACKS, Session
 from hrv_gui.ui.widgets import FormDialog
 from hrv_gui.workflow.review import follow_track
 
-ROLE_COMMANDS: dict[str, Role] = {"Use as the reference": "reference", "Use for analyses": "analysis"}
 _OTHER = {"other intervals": "intervals", "other events": "events"}
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit
 
@@ -15,10 +14,9 @@ from hrv_gui.live.sources import Source
 from hrv_gui.model import InputError
 from hrv_gui.store import SUFFIX
 from hrv_gui.store.folders import projects_folder
+from hrv_gui.ui.files.saving import Saving
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import FormDialog, button, choose_file, plain_label, row_of
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 Start = Callable[[Source, Path, Protocol | None], object]
 
@@ -28,11 +26,11 @@ _SPEEDS = {"Real time": 1, "2 times": 2, "5 times": 5, "10 times": 10, "30 times
 
 
 class StartDialog(FormDialog):
-    def __init__(self, window: "Window", start: Start) -> None:
-        super().__init__(window, "Record live")
-        self._window, self._start = window, start
+    def __init__(self, services: Services, saving: Saving, start: Start) -> None:
+        super().__init__(services.widget, "Record live")
+        self._services, self._saving, self._start = services, saving, start
         self.setMinimumWidth(620)
-        remembered, open_path = window.preferences.get("live", {}), window.session.project.path
+        remembered, open_path = services.preferences.get("live", {}), services.session.project.path
         self.source = self.add_choice("Source", [_REPLAY, _LSL], remembered.get("source", ""))
         self.recording, self._recording_row = self._add_path("Recording", str(open_path or ""))
         for title, folder in (("File…", False), ("Project or folder…", True)):
@@ -61,7 +59,7 @@ class StartDialog(FormDialog):
         return field, row
 
     def _choose_recording(self, folder: bool) -> None:
-        self._window.files.ask_for_files(
+        self._services.ask_for_files(
             lambda paths: self.recording.setText(str(paths[0])), folder=folder, parent=self
         )
 
@@ -79,21 +77,21 @@ class StartDialog(FormDialog):
         self.adjustSize()
 
     def _connect(self) -> None:
-        window, start = self._window, self._start
+        services, start = self._services, self._start
         make_source, protocol, path = self._source_maker(), self._chosen_protocol(), self._project_path()
-        if window.job.busy:
+        if services.job.busy:
             raise InputError("Other work is still under way. Wait for it first.")
         choices = {"source": self.source.currentText(), "protocol": self.protocol.currentText()}
-        window.preferences.set(
+        services.preferences.set(
             "live", choices | {"streams": self.streams.text(), "file": self.protocol_file.text()}
         )
 
         def connect() -> None:
-            window.work(
+            services.work(
                 "Opening the source", lambda _: make_source(), lambda made: start(made, path, protocol)
             )
 
-        if window.saving.may_leave(connect):
+        if self._saving.may_leave(connect):
             connect()
 
     def _source_maker(self) -> Callable[[], Source]:

@@ -1,7 +1,6 @@
 """Who is labelling; sending her labels, and merging another rater's."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QCheckBox
 
@@ -16,19 +15,17 @@ from hrv_gui.raters.exchange import (
 )
 from hrv_gui.raters.labels_file import SUFFIX, Parcel
 from hrv_gui.raters.rater_name import checked_name, remember_rater
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import FormDialog, choose_file, menu_text
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _FILTER = f"A rater's labels (*{SUFFIX})"
 
 
-def ask_rater(window: "Window") -> None:
-    session, project = window.session, window.session.project
+def ask_rater(services: Services) -> None:
+    session, project = services.session, services.session.project
     before = project.author
     dialog = FormDialog(
-        window,
+        services.widget,
         "Who is labelling",
         "Your name goes into the history and onto the labels that you send. It is remembered.",
     )
@@ -50,8 +47,8 @@ def ask_rater(window: "Window") -> None:
     dialog.ask(submit)
 
 
-def ask_send(window: "Window") -> None:
-    session, project = window.session, window.session.project
+def ask_send(services: Services) -> None:
+    session, project = services.session, services.session.project
     tracks_to_send(project)  # With none, she is told before she has chosen a file.
 
     def send(path: Path) -> None:
@@ -61,7 +58,7 @@ def ask_send(window: "Window") -> None:
     stem = "".join(each if each.isalnum() else "-" for each in f"{project.imported.name} {project.author}")
     folder = project.path.parent if project.path else Path.home()
     choose_file(
-        window,
+        services.widget,
         f"Send the labels of {project.author}",
         lambda path: session.attempt(lambda: send(path)),
         _FILTER,
@@ -69,22 +66,22 @@ def ask_send(window: "Window") -> None:
     )
 
 
-def ask_merge(window: "Window") -> None:
-    session = window.session
+def ask_merge(services: Services) -> None:
+    session = services.session
 
     def merge(parcel: Parcel, path: Path) -> None:
         merged, changes = plan_merge(session.project, parcel, path)
         if session.apply(merge_title(merged), *changes):
-            window.show_notice(*merged.notes)
+            services.show_notice(*merged.notes)
             session.said.emit(f"Merged the labels of {merged.rater}: {', '.join(merged.tracks)}")
             if rated_tracks(session.project):
-                window.analyses.show_view("raters")
+                services.show_panel("raters")
 
     def read(path: Path) -> None:
-        window.work(
+        services.work(
             "Reading labels",
             lambda _: Parcel.load(path),
             lambda parcel: session.attempt(lambda: merge(parcel, path)),
         )
 
-    choose_file(window, "Merge a rater's labels", read, f"{_FILTER};;All files (*)")
+    choose_file(services.widget, "Merge a rater's labels", read, f"{_FILTER};;All files (*)")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -22,11 +21,14 @@ from hrv_gui.raters.consensus import (
     settled,
     settling,
 )
+from hrv_gui.ui.compare.comparing import Comparing
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.moments import Cell, MomentList
 from hrv_gui.ui.raters.dialogs import ask_merge
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.time_text import duration_text
 from hrv_gui.ui.timeline.plan import track_key
+from hrv_gui.ui.timeline.timeline import Timeline
 from hrv_gui.ui.widgets import (
     Grid,
     button,
@@ -39,9 +41,6 @@ from hrv_gui.ui.widgets import (
     tip,
 )
 
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
-
 _EMPTY = (
     "No two raters have labelled the same thing yet. The other rater opens the same files, labels them, and "
     "chooses Edit > Send my labels. Merge that file here."
@@ -53,9 +52,10 @@ _CONTEXT_S = {"beats": 6, "events": 30, "intervals": 30}
 class RatersView(QWidget):
     """`place` is the dispute in hand, among `found.disputed`."""
 
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, services: Services, comparing: Comparing, timeline: Timeline) -> None:
         super().__init__()
-        self._window, self.session, self.job = window, window.session, Job(self)
+        self._services, self.session, self.job = services, services.session, Job(self)
+        self._comparing, self._timeline = comparing, timeline
         self.found: Agreement | None = None
         self.place: int | None = None
         self._asked: object = None
@@ -65,7 +65,7 @@ class RatersView(QWidget):
         self.scores, self.disputes = Grid("Each pair of raters"), MomentList(self.session, "Disputes")
         self.sources = plain_label(faint=True)
         self.scores.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.merge_button = self._button("Merge a rater’s labels…", lambda: ask_merge(window))
+        self.merge_button = self._button("Merge a rater’s labels…", lambda: ask_merge(services))
         self.majority_button = self._button("Settle by majority", self._by_majority)
         self.rater_buttons: list[QPushButton] = []
         self.class_buttons: list[QPushButton] = []
@@ -163,7 +163,7 @@ class RatersView(QWidget):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        project, rules = self.session.project, self._window.comparing.rules
+        project, rules = self.session.project, self._comparing.rules
         rated = {} if self.session.blind else rated_tracks(project)
         set_choices(self.meaning_box, list(rated), self.meaning_box.currentText())
         meaning = self.meaning_box.currentText()
@@ -178,7 +178,7 @@ class RatersView(QWidget):
             self._show(None)
         else:
             self.job.start(
-                "Agreement", lambda _: agreement(tracks, rules, scheme), self._show, self._window.show_error
+                "Agreement", lambda _: agreement(tracks, rules, scheme), self._show, self._services.show_error
             )
 
     def _show(self, found: Agreement | None) -> None:
@@ -257,7 +257,7 @@ class RatersView(QWidget):
             self.disputes.viewport().update()
 
     def _reveal_lanes(self, found: Agreement) -> None:
-        timeline = self._window.timeline
+        timeline = self._timeline
         area = timeline.findChild(QScrollArea)
         for track in (consensus_of(self.session.project, found.meaning), *found.tracks.values()):
             lane = None if track is None else timeline.lanes.get(track_key(track.name))

@@ -1,6 +1,6 @@
 """How good a calibration is, shown while its edges are dragged."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -10,17 +10,15 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from hrv_gui.model import InputError, Track
 from hrv_gui.motion import CalibrationQuality, judge_calibration
 from hrv_gui.ui.plots import Plot
+from hrv_gui.ui.session import Session
 from hrv_gui.ui.theme import tint
 from hrv_gui.ui.widgets import Grid, button, heading, plain_label
 
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
-
 
 class CalibrationPanel(QWidget):
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, session: Session, propose: Callable[[], object]) -> None:
         super().__init__()
-        self.session = session = window.session
+        self.session = session
         self.title, self.verdict, self.measures = heading(), plain_label(), Grid("Calibration quality")
         self.measures.horizontalHeader().hide()
         self.plane = Plot(session, "The fitted plane", "Gravity in the fitted plane")
@@ -29,7 +27,7 @@ class CalibrationPanel(QWidget):
         for side in ("left", "bottom"):
             self.plane.getAxis(side).setTicks([])
         layout = QVBoxLayout(self)
-        propose_button = button("Propose a calibration", lambda: window.detect.run("calibration"))
+        propose_button = button("Propose a calibration", propose)
         propose_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for widget in (propose_button, self.title, self.measures, self.verdict):
             layout.addWidget(widget)

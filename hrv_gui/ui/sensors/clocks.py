@@ -1,22 +1,18 @@
 """Lining up the clocks of sensors: by marked moments, by numbers, or from shared movement."""
 
-from typing import TYPE_CHECKING
-
 from hrv_gui.model import Clock, InputError, Sensor
 from hrv_gui.plugin.parameters import Parameter
 from hrv_gui.ui.jobs import Job
+from hrv_gui.ui.timeline.timeline import Timeline
 from hrv_gui.ui.widgets import FormDialog, button, plain_label
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 # Two pairs of marks closer together than this say more about the marking than about drift.
 _SHORTEST_BASE_S = 300.0
 
 
 class Clocks:
-    def __init__(self, window: "Window") -> None:
-        self.window, self.session, self._job = window, window.session, Job(window)
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline, self.session, self._job = timeline, timeline.session, Job(timeline)
         self._mark: tuple[str, float] | None = None
         self._anchor: tuple[str, Clock, float] | None = None
         self.session.opened.connect(self.forget_marks)
@@ -62,7 +58,7 @@ class Clocks:
         if not sensors:
             raise InputError("This recording has no sensors.")
         dialog = FormDialog(
-            self.window,
+            self._timeline,
             "Align sensors",
             "Beats and results follow their sensor. You can also Ctrl+drag a sensor's lane, or mark the same "
             "moment in two sensors with K.",
@@ -112,7 +108,7 @@ class Clocks:
         dialog.ask(submit)
 
     def _current_sensor(self) -> Sensor | None:
-        timeline = self.window.timeline
+        timeline = self._timeline
         name = next((plan.sensor for plan in timeline.plans if plan.key == timeline.current_key), "")
         sensor = self.session.project.recording.sensor(name)
         return None if sensor is None or sensor.derived else sensor

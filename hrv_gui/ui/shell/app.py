@@ -11,7 +11,7 @@ from PySide6.QtCore import QCoreApplication, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from hrv_gui.ui.errors import explain
+from hrv_gui.ui.services import explain
 from hrv_gui.ui.shell.window import Window
 from hrv_gui.ui.widgets import tell
 

@@ -1,36 +1,31 @@
 """Changing the keys of commands."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QHeaderView, QKeySequenceEdit, QTreeWidget, QTreeWidgetItem
 
+from hrv_gui.ui.services import Services
+from hrv_gui.ui.shell.menus import Menus
 from hrv_gui.ui.widgets import FormDialog, button, plain_label, row_of
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _COMMAND, _KEY = 0, 2
 
 
 class KeyEditor(FormDialog):
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, services: Services, menus: Menus) -> None:
         super().__init__(
-            window,
+            services.widget,
             "Change keys",
             "Choose a command, go to the field below with Tab or a click, and press its new key.",
         )
-        self._window = window
-        self.changed: dict[str, str] = dict(window.preferences.get("keys", {}))
+        self._menus = menus
+        self.changed: dict[str, str] = menus.saved_keys()
         self.list, self.field, self.remark = QTreeWidget(), QKeySequenceEdit(), plain_label()
         self.list.setAccessibleName("Commands")
         self.list.setHeaderLabels(["Command", "Menu", "Key"])
         self.list.setRootIsDecorated(False)
         self.list.header().setStretchLastSection(False)
         self.list.header().setSectionResizeMode(_COMMAND, QHeaderView.ResizeMode.Stretch)
-        self.items = {
-            each.text: QTreeWidgetItem(self.list, [each.text, each.menu]) for each in window.menus.defaults
-        }
+        self.items = {each.id: QTreeWidgetItem(self.list, [each.text, each.menu]) for each in menus.defaults}
         self.list.setCurrentItem(next(iter(self.items.values())))
         self.field.setMaximumSequenceLength(1)
         self.form.addRow(self.list)
@@ -41,9 +36,10 @@ class KeyEditor(FormDialog):
         self.form.addRow(self.remark)
         self.field.editingFinished.connect(self._key_pressed)
         self.list.currentItemChanged.connect(self.field.clear)
-        self.finished.connect(lambda: window.menus.use_keys(window.preferences.get("keys", {})))
+        self.finished.connect(lambda: menus.use_keys(menus.saved_keys()))
         self.resize(600, 560)
         self._show_keys()
+        self.ask(lambda: services.preferences.set("keys", self.changed))
 
     def _key_pressed(self) -> None:
         keys = self.field.keySequence().toString()
@@ -53,14 +49,16 @@ class KeyEditor(FormDialog):
             self._assign(keys)
 
     def _assign(self, keys: str) -> None:
-        text = list(self.items)[self.list.currentIndex().row()]
+        chosen = list(self.items)[self.list.currentIndex().row()]
         holders = [
             each.text
-            for each in self._window.menus.commands
-            if each.text != text and QKeySequence(keys) in map(QKeySequence, each.keys)
+            for each in self._menus.commands
+            if each.id != chosen and QKeySequence(keys) in map(QKeySequence, each.keys)
         ]
         self.remark.setText(f"{keys} is taken from “{holders[0]}”." if holders else "")
-        self.changed = {name: "" if old == keys else old for name, old in self.changed.items()} | {text: keys}
+        self.changed = {name: "" if old == keys else old for name, old in self.changed.items()} | {
+            chosen: keys
+        }
         self._show_keys()
 
     def _restore(self) -> None:
@@ -68,13 +66,9 @@ class KeyEditor(FormDialog):
         self._show_keys()
 
     def _show_keys(self) -> None:
-        self._window.menus.use_keys(self.changed)
-        for command in self._window.menus.commands:
-            self.items[command.text].setText(
-                _KEY, QKeySequence(*command.keys[:1]).toString(QKeySequence.SequenceFormat.NativeText)
-            )
-
-
-def ask_keys(window: "Window") -> None:
-    editor = KeyEditor(window)
-    editor.ask(lambda: window.preferences.set("keys", editor.changed))
+        self._menus.use_keys(self.changed)
+        for command in self._menus.commands:
+            if command.id in self.items:  # A plugin may have been found meanwhile.
+                self.items[command.id].setText(
+                    _KEY, QKeySequence(*command.keys[:1]).toString(QKeySequence.SequenceFormat.NativeText)
+                )

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QTextBrowser, QWidget
 
-from hrv_gui.ui.shell.commands import Command
+from hrv_gui.ui.declaration import Command
 
 _MOUSE = (
     ("Wheel", "Zoom; with Shift, pan; with Ctrl, rescale the lane"),

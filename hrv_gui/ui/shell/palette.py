@@ -1,8 +1,6 @@
 """The command palette: type a few letters of any command or plugin."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
@@ -13,20 +11,21 @@ from PySide6.QtWidgets import (
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
+    QWidget,
 )
 
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
+from hrv_gui.ui.declaration import Command
+from hrv_gui.ui.session import Session
 
-Entry = tuple[str, str, str, Callable[[], object]]
 _MOVING_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
 class Palette(QDialog):
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window)
-        self._window, self._entries = window, _entries(window)
-        self.matches: list[Entry] = []
+    def __init__(self, parent: QWidget, session: Session, commands: Sequence[Command]) -> None:
+        super().__init__(parent)
+        self._session = session
+        self._commands = [each for each in commands if session.is_open or not each.needs_project]
+        self.matches: list[Command] = []
         self.setWindowTitle("Find a command")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.search, self.list = QLineEdit(placeholderText="Type to search"), QTreeWidget()
@@ -54,36 +53,21 @@ class Palette(QDialog):
             super().keyPressEvent(event)
 
     def _filter(self, text: str) -> None:
-        words = text.lower().split()
+        words, native = text.lower().split(), QKeySequence.SequenceFormat.NativeText
         self.matches = [
-            each for each in self._entries if all(word in " ".join(each[:2]).lower() for word in words)
+            each
+            for each in self._commands
+            if all(word in f"{each.text} {each.menu} {each.keywords}".lower() for word in words)
         ]
-        self.matches.sort(key=lambda each: not each[0].lower().startswith(text.lower().strip()))
+        self.matches.sort(key=lambda each: not each.text.lower().startswith(text.lower().strip()))
         self.list.clear()
-        items = [QTreeWidgetItem(self.list, list(each[:3])) for each in self.matches]
-        if items:
-            self.list.setCurrentItem(items[0])
+        for each in self.matches:
+            key = QKeySequence(*each.keys[:1]).toString(native)
+            QTreeWidgetItem(self.list, [each.text, each.menu.replace("/", " > "), key])
+        self.list.setCurrentIndex(self.list.model().index(0, 0))
 
     def _run(self) -> None:
         if self.matches:
-            action = self.matches[self.list.currentIndex().row()][3]
+            command = self.matches[self.list.currentIndex().row()]
             self.accept()
-            self._window.session.perform(action)
-
-
-def show_palette(window: "Window") -> None:
-    Palette(window).open()
-
-
-def _entries(window: "Window") -> list[Entry]:
-    is_open, native = window.session.is_open, QKeySequence.SequenceFormat.NativeText
-    entries: list[Entry] = [
-        (each.text, each.menu.replace("/", " > "), QKeySequence(*each.keys[:1]).toString(native), each.run)
-        for each in window.menus.commands
-        if is_open or not each.needs_project
-    ]
-    plugins = window.detect.catalogue.plugins.values() if is_open else ()
-    return entries + [
-        (f"Run {each.name}: {each.summary}", "Plugin", "", partial(window.detect.run, each.name))
-        for each in plugins
-    ]
+            self._session.perform(command.run)

@@ -1,71 +1,69 @@
 """Remembering the window's layout, and where she was in each project."""
 
-from collections.abc import Container
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtWidgets import QMainWindow
 
 from hrv_gui.evaluation import Rules
 from hrv_gui.model import InputError
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
+from hrv_gui.ui.compare.role_bar import RoleBar
+from hrv_gui.ui.preferences import Preferences
+from hrv_gui.ui.timeline.timeline import Timeline
 
 _MOST_PROJECTS = 200
 _SMALL_SCREEN_PX = 790
 
 
-def remember(window: "Window") -> None:
-    session, comparing, preferences = window.session, window.comparing, window.preferences
-    preferences.set("geometry", _text(window.saveGeometry()))
-    if not session.project.path:
-        return
-    preferences.set("docks", _text(window.saveState()))
-    places = preferences.get("projects", {})
-    places.pop(str(session.project.path), None)
-    places[str(session.project.path)] = {
-        "lanes": window.timeline.state(),
-        "view_s": [session.view.start_s, session.view.end_s],
-        "cursor_s": session.cursor_s,
-        "compared": [comparing.detected],
-        "put_off": sorted(window.role_bar.put_off),
-        "blind": session.blind,
-        "rules": comparing.rules.to_json(),
-    }
-    preferences.set("projects", dict(list(places.items())[-_MOST_PROJECTS:]))
+class SavedLayout:
+    def __init__(
+        self, host: QMainWindow, preferences: Preferences, timeline: Timeline, role_bar: RoleBar
+    ) -> None:
+        self._host, self._preferences, self._timeline, self._role_bar = host, preferences, timeline, role_bar
 
+    def remember(self) -> None:
+        session, comparing, preferences = self._timeline.session, self._timeline.comparing, self._preferences
+        preferences.set("geometry", _text(self._host.saveGeometry()))
+        if not session.project.path:
+            return
+        preferences.set("docks", _text(self._host.saveState()))
+        places = preferences.get("projects", {})
+        places.pop(str(session.project.path), None)
+        places[str(session.project.path)] = {
+            "lanes": self._timeline.state(),
+            "view_s": [session.view.start_s, session.view.end_s],
+            "cursor_s": session.cursor_s,
+            "compared": [comparing.detected],
+            "put_off": sorted(self._role_bar.put_off),
+            "blind": session.blind,
+            "rules": comparing.rules.to_json(),
+        }
+        preferences.set("projects", dict(list(places.items())[-_MOST_PROJECTS:]))
 
-def last_opened(window: "Window", paths: Container[str]) -> str:
-    """Which of these projects she was in last; empty if in none."""
-    return next((path for path in reversed(window.preferences.get("projects", {})) if path in paths), "")
+    def restore_geometry(self) -> None:
+        if not self._host.restoreGeometry(_bytes(self._preferences.get("geometry", ""))):
+            screen = self._host.screen().availableSize()
+            self._host.resize((screen * 0.93).boundedTo(QSize(1700, 1000)))
+            if screen.height() < _SMALL_SCREEN_PX:
+                self._host.setWindowState(Qt.WindowState.WindowMaximized)
 
+    def restore_docks(self) -> bool:
+        return self._host.restoreState(_bytes(self._preferences.get("docks", "")))
 
-def restore_geometry(window: "Window") -> None:
-    if not window.restoreGeometry(_bytes(window.preferences.get("geometry", ""))):
-        screen = window.screen().availableSize()
-        window.resize((screen * 0.93).boundedTo(QSize(1700, 1000)))
-        if screen.height() < _SMALL_SCREEN_PX:
-            window.setWindowState(Qt.WindowState.WindowMaximized)
-
-
-def restore_docks(window: "Window") -> bool:
-    return window.restoreState(_bytes(window.preferences.get("docks", "")))
-
-
-def restore_place(window: "Window") -> None:
-    session = window.session
-    place: dict[str, Any] = window.preferences.get("projects", {}).get(str(session.project.path), {})
-    with suppress(KeyError, TypeError, ValueError, InputError):
-        window.timeline.restore(place["lanes"])
-        session.view.show(*place["view_s"])
-        session.place_cursor(place["cursor_s"])
-        session.set_blind(bool(place["blind"]))
-        window.comparing.set_rules(Rules.from_json(place["rules"]))
-        if place["compared"][0] in session.tracks:
-            window.comparing.choose(place["compared"][0])
-        window.role_bar.put_off = set(place["put_off"])
-        window.role_bar.refresh()
+    def restore_place(self) -> None:
+        session, comparing = self._timeline.session, self._timeline.comparing
+        place: dict[str, Any] = self._preferences.get("projects", {}).get(str(session.project.path), {})
+        with suppress(KeyError, TypeError, ValueError, InputError):
+            self._timeline.restore(place["lanes"])
+            session.view.show(*place["view_s"])
+            session.place_cursor(place["cursor_s"])
+            session.set_blind(bool(place["blind"]))
+            comparing.set_rules(Rules.from_json(place["rules"]))
+            if place["compared"][0] in session.tracks:
+                comparing.choose(place["compared"][0])
+            self._role_bar.put_off = set(place["put_off"])
+            self._role_bar.refresh()
 
 
 def _text(data: QByteArray) -> str:

@@ -27,8 +27,8 @@ class Welcome(QWidget):
             plain_label("Drop the signals and labels of a recording here, a folder of them, or a study.")
         )
         column.addSpacing(12)
-        for text in ("Open files…", "Open project or folder…", "New study from a folder…", "Open the demo"):
-            column.addWidget(button(text, actions[text].trigger))
+        for command_id in ("files.open", "files.open_folder", "study.new", "study.demo"):
+            column.addWidget(button(actions[command_id].text(), actions[command_id].trigger))
         if recent:
             column.addSpacing(12)
             column.addWidget(heading("Recent"))

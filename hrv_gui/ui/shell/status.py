@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QSizePolicy, QS
 
 from hrv_gui.model import LabelClass
 from hrv_gui.ui.jobs import Job
+from hrv_gui.ui.services import Offer
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.time_text import duration_text
 from hrv_gui.ui.widgets import button, menu_text, plain_label, tip
 
-Offer = tuple[str, Callable[[], object]]
 _MOST_NOTICE_LINES = 3
 
 

@@ -1,49 +1,51 @@
 """The main window: it puts the parts together."""
 
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, cast, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from hrv_gui import __version__
-from hrv_gui.model import InputError, Project
-from hrv_gui.ui.analyses.tables import TablesView
-from hrv_gui.ui.analyses.tabs import Analyses, LatePanel
+from hrv_gui.model import Project
+from hrv_gui.ui.analyses.feature import AnalysesFeature
+from hrv_gui.ui.beats.feature import BeatsFeature
 from hrv_gui.ui.compare.comparing import Comparing
-from hrv_gui.ui.compare.panel import ComparePanel
+from hrv_gui.ui.compare.feature import CompareFeature
 from hrv_gui.ui.compare.role_bar import RoleBar
-from hrv_gui.ui.detect.panel import DetectPanel
-from hrv_gui.ui.errors import explain
-from hrv_gui.ui.files.commands import Files
-from hrv_gui.ui.files.saving import Saving
-from hrv_gui.ui.jobs import Job, Work
+from hrv_gui.ui.declaration import Docks, Feature, Tab
+from hrv_gui.ui.detect.feature import DetectFeature
+from hrv_gui.ui.files.feature import FilesFeature
+from hrv_gui.ui.files.files import Files
+from hrv_gui.ui.jobs import Job
+from hrv_gui.ui.label.feature import LabelFeature
 from hrv_gui.ui.label.labelling import Labelling
-from hrv_gui.ui.label.tracks import Tracks
-from hrv_gui.ui.preferences import Preferences, recent_paths
-from hrv_gui.ui.sensors.clocks import Clocks
+from hrv_gui.ui.live.feature import LiveFeature
+from hrv_gui.ui.preferences import recent_paths
+from hrv_gui.ui.raters.feature import RatersFeature
+from hrv_gui.ui.sensors.feature import SensorsFeature
 from hrv_gui.ui.sensors.stick_figure import StickFigure
-from hrv_gui.ui.session import Session
-from hrv_gui.ui.shell import saved_layout as memory
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.shell.contents import ContentsPanel
+from hrv_gui.ui.shell.key_editor import KeyEditor
 from hrv_gui.ui.shell.key_sheet import show_keys
 from hrv_gui.ui.shell.menus import Menus
+from hrv_gui.ui.shell.palette import Palette
+from hrv_gui.ui.shell.result_tabs import ResultTabs
+from hrv_gui.ui.shell.saved_layout import SavedLayout
 from hrv_gui.ui.shell.start_page import Welcome
-from hrv_gui.ui.shell.status import ClassBar, Notice, Offer, Status
-from hrv_gui.ui.study.commands import StudyCommands
-from hrv_gui.ui.study.panel import StudyPanel
+from hrv_gui.ui.shell.status import ClassBar, Notice, Status
+from hrv_gui.ui.study.feature import StudyFeature
+from hrv_gui.ui.study.navigation import StudyNavigation
 from hrv_gui.ui.theme import DARK, LIGHT, apply_theme
-from hrv_gui.ui.time_text import TimeFormat
+from hrv_gui.ui.timeline.feature import TimelineFeature
 from hrv_gui.ui.timeline.navigation import Viewing
 from hrv_gui.ui.timeline.timeline import Timeline
+from hrv_gui.ui.video.feature import VideoFeature
 from hrv_gui.ui.widgets import tell
 from hrv_gui.workflow.running import Result
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.beats.review import ReviewPanel
-    from hrv_gui.ui.sensors.calibration import CalibrationPanel
 
 _FIRST_ECG_VIEW_S = 20
 _CONTENTS_PX, _STUDY_PX, _SIDE_PANEL_PX = 175, 235, 350
@@ -57,58 +59,120 @@ class Stepping(Protocol):
 
 
 class Window(QMainWindow):
+    """No other class takes it. A feature gets the `Services` and the few shared parts that it names."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.preferences, self.session, self.job = Preferences(), Session(self), Job(self)
-        self.session.clock_time = self.preferences.get("clock_time", False)
+        self.services = services = Services(self)
+        self.session, self.preferences = services.session, services.preferences
         self._use_theme(
             self.preferences.get("dark", QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark)
         )
-        self.comparing = Comparing(self.session)
-        self.files, self.labelling, self.tracks = (
-            Files(self),
-            Labelling(self.session, self),
-            Tracks(self.session, self),
-        )
-        self.saving, self.study = Saving(self), StudyCommands(self)
+        self.comparing, self.labelling = Comparing(self.session), Labelling(self.session, self)
+        self.files = Files(services, self.comparing)
+        self.study = StudyNavigation(services, self.files)
         self.timeline = Timeline(self.labelling, self.comparing)
-        self.viewing = Viewing(self.timeline)
-        self.notice, self.status = Notice(), Status(self.session, self.job)
+        self.notice, self.status = Notice(), Status(self.session, services.job)
         self.role_bar = RoleBar(self.session)
         self.class_bar = ClassBar(
             self.session, lambda name: self.session.perform(lambda: self.labelling.label_as(name))
         )
-        self.contents, self.detect, self.compare = (
-            ContentsPanel(self.timeline),
-            DetectPanel(self),
-            ComparePanel(self.comparing),
+        self.contents, self.figure = ContentsPanel(self.timeline), StickFigure(self.session)
+        self.left_dock = self._dock("Contents", Qt.DockWidgetArea.LeftDockWidgetArea)
+        self.right_dock = self._dock("Side panel", Qt.DockWidgetArea.RightDockWidgetArea)
+        self.bottom_dock = self._dock("Analyses", Qt.DockWidgetArea.BottomDockWidgetArea)
+        self.menus = Menus(self.menuBar(), services, self.timeline, self.files)
+        features = self._features()
+        self.menus.declare([command for feature in features for command in feature.commands])
+        self._fill_docks([tab for feature in features for tab in feature.tabs])
+        self._fill_centre()
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
+        self.setWindowTitle("hrv-gui")
+        self._connect()
+        self._leaving = False
+        self._saved_layout = SavedLayout(self, self.preferences, self.timeline, self.role_bar)
+        self._saved_layout.restore_geometry()
+
+    def _features(self) -> list[Feature]:
+        """One line for each folder. Within a group of a menu, commands come in this order."""
+        services, files, comparing, timeline = self.services, self.files, self.comparing, self.timeline
+        viewing, docks = Viewing(timeline), Docks(self, self.right_dock)
+        self.detect = DetectFeature(services)
+        self.compare = CompareFeature(services, comparing)
+        self.beats = BeatsFeature(services, self.labelling)
+        self.sensors = SensorsFeature(services, timeline)
+        self.studies = StudyFeature(services, self.study, files, comparing)
+        self.analyses = AnalysesFeature(services)
+        self.video = VideoFeature(services, files, self.labelling, viewing, docks, self.menus.actions)
+        self.live = LiveFeature(services, files, timeline, docks)
+        return [
+            FilesFeature(services, files, comparing),
+            LabelFeature(services, self.labelling),
+            TimelineFeature(services, timeline, viewing),
+            self.detect,
+            self.compare,
+            self.beats,
+            self.sensors,
+            self.studies,
+            RatersFeature(services, comparing, timeline),
+            self.analyses,
+            self.video,
+            self.live,
+            self._own_commands(),
+        ]
+
+    def _own_commands(self) -> Feature:
+        """Those that concern the window itself, or go to whichever panel is in view."""
+        own, session, menus = Feature(), self.session, self.menus
+        own.group("File", 90).add("window.quit", "Quit", "Ctrl+Q", self.close, always=True)
+        add = own.group("View", 20).add
+        add(
+            "window.dark",
+            "Dark theme",
+            "Ctrl+Shift+D",
+            self.toggle_theme,
+            always=True,
+            checked=lambda: session.theme is DARK,
         )
-        self._review, self._calibration = (
-            LatePanel(self, "beats.review:ReviewPanel"),
-            LatePanel(self, "sensors.calibration:CalibrationPanel"),
+        for command_id, keys, dock in (
+            ("window.contents", "F9", self.left_dock),
+            ("window.side_panel", "F10", self.right_dock),
+            ("window.analyses", "F11", self.bottom_dock),
+        ):
+            add(command_id, dock.windowTitle(), keys, dock.toggleViewAction().trigger, checked=dock.isVisible)
+        add("window.escape", "Back to the lanes, selecting nothing", "Esc", self.escape)
+        own.group("Label", 10).add("label.accept", "Accept and go on", "Space", self.accept, on_lanes=True)
+        add = own.group("Analyse", 10).add
+        add("step.next", "Next error", "N", lambda: self.step(1))
+        add("step.previous", "Previous error", "P Shift+N", lambda: self.step(-1))
+        add = partial(own.group("Help", 10).add, always=True)
+        add("help.keys", "Keys", "? F1", lambda: show_keys(self, menus.commands))
+        add(
+            "help.palette", "Find a command…", "Ctrl+P", lambda: Palette(self, session, menus.commands).open()
         )
-        self.clocks, self.figure = Clocks(self), StickFigure(self.session)
-        self.hrv, self.analyses = LatePanel(self, "analyses.hrv:HrvPanel"), Analyses(self)
+        add("help.change_keys", "Change keys…", "", lambda: KeyEditor(self.services, menus))
+        add("help.about", "About hrv-gui", "", self.about)
+        return own
+
+    def _fill_docks(self, tabs: list[Tab[Any]]) -> None:
+        tabs.sort(key=lambda tab: tab.place)
+        self.tabs = {tab.id: tab for tab in tabs}
         self.panels = QTabWidget()
         self.panels.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        for title, panel in (
-            ("Detect", self.detect),
-            ("Compare", self.compare),
-            ("Review", self._review),
-            ("Calibrate", self._calibration),
-            ("HRV", self.hrv),
-        ):
-            self.panels.addTab(panel, title)
+        for tab in tabs:
+            if not tab.below:
+                self.panels.addTab(tab, tab.title)
+        self.results = ResultTabs(self.services, [tab for tab in tabs if tab.below])
         left = QVBoxLayout(left_side := QWidget())
         left.setContentsMargins(0, 0, 0, 0)
-        self.study_panel = StudyPanel(self)
-        for part in (self.study_panel, self.contents, self.figure):
+        for part in (self.studies.recordings, self.contents, self.figure):
             left.addWidget(part, part is self.contents)
-        self.left_dock = self._dock("Contents", left_side, Qt.DockWidgetArea.LeftDockWidgetArea)
-        self.right_dock = self._dock("Side panel", self.panels, Qt.DockWidgetArea.RightDockWidgetArea)
-        self.bottom_dock = self._dock("Analyses", self.analyses, Qt.DockWidgetArea.BottomDockWidgetArea)
-        self.menus = Menus(self)
+        self.left_dock.setWidget(left_side)
+        self.right_dock.setWidget(self.panels)
+        self.bottom_dock.setWidget(self.results)
 
+    def _fill_centre(self) -> None:
         column = QVBoxLayout(workspace := QWidget())
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -124,42 +188,29 @@ class Window(QMainWindow):
         )
         self.pages.addWidget(workspace)
         self.setCentralWidget(self.pages)
-        self.setStatusBar(self.status)
-        self.setAcceptDrops(True)
-        self.setWindowTitle("hrv-gui")
-        self.session.failed.connect(self.show_error)
+
+    def _connect(self) -> None:
+        services = self.services
+        services.noticed.connect(self.notice.show_lines)
+        services.panel_wanted.connect(self.show_panel)
+        services.lanes_wanted.connect(lambda: self.timeline.setFocus())
+        services.project_wanted.connect(self.show_project)
+        services.plugins.finished.connect(self.show_result)
+        self.study.shown.connect(self.show_study_table)
+        self.results.wanted.connect(self._show_results)
+        self.contents.customContextMenuRequested.connect(
+            lambda at: self.menus.pop_up_on_contents(self.contents.mapToGlobal(at))
+        )
         for signal in (self.session.selection_changed, self.session.previewed):
             signal.connect(self._follow_calibration)
-        self._leaving = False
-        memory.restore_geometry(self)
-
-    @property
-    def review(self) -> "ReviewPanel":
-        return cast("ReviewPanel", self._review.panel)
-
-    @property
-    def calibration(self) -> "CalibrationPanel":
-        return cast("CalibrationPanel", self._calibration.panel)
-
-    def work(
-        self,
-        title: str,
-        work: Work,
-        done: Callable[[Any], object],
-        failed: Callable[[Exception], object] | None = None,
-    ) -> None:
-        if self.job.busy:
-            tell(self, f"{self.status.work.text()} is still under way. Wait for it, or cancel it first.")
-        else:
-            self.job.start(title, work, done, failed or self.show_error)
 
     def show_project(self, project: Project) -> None:
-        memory.remember(self)
+        self._saved_layout.remember()
         self.session.open(project)
         if not self.pages.currentIndex():
             self.pages.setCurrentIndex(1)
-            QTimer.singleShot(200, self, self.detect.discover)
-            if not memory.restore_docks(self):
+            QTimer.singleShot(200, self, self.services.plugins.discover)
+            if not self._saved_layout.restore_docks():
                 for dock in (self.left_dock, self.right_dock):
                     dock.show()
                 widths_px = [_STUDY_PX if self.session.study else _CONTENTS_PX, _SIDE_PANEL_PX]
@@ -168,10 +219,10 @@ class Window(QMainWindow):
                 QTimer.singleShot(0, self, self.show_study_table)
         if project.recording.channels("ecg") and not project.recording.channels("acc"):
             self.session.view.centre_on(self.session.view.start_s, _FIRST_ECG_VIEW_S)
-        memory.restore_place(self)
+        self._saved_layout.restore_place()
         self.setWindowTitle(f"{project.path.stem if project.path else project.recording.name} – hrv-gui")
-        self.panels.setCurrentWidget(self.compare if self.comparing.reference else self.detect)
-        self.show_notice(*project.problems)
+        self.panels.setCurrentWidget(self.tabs["compare" if self.comparing.reference else "detect"])
+        self.services.show_notice(*project.problems)
         self.timeline.setFocus()
 
     def show_study_table(self) -> None:
@@ -183,11 +234,12 @@ class Window(QMainWindow):
         main = next(iter(result.tracks.values()), None)
         counts = ", ".join(f"{name}: {len(track):,}" for name, track in result.tracks.items())
         self.session.said.emit(f"{result.run.plugin} is done. {counts}")
-        self.show_notice(*result.run.notes)
-        if main is not None and (main.kind == "table" or main.meaning in self.analyses.views):
-            view = self.analyses.show_view(main.meaning)
-            if isinstance(view, TablesView):
-                view.choose(main.name)
+        self.services.show_notice(*result.run.notes)
+        if main is not None and (view_id := self.results.view_of(result.run.plugin, main.name)):
+            self.results.show_view(view_id)
+        elif main is not None and main.kind == "table":
+            self.show_panel("tables")
+            self.analyses.tables.panel.choose(main.name)
         elif main is not None and main.name in self.session.tracks:
             self.comparing.work_on(main.name)
             if main.meaning == "calibration" and len(main):
@@ -195,71 +247,38 @@ class Window(QMainWindow):
                 self.session.select(main.name, 0)
                 self.session.said.emit("Space accepts a proposed label; drag its edges to adjust it.")
             elif self.comparing.reference:
-                self.show_panel(self.compare)
+                self.show_panel("compare")
             elif main.kind == "beats":
-                self.show_panel(self.review)
+                self.show_panel("review")
         self.timeline.setFocus()
 
-    def show_panel(self, panel: QWidget, focus: QWidget | None = None) -> None:
-        self.right_dock.show()
-        self.panels.setCurrentWidget(
-            next(
-                page
-                for page in map(self.panels.widget, range(self.panels.count()))
-                if page and page.isAncestorOf(panel)
-            )
-        )
-        if focus:
-            focus.setFocus()
-
-    def show_notice(self, *lines: str, offer: Offer | None = None) -> None:
-        self.notice.show_lines(list(lines), offer)
-
-    def show_error(self, error: Exception) -> None:
-        if error is not self.session.save_error:
-            tell(self, *explain(error))
+    def show_panel(self, panel_id: str) -> None:
+        if panel_id in self.results.views:
+            self.results.show_view(panel_id)
         else:
-            self.saving.tell_of_failure()
+            self.right_dock.show()
+            self.panels.setCurrentWidget(self.tabs[panel_id])
+            self.tabs[panel_id].panel.show()
 
     def step(self, direction: int) -> None:
         """Through the list in view; otherwise the errors if there is a reference, or the doubtful beats."""
-        below = self.analyses.currentWidget()
-        if isinstance(below, LatePanel) and below.isVisible() and isinstance(below.panel, Stepping):
+        below, tab = self.results.currentWidget(), self.panels.currentWidget()
+        if isinstance(below, Tab) and below.isVisible() and isinstance(below.panel, Stepping):
             below.panel.step(direction)
             return
-        panel = self.panels.currentWidget()
-        panel = panel.panel if isinstance(panel, LatePanel) else panel
-        if not isinstance(panel, Stepping):
-            panel = self.compare if self.comparing.reference or self.session.beats is None else self.review
-        self.show_panel(panel, self.timeline)
-        panel.step(direction)
+        if not (isinstance(tab, Tab) and isinstance(tab.panel, Stepping)):
+            tab = self.tabs["compare" if self.comparing.reference or self.session.beats is None else "review"]
+        self.services.show_panel(tab.id, focus_lanes=True)
+        tab.panel.step(direction)
 
     def accept(self) -> None:
         active = self.session.active
         if active is None or active.kind == "beats":
-            self.review.accept()
-        elif not self.compare.is_visiting:
+            self.beats.tab.panel.accept()
+        elif not self.compare.tab.panel.is_visiting:
             self.labelling.confirm()
         elif self.labelling.confirm(go_on=False):
-            self.compare.step(1)
-
-    def toggle_blind(self) -> None:
-        self.session.set_blind(not self.session.blind)
-        self.session.said.emit(
-            "All detections and other raters’ labels are hidden."
-            if self.session.blind
-            else "All tracks are shown."
-        )
-
-    def undo(self) -> None:
-        step = self.session.project.history.next_undo
-        self.session.attempt(self.session.project.undo)
-        self.session.said.emit(f"Undone: {step.description}" if step else "There is nothing to undo.")
-
-    def redo(self) -> None:
-        step = self.session.project.history.next_redo
-        self.session.attempt(self.session.project.redo)
-        self.session.said.emit(f"Redone: {step.description}" if step else "There is nothing to redo.")
+            self.compare.tab.panel.step(1)
 
     def escape(self) -> None:
         if self.timeline.hasFocus():
@@ -269,33 +288,6 @@ class Window(QMainWindow):
     def toggle_theme(self) -> None:
         self._use_theme(self.session.theme is LIGHT)
         self.preferences.set("dark", self.session.theme is DARK)
-
-    def toggle_clock_time(self) -> None:
-        if not self.session.project.recording.start_time and not self.session.clock_time:
-            raise InputError("The files of this recording give no clock time.")
-        self.session.clock_time = not self.session.clock_time
-        self.preferences.set("clock_time", self.session.clock_time)
-        self.session.appearance_changed.emit()
-
-    def describe_recording(self) -> None:
-        project, recording = self.session.project, self.session.project.recording
-        started = (
-            TimeFormat(recording.start_time).text(0, 0, with_date=True)
-            if recording.start_time
-            else "at an unknown time"
-        )
-        lines = [
-            recording.name,
-            f"Saved in {project.path}",
-            f"Started {started}",
-        ]
-        lines += ["", *(recording.warnings or ["Import assumed and repaired nothing."])]
-        tell(
-            self, "\n".join(lines[:24]), "\n".join([*lines[24:], *(each.path for each in recording.sources)])
-        )
-
-    def show_keys(self) -> None:
-        show_keys(self, self.menus.commands)
 
     def about(self) -> None:
         tell(self, f"hrv-gui {__version__}\n\nA research tool. It gives measurements, never a diagnosis.")
@@ -308,15 +300,15 @@ class Window(QMainWindow):
         self.session.perform(lambda: self.files.drop(paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._leaving and not self.saving.may_leave(self._leave):
+        if not self._leaving and not self.files.saving.may_leave(self._leave):
             event.ignore()
             return
         self.session.leave_live()
-        memory.remember(self)
+        self._saved_layout.remember()
         self.study.states.stop()
         for job in self.findChildren(Job):
             job.stop()
-        self.detect.runner.close()
+        self.services.plugins.runner.close()
         self.session.project.close()
 
     def _follow_calibration(self) -> None:
@@ -325,7 +317,13 @@ class Window(QMainWindow):
             session.preview if session.preview is not None else session.active if len(session.rows) else None
         )
         if handled is not None and handled.meaning == "calibration":
-            self.panels.setCurrentWidget(self._calibration)
+            self.panels.setCurrentWidget(self.sensors.tab)
+
+    def _show_results(self, shown: bool) -> None:
+        was_hidden = self.bottom_dock.isHidden()
+        self.bottom_dock.setVisible(shown)
+        if shown and was_hidden:
+            self.resizeDocks([self.bottom_dock], [round(0.42 * self.height())], Qt.Orientation.Vertical)
 
     def _leave(self) -> None:
         self._leaving = True
@@ -336,10 +334,9 @@ class Window(QMainWindow):
         apply_theme(self.session.theme)
         self.session.appearance_changed.emit()
 
-    def _dock(self, title: str, widget: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
+    def _dock(self, title: str, area: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)
         dock.setObjectName(title)
-        dock.setWidget(widget)
         dock.setTitleBarWidget(QWidget())
         self.addDockWidget(area, dock)
         dock.hide()

@@ -2,20 +2,18 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QProgressBar, QVBoxLayout
 
 from hrv_gui.model import HrvGuiError, InputError, Project, Recording
 from hrv_gui.study.batch import LAST_CHAIN, BatchOutcome, Chain, run_batch
-from hrv_gui.ui.errors import explain
+from hrv_gui.ui.files.saving import Saving
 from hrv_gui.ui.jobs import Job
+from hrv_gui.ui.services import Services, explain
 from hrv_gui.ui.study.chain_editor import ChainEditor
+from hrv_gui.ui.study.navigation import StudyNavigation
 from hrv_gui.ui.widgets import button, choose_file, heading, plain_label, row_of
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _CHAINS = "Chain of plugins (*.json)"
 
@@ -23,14 +21,14 @@ _CHAINS = "Chain of plugins (*.json)"
 class BatchDialog(QDialog):
     """While the batch runs, the window lets go of its recording, so that this one gets its results too."""
 
-    def __init__(self, window: "Window") -> None:
-        study = window.study.require()
-        super().__init__(window)
-        self._window, self.study, self.job = window, study, Job(self)
-        self._set_aside = ""
+    def __init__(self, services: Services, navigation: StudyNavigation, saving: Saving) -> None:
+        study = navigation.require()
+        super().__init__(services.widget)
+        self._services, self.study, self.job = services, study, Job(self)
+        self._navigation, self._saving, self._set_aside = navigation, saving, ""
         self.setWindowTitle("Run over the study")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.editor = ChainEditor(window.detect.catalogue)
+        self.editor = ChainEditor(services.plugins.catalogue)
         self.scheduler = QLineEdit(placeholderText="none: use this computer")
         self.message, self.progress = heading(), QProgressBar()
         self.failures = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
@@ -48,9 +46,8 @@ class BatchDialog(QDialog):
         self._lay_out()
         self.job.progressed.connect(self._show_progress)
         self.job.ended.connect(self._ended)
-        window.detect.discovery.ended.connect(self._await_plugins)
-        if not window.detect.catalogue.plugins and not window.detect.discovery.busy:
-            window.detect.discover()
+        services.plugins.listed.connect(self._offer_plugins)
+        services.plugins.discover_once()
         self._show_running(False)
         self.message.setText(
             f"{study.name}: {len(study.members):,} recordings. What is up to date is skipped."
@@ -74,16 +71,16 @@ class BatchDialog(QDialog):
             self.message.setText(f"Saved {path.name}")
 
     def run(self) -> None:
-        window, study, scheduler = self._window, self.study, self.scheduler.text().strip() or None
+        services, study, scheduler = self._services, self.study, self.scheduler.text().strip() or None
         try:
             chain = self.editor.chain()
-            if window.job.busy:
+            if services.job.busy:
                 raise InputError("Other work is still under way. Wait for it first.")
         except InputError as error:
             self.message.setText(str(error))
             return
-        if window.study.states.current:
-            if not window.saving.may_leave(self._discard_and_run):
+        if self._navigation.states.current:
+            if not self._saving.may_leave(self._discard_and_run):
                 return
             self._let_go()
         self._show_running(True)
@@ -115,23 +112,19 @@ class BatchDialog(QDialog):
         layout.addLayout(buttons)
         self.resize(760, 560)
 
-    def _await_plugins(self) -> None:
-        # The list arrives just after the job has ended.
-        QTimer.singleShot(0, self, self._offer_plugins)
-
     def _offer_plugins(self) -> None:
         """The chain that ran last is there to start from."""
-        self.editor.offer(self._window.detect.catalogue)
+        self.editor.offer(self._services.plugins.catalogue)
         if not self.editor.forms:
             with suppress(InputError):
                 self.editor.show_chain(Chain.load(self.study.path / LAST_CHAIN))
 
     def _let_go(self) -> None:
-        self._set_aside = self._window.study.states.current
-        self._window.show_project(Project(Recording("")))
+        self._set_aside = self._navigation.states.current
+        self._services.show_project(Project(Recording("")))
 
     def _discard_and_run(self) -> None:
-        self._window.session.save_error = None
+        self._services.session.save_error = None
         self.run()
 
     def _show_running(self, running: bool) -> None:
@@ -149,13 +142,13 @@ class BatchDialog(QDialog):
 
     def _ended(self) -> None:
         """However it ended. An outcome or an error follows, unless it was stopped."""
-        window = self._window
+        services = self._services
         self._show_running(False)
         self.message.setText("Stopped. Finished results are kept, and running again goes on from there.")
-        if window.isVisible():
-            window.session.set_study(self.study)
+        if services.widget.isVisible():
+            services.session.set_study(self.study)
             if self._set_aside:
-                window.study.open_member(self._set_aside)
+                self._navigation.open_member(self._set_aside)
         self._set_aside = ""
 
     def _show_outcome(self, outcome: BatchOutcome) -> None:
@@ -173,7 +166,3 @@ class BatchDialog(QDialog):
 
 def _named(name: str, cause: str) -> str:
     return cause if cause.startswith(f"{name}: ") else f"{name}: {cause}"
-
-
-def ask_batch(window: "Window") -> None:
-    BatchDialog(window).open()

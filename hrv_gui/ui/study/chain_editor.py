@@ -103,7 +103,8 @@ class ChainEditor(QWidget):
         for name, form in self.forms.items():
             form.setVisible(name == chosen)
         advice = "Add the plugins to run on each recording." if self._plugins else "Looking for plugins…"
-        self.summary.setText(self._plugins[chosen].summary if chosen else advice)
+        info = self._plugins.get(chosen)
+        self.summary.setText(f"{info.description.title}\n{info.summary}" if info else advice)
         self.add_button.setEnabled(bool(self._plugins))
         for each in (self.up_button, self.down_button, self.remove_button):
             each.setEnabled(bool(chosen))

@@ -1,7 +1,5 @@
 """A study's results across its people. Each figure leads into the recordings behind it."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QTabWidget, QVBoxLayout, QWidget
@@ -10,13 +8,13 @@ from hrv_gui.evaluation.wording import TITLES
 from hrv_gui.study.evaluation.pooled import PooledResult, StudyEvaluation
 from hrv_gui.study.evaluation.scoring import evaluate_study
 from hrv_gui.study.evaluation.wording import format_estimate
+from hrv_gui.ui.compare.comparing import Comparing
 from hrv_gui.ui.jobs import Job
-from hrv_gui.ui.study import evaluation_tables as tables
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.study.evaluation_plots import AgreementPage, SweepPage
+from hrv_gui.ui.study.evaluation_tables import MatrixPage, Sheet, fill_people, fill_scores, fill_side_by_side
+from hrv_gui.ui.study.navigation import StudyNavigation
 from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of, set_choices
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _NO_STUDY = "Open a study, or make one with “New study from a folder…”, to score detectors across people."
 _NO_RESULT = "No recording has both labels and a result. Label some, then choose “Run over the study…”."
@@ -26,19 +24,24 @@ Cell = tuple[str, str]
 
 
 class StudyEvaluationView(QWidget):
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, services: Services, comparing: Comparing, navigation: StudyNavigation) -> None:
         super().__init__()
-        self._window, self.session, self._job = window, window.session, Job(self)
+        self._services, self.session, self._job = services, services.session, Job(self)
+        self._comparing, self._navigation = comparing, navigation
         self.evaluation: StudyEvaluation | None = None
-        self._due, self._edited, self._rules = True, False, window.comparing.rules
+        self._due, self._edited, self._rules = True, False, comparing.rules
         self._path = self.session.study.path if self.session.study else None
         self._wanted: tuple[str, Cell] | None = None
         self._people_recordings: list[str] = []
         self.result_box, self.summary = choice_box("Result"), plain_label()
         self.again_button = button("Score again", self._ask_again)
-        self.cells, self.agreement, self.sweep = tables.MatrixPage(), AgreementPage(window), SweepPage(window)
+        self.cells, self.agreement, self.sweep = (
+            MatrixPage(),
+            AgreementPage(self.session),
+            SweepPage(services, comparing),
+        )
         self.scores, self.by_class, self.people, self.side_by_side, self.excluded = map(
-            tables.Sheet, ("Pooled scores", "Scores by class", "People", "Side by side", "Excluded")
+            Sheet, ("Pooled scores", "Scores by class", "People", "Side by side", "Excluded")
         )
         self._lay_out()
         self.result_box.textActivated.connect(self._refresh)
@@ -52,7 +55,7 @@ class StudyEvaluationView(QWidget):
         self.session.study_changed.connect(self._study_changed)
         self.session.edited.connect(self._note_edit)
         self.session.appearance_changed.connect(self._refresh)
-        window.comparing.changed.connect(self._compared)
+        comparing.changed.connect(self._compared)
         self._refresh()
 
     @property
@@ -107,7 +110,7 @@ class StudyEvaluationView(QWidget):
 
     def _ask_again(self) -> None:
         self._job.cancel()
-        study, rules = self.session.study, self._window.comparing.rules
+        study, rules = self.session.study, self._comparing.rules
         self._due, self._edited, self._rules = not self.isVisible(), False, rules
         if study and not self._due:
             self._job.start(
@@ -125,7 +128,7 @@ class StudyEvaluationView(QWidget):
     def _show(self, evaluation: StudyEvaluation | None) -> None:
         had_results, self.evaluation = self.result is not None, evaluation
         names = [each.name for each in evaluation.results] if evaluation else []
-        set_choices(self.result_box, names, self.result_box.currentText() or self._window.comparing.detected)
+        set_choices(self.result_box, names, self.result_box.currentText() or self._comparing.detected)
         excluded = evaluation.excluded if evaluation else ()
         lines = [[each.recording, each.result or "all results", each.reason] for each in excluded]
         self.excluded.fill(["Recording", "Left out of", "Why"], lines, words=(0, 1, 2))
@@ -161,40 +164,40 @@ class StudyEvaluationView(QWidget):
         if page is self.cells:
             self.cells.show_result(result, self.session.theme)
         elif page is self.people:
-            self._people_recordings = tables.fill_people(self.people, result)
+            self._people_recordings = fill_people(self.people, result)
         elif page is self.side_by_side:
-            tables.fill_side_by_side(self.side_by_side, self.evaluation, result)
+            fill_side_by_side(self.side_by_side, self.evaluation, result)
         elif page is self.agreement:
             self.agreement.show_agreements(
                 [e for e in self.evaluation.bland_altman if e.result == result.name]
             )
         else:
-            tables.fill_scores(self.scores, self.by_class, result)
+            fill_scores(self.scores, self.by_class, result)
 
     def _open_excluded(self, row: int, _column: int) -> None:
         assert self.evaluation
         name = self.evaluation.excluded[row].recording
-        self.session.perform(lambda: self._window.study.open_member(name))
+        self.session.perform(lambda: self._navigation.open_member(name))
 
     def _open(self, recording: str, cell: Cell | None = None) -> None:
-        window, result = self._window, self.result
+        result = self.result
         assert result
 
         def compare() -> None:
             self._wanted = None
-            window.comparing.work_on(result.name)
-            window.show_panel(window.compare)
+            self._comparing.work_on(result.name)
+            self._services.show_panel("compare")
             self._wanted = (result.name, cell) if cell else None
             self._compared()
 
-        self.session.perform(lambda: window.study.open_member(recording, compare))
+        self.session.perform(lambda: self._navigation.open_member(recording, compare))
 
     def _compared(self) -> None:
         """A long recording is compared in the background, so its cell can be listed only now."""
-        comparing = self._window.comparing
+        comparing = self._comparing
         if comparing.rules != self._rules:
             self._ask_again()
         if self._wanted and not comparing.job.busy:
             (name, cell), self._wanted = self._wanted, None
             if comparing.comparison and comparing.comparison.detected_name == name:
-                self._window.compare.show_cell(*cell)
+                comparing.cell_wanted.emit(*cell)

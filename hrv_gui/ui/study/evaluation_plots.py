@@ -1,7 +1,6 @@
 """The Bland-Altman plot and the sweep of a study."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyqtgraph as pg
@@ -15,11 +14,11 @@ from hrv_gui.study.evaluation.bland_altman import BlandAltman
 from hrv_gui.study.evaluation.sweep_result import Sweep
 from hrv_gui.study.evaluation.sweeping import sweep, sweepable_meanings
 from hrv_gui.study.evaluation.wording import format_agreement, sweep_text
+from hrv_gui.ui.compare.comparing import Comparing
 from hrv_gui.ui.plots import Plot
+from hrv_gui.ui.services import Services
+from hrv_gui.ui.session import Session
 from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of, scrolling, set_choices
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _INVITATION = "Each value is tried on every labelled recording. No result is stored."
 
@@ -48,9 +47,9 @@ def _level(plot: Plot, value: float, colour: str, style: Qt.PenStyle) -> None:
 class AgreementPage(QWidget):
     chosen = Signal(str)
 
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self.session = window.session
+        self.session = session
         self.measure_box, self.text = choice_box("Measure"), plain_label()
         self.plot = Plot(self.session, "Bland-Altman plot", "Mean of detected and reference", "Difference")
         self._agreements: dict[str, BlandAltman] = {}
@@ -94,9 +93,9 @@ class AgreementPage(QWidget):
 
 
 class SweepPage(QWidget):
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, services: Services, comparing: Comparing) -> None:
         super().__init__()
-        self._window, self.session = window, window.session
+        self._services, self._comparing, self.session = services, comparing, services.session
         self.sweep: Sweep | None = None
         self.result_box, self.parameter_box = choice_box("Result to sweep"), choice_box("Parameter")
         self.values, self.text = QLineEdit(), plain_label(_INVITATION)
@@ -112,12 +111,11 @@ class SweepPage(QWidget):
         self.result_box.textActivated.connect(self._list_parameters)
         self.parameter_box.textActivated.connect(self._suggest)
         self.values.returnPressed.connect(self.start_button.click)
-        window.detect.discovery.ended.connect(self._list_plugins, Qt.ConnectionType.QueuedConnection)
+        services.plugins.listed.connect(self._list_plugins)
         self.session.appearance_changed.connect(lambda: self.show_sweep(self.sweep))
 
     def showEvent(self, event: QShowEvent) -> None:
-        if not self._window.detect.catalogue.plugins and not self._window.detect.discovery.busy:
-            self._window.detect.discover()
+        self._services.plugins.discover_once()
         self._list_plugins()
 
     def show_sweep(self, found: Sweep | None) -> None:
@@ -147,15 +145,15 @@ class SweepPage(QWidget):
         self.plot.autoRange(padding=0.08)
 
     def _parameters(self) -> dict[str, Parameter]:
-        info = self._window.detect.catalogue.plugins.get(self.result_box.currentText().partition("@")[2])
+        info = self._services.plugins.catalogue.plugins.get(self.result_box.currentText().partition("@")[2])
         listed = sorted(info.parameters if info else (), key=lambda each: isinstance(each.default, str))
         return {each.name: each for each in listed}
 
     def _list_plugins(self) -> None:
-        plugins = [each for each in self._window.detect.catalogue.plugins.values() if each.parameters]
+        plugins = [each for each in self._services.plugins.catalogue.plugins.values() if each.parameters]
         names = sorted(f"{meaning}@{each.name}" for each in plugins for meaning in sweepable_meanings(each))
         if len(names) != self.result_box.count():
-            current = self.result_box.currentText() or self._window.comparing.detected
+            current = self.result_box.currentText() or self._comparing.detected
             set_choices(self.result_box, names, current)
             self._list_parameters()
 
@@ -168,11 +166,11 @@ class SweepPage(QWidget):
             self.values.setText(", ".join(_suggested(parameter)))
 
     def _start(self) -> None:
-        study, rules = self.session.study, self._window.comparing.rules
+        study, rules = self.session.study, self._comparing.rules
         meaning, _, plugin = self.result_box.currentText().partition("@")
         name, values = self.parameter_box.currentText(), self.values.text().split(",")
         if study and plugin:
-            self._window.work(
+            self._services.work(
                 f"Sweeping {name}",
                 lambda step: sweep(study, plugin, name, values, meaning=meaning, rules=rules, progress=step),
                 self.show_sweep,

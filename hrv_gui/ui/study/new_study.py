@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QLineEdit
 
@@ -11,10 +10,9 @@ from hrv_gui.model import InputError
 from hrv_gui.store.folders import projects_folder
 from hrv_gui.study.members import Study, make_study
 from hrv_gui.ui.label.class_mapping import with_remembered
+from hrv_gui.ui.services import Services
+from hrv_gui.ui.study.navigation import StudyNavigation
 from hrv_gui.ui.widgets import FormDialog, button, choose_file, plain_label, row_of, tell
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _INTRODUCTION = (
     "Each subfolder, or each file, becomes a recording. Groups come from a participants.tsv in the folder. "
@@ -28,9 +26,9 @@ _MOST_FAILURES_SHOWN = 3
 
 
 class NewStudyDialog(FormDialog):
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window, "New study", _INTRODUCTION)
-        self._window, self._suggested = window, ""
+    def __init__(self, services: Services, navigation: StudyNavigation) -> None:
+        super().__init__(services.widget, "New study", _INTRODUCTION)
+        self._services, self._navigation, self._suggested = services, navigation, ""
         self.setMinimumWidth(600)
         self.source = self._add_path("Participants' files", self._choose_folder)
         self.profile = self._add_path(
@@ -51,7 +49,7 @@ class NewStudyDialog(FormDialog):
         return field
 
     def _choose_folder(self, take: Callable[[Path], object]) -> None:
-        self._window.files.ask_for_files(lambda paths: take(paths[0]), folder=True, parent=self)
+        self._services.ask_for_files(lambda paths: take(paths[0]), folder=True, parent=self)
 
     def _suggest_out(self, source: str) -> None:
         if self.out.text() == self._suggested:
@@ -59,38 +57,38 @@ class NewStudyDialog(FormDialog):
             self.out.setText(self._suggested)
 
     def _make(self) -> None:
-        window = self._window
+        services = self._services
         if not (self.source.text().strip() and self.out.text().strip()):
             raise InputError("Choose the folder of participants' files, and a folder for the study.")
         source, out = _path_in(self.source), _path_in(self.out)
         if not source.is_dir():
             raise InputError(f"{source}: no such folder")
-        if window.job.busy:
+        if services.job.busy:
             raise InputError("Other work is still under way. Wait for it first.")
         given = ImportOptions.load(_path_in(self.profile)) if self.profile.text().strip() else ImportOptions()
-        options = with_remembered(window.preferences, given)
-        window.work(
+        options = with_remembered(services.preferences, given)
+        services.work(
             "Making the study",
             lambda progress: make_study(source, out, options, progress),
-            lambda study: _show_new(window, study),
+            lambda study: _show_new(services, self._navigation, study),
         )
-
-
-def ask_new_study(window: "Window") -> None:
-    NewStudyDialog(window)
 
 
 def _path_in(field: QLineEdit) -> Path:
     return Path(field.text().strip()).expanduser().absolute()
 
 
-def _show_new(window: "Window", study: Study) -> None:
+def _show_new(services: Services, navigation: StudyNavigation, study: Study) -> None:
     if study.members:
         where = f"The study is in {study.path}"
-        window.study.show(study, lambda: window.show_notice(where, *study.notes))
+        navigation.show(study, lambda: services.show_notice(where, *study.notes))
     if failures := [f"{name}: {cause}" for name, cause in study.failures.items()]:
         lines = [
             f"{len(failures)} could not be read. Making the study again adds what is missing.",
             *failures[:_MOST_FAILURES_SHOWN],
         ]
-        tell(window, "\n\n".join(lines), "\n".join(failures) if len(failures) > _MOST_FAILURES_SHOWN else "")
+        tell(
+            services.widget,
+            "\n\n".join(lines),
+            "\n".join(failures) if len(failures) > _MOST_FAILURES_SHOWN else "",
+        )

@@ -3,19 +3,19 @@
 import re
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QColor, QFont, QKeySequence, QShortcut
 from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTableView, QVBoxLayout, QWidget
 
+from hrv_gui.ui.services import Services
+from hrv_gui.ui.study.navigation import StudyNavigation
 from hrv_gui.ui.study.states import StudyStates
+from hrv_gui.ui.table_model import Role, TableModel
 from hrv_gui.ui.widgets import choice_box, heading, make_compact, plain_label, row_of, set_choices, tip
 
 if TYPE_CHECKING:
     from hrv_gui.study.members import State
-    from hrv_gui.ui.shell.window import Window
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
 NAME, GROUP, STATE, SCORE = range(4)
 _TITLES = ("Name", "Group", "State", "%")
 _HELP = (
@@ -28,29 +28,17 @@ _LOWEST = "Lowest score"
 _MOST_ROWS_IN_VIEW = 10
 
 
-class StudyRows(QAbstractTableModel):
+class StudyRows(TableModel):
     def __init__(self, states: StudyStates) -> None:
         super().__init__(states)
         self.states, self.result = states, _LOWEST
         self.names: list[str] = []
         self._column, self._descending = NAME, False
+        self.titles, self.title_tips = _TITLES, _HELP
 
-    def rowCount(self, parent: Index | None = None) -> int:
-        return len(self.names)
-
-    def columnCount(self, parent: Index | None = None) -> int:
-        return len(_TITLES)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if orientation == Qt.Orientation.Horizontal and role in (Role.DisplayRole, Role.ToolTipRole):
-            return (_TITLES if role == Role.DisplayRole else _HELP)[section]
-        return None
-
-    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        name, column = self.names[index.row()], index.column()
+    def style(self, row: int, column: int, role: int) -> Any:
+        name = self.names[row]
         state = self.states.known.get(name)
-        if role == Role.DisplayRole:
-            return self._text(name, column)
         if role == Role.ToolTipRole:
             return tip("\n".join([name, *filter(None, [self.states.members[name].group]), *_account(state)]))
         if role == Role.TextAlignmentRole and column == SCORE:
@@ -65,10 +53,9 @@ class StudyRows(QAbstractTableModel):
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._column, self._descending = column, order == Qt.SortOrder.DescendingOrder
-        self.beginResetModel()
         self.names = sorted(self.states.members, key=_by_number)
         self.arrange()
-        self.endResetModel()
+        self.fill(_TITLES, len(self.names), lambda row, column: self._text(self.names[row], column))
 
     def arrange(self) -> None:
         """Recordings with no score come last either way."""
@@ -101,9 +88,9 @@ class StudyRows(QAbstractTableModel):
 
 
 class StudyPanel(QWidget):
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, services: Services, navigation: StudyNavigation) -> None:
         super().__init__()
-        self._window, self.session, self.states = window, window.session, window.study.states
+        self._navigation, self.session, self.states = navigation, services.session, navigation.states
         self.rows, self.table = StudyRows(self.states), QTableView()
         self.title, self.summary = heading(), plain_label(faint=True, wrap=False)
         self.title.setWordWrap(False)
@@ -123,7 +110,7 @@ class StudyPanel(QWidget):
         self.states.listed.connect(self._list)
         self.states.changed.connect(self._show_states)
         self.session.opened.connect(self._scroll_to_current)
-        window.job.ended.connect(self._mark_current)
+        services.job.ended.connect(self._mark_current)
         self.hide()
 
     def _set_up_table(self) -> None:
@@ -188,7 +175,7 @@ class StudyPanel(QWidget):
 
     def _open(self, index: QModelIndex) -> None:
         if index.isValid():
-            self._window.study.visit(self.rows.names[index.row()])
+            self._navigation.visit(self.rows.names[index.row()])
 
 
 def _by_number(name: str) -> list[str | int]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, QSizeF
 from PySide6.QtGui import QColor, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter, QPen
@@ -13,41 +13,40 @@ from PySide6.QtSvg import QSvgGenerator
 from hrv_gui.files import write_whole
 from hrv_gui.model import InputError
 from hrv_gui.store.folders import projects_folder
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.theme import LIGHT, tint
 from hrv_gui.ui.timeline.lane import Lane
 from hrv_gui.ui.timeline.painting import draw_text, draw_ticks
 from hrv_gui.ui.timeline.scale import GUTTER_PX, time_ticks
 from hrv_gui.ui.timeline.signal_lane import SignalLane
+from hrv_gui.ui.timeline.timeline import Timeline
 from hrv_gui.ui.timeline.track_lane import TrackLane
 from hrv_gui.ui.widgets import choose_file
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _PAPER = replace(LIGHT, window=LIGHT.paper)
 _FINENESS = 4
 _INCHES_PER_METRE = 39.37
 
 
-def ask_save_view(window: "Window") -> None:
-    saved = window.session.project.path
+def ask_save_view(services: Services, timeline: Timeline) -> None:
+    saved = services.session.project.path
     folder = saved.parent if saved and saved.parent.exists() else projects_folder()
 
     def save(path: Path) -> None:
-        if window.session.attempt(lambda: save_view(window, path)):
-            window.show_notice(f"The figure is in {path}")
+        if services.session.attempt(lambda: save_view(timeline, path)):
+            services.show_notice(f"The figure is in {path}")
 
     filters = "Vector image (*.svg);;PDF (*.pdf);;Image for print (*.png)"
-    choose_file(window, "Save the view as a figure", save, filters, folder / "view.svg")
+    choose_file(services.widget, "Save the view as a figure", save, filters, folder / "view.svg")
 
 
-def save_view(window: "Window", path: Path) -> None:
+def save_view(timeline: Timeline, path: Path) -> None:
     """On white, without the cursor. The suffix chooses the format."""
     write = {".svg": _svg, ".pdf": _pdf, ".png": _png}.get(path.suffix.lower())
     if write is None:
         raise InputError(f"{path}: the name of a figure must end in .svg, .pdf or .png")
-    session, buffer = window.session, QBuffer()
-    lanes = [*window.timeline.lanes.values(), window.timeline.axis]
+    session, buffer = timeline.session, QBuffer()
+    lanes = [*timeline.lanes.values(), timeline.axis]
     lanes = [lane for lane in lanes if not isinstance(lane, TrackLane) or len(lane.track)]
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     theme, session.theme = session.theme, _PAPER

@@ -5,19 +5,18 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter, QPen, QPolygonF, QStaticText
 from shiboken6 import VoidPtr
 
 from hrv_gui.model import Floats, Scheme, Track
 from hrv_gui.model.envelope import Envelope
+from hrv_gui.signals import Mask
 from hrv_gui.ui.timeline.scale import Scale
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
-Mask = NDArray[np.bool_]
 _FEW = 24
 _STAMP_PX = 21
 

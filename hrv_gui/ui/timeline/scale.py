@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hrv_gui.model import Floats
+from hrv_gui.signals import DAY_S
 
 GUTTER_PX = 168
 _FARTHEST_PX = 8000.0
@@ -45,7 +46,7 @@ class Scale:
 def time_ticks(scale: Scale, origin_s: float) -> tuple[Floats, float]:
     """The ticks in view and their step."""
     wanted_s = 85 * scale.per_px
-    step_s = next((each for each in _TIME_STEPS_S if each >= wanted_s), math.ceil(wanted_s / 86400) * 86400)
+    step_s = next((each for each in _TIME_STEPS_S if each >= wanted_s), math.ceil(wanted_s / DAY_S) * DAY_S)
     return origin_s + _multiples(scale.low - origin_s, scale.high - origin_s, step_s), step_s
 
 

@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QWidget
 
 from hrv_gui.model import InputError
 from hrv_gui.model.envelope import envelope, with_levels
+from hrv_gui.signals import DAY_S
 from hrv_gui.ui.compare.comparing import Comparing
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.theme import tint
-from hrv_gui.ui.time_text import DAY_S, duration_text
+from hrv_gui.ui.time_text import duration_text
 from hrv_gui.ui.timeline.lane import Gesture, Lane
 from hrv_gui.ui.timeline.painting import CENTRE, draw_band, draw_envelope, draw_text, draw_ticks
 from hrv_gui.ui.timeline.scale import GUTTER_PX, Scale, time_ticks

@@ -1,17 +1,15 @@
 """The dock that holds the picture and its buttons."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDockWidget, QMenu, QToolButton, QVBoxLayout, QWidget
 
+from hrv_gui.ui.declaration import Docks
 from hrv_gui.ui.video.player import SPEEDS, Player
 from hrv_gui.ui.video.screen import Screen
 from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _HEIGHT_PX = 280
 
@@ -19,10 +17,10 @@ _HEIGHT_PX = 280
 class VideoDock(QDockWidget):
     """Nothing in it takes the keyboard from the lanes."""
 
-    def __init__(self, window: "Window", player: Player) -> None:
-        super().__init__("Video", window)
+    def __init__(self, docks: Docks, player: Player, actions: Mapping[str, QAction]) -> None:
+        super().__init__("Video", docks.host)
         self.setObjectName("Video")
-        self._window, self._player, self._is_placed = window, player, False
+        self._docks, self._player, self._is_placed = docks, player, False
         self._offer: Callable[[], object] | None = None
         self.picture, self.time = Screen(), plain_label(faint=True, wrap=False)
         self.names, self.speed = choice_box("Video"), choice_box("Speed", [f"{each:g}×" for each in SPEEDS])
@@ -30,12 +28,16 @@ class VideoDock(QDockWidget):
         self.speed.activated.connect(lambda index: player.change_speed(SPEEDS[index] / player.speed))
         self.offer = button("", lambda: self._offer and self._offer())
         self.previous, self.play, self.next = (
-            self._tool(text, command)
-            for text, command in (("<", "Previous frame"), ("Pause", "Play or pause"), (">", "Next frame"))
+            _tool(text, actions[command_id])
+            for text, command_id in (
+                ("<", "video.previous_frame"),
+                ("Pause", "video.play"),
+                (">", "video.next_frame"),
+            )
         )
         self.play.setMinimumWidth(self.play.sizeHint().width())
         self.menu = QMenu(self)
-        self.menu.addActions([window.menus.actions[text] for text in ("Align the video…", "Attach a video…")])
+        self.menu.addActions([actions["video.align"], actions["video.attach"]])
         more = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         more.setText("More")
         more.setMenu(self.menu)
@@ -56,31 +58,30 @@ class VideoDock(QDockWidget):
 
     def appear(self) -> None:
         """Where she last had it, or else above the side panel."""
-        window, is_new = self._window, not self._is_placed and not self._window.restoreDockWidget(self)
+        host, side = self._docks.host, self._docks.side
+        is_new = not self._is_placed and not host.restoreDockWidget(self)
         self._is_placed = True
         if is_new:
-            window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
-            window.splitDockWidget(self, window.right_dock, Qt.Orientation.Vertical)
+            host.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
+            host.splitDockWidget(self, side, Qt.Orientation.Vertical)
         self.show()
         if is_new:
-            window.resizeDocks(
-                [self, window.right_dock], [_HEIGHT_PX, window.height() - _HEIGHT_PX], Qt.Orientation.Vertical
-            )
+            host.resizeDocks([self, side], [_HEIGHT_PX, host.height() - _HEIGHT_PX], Qt.Orientation.Vertical)
 
     def set_offer(self, text: str = "", action: Callable[[], object] | None = None) -> None:
         self._offer = action
         self.offer.setText(text)
         self.offer.setVisible(bool(text))
 
-    def _tool(self, text: str, command: str) -> QToolButton:
-        action = self._window.menus.actions[command]
-        tool = QToolButton()
-        tool.setText(text)
-        tool.setAccessibleName(command)
-        tool.setToolTip(f"{command}   {action.shortcut().toString()}")
-        tool.clicked.connect(action.trigger)
-        return tool
-
     def _show_playing(self) -> None:
         self.play.setText("Pause" if self._player.playing else "Play")
         self.speed.setCurrentIndex(SPEEDS.index(self._player.speed))
+
+
+def _tool(text: str, action: QAction) -> QToolButton:
+    tool = QToolButton()
+    tool.setText(text)
+    tool.setAccessibleName(action.text())
+    tool.setToolTip(f"{action.text()}   {action.shortcut().toString()}")
+    tool.clicked.connect(action.trigger)
+    return tool

@@ -2,16 +2,14 @@
 
 import math
 import time
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from hrv_gui.model import InputError
 from hrv_gui.plugin.parameters import Parameter
+from hrv_gui.ui.label.labelling import Labelling
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import FormDialog
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 _TICK_MS = 33
@@ -23,9 +21,9 @@ _CURSOR_SHARE = 0.6
 class Player(QObject):
     changed = Signal()
 
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window)
-        self._window, self.session = window, window.session
+    def __init__(self, services: Services, labelling: Labelling) -> None:
+        super().__init__(services.widget)
+        self._services, self._labelling, self.session = services, labelling, services.session
         self.speed = 1.0
         # Where the frame on show ends, which is before the cursor if decoding cannot keep up.
         self.pictured_s = math.inf
@@ -40,7 +38,7 @@ class Player(QObject):
 
     @property
     def reaction_s(self) -> float:
-        return float(self._window.preferences.get("reaction_s", _REACTION_S))
+        return float(self._services.preferences.get("reaction_s", _REACTION_S))
 
     def toggle(self) -> None:
         if self.session.finish_live:
@@ -54,14 +52,14 @@ class Player(QObject):
         session.select()
         self._clock_s = time.perf_counter()
         self._from_s = self._placed_s = session.cursor_s
-        self._window.labelling.played_moment = self._moment_reacted_to
+        self._labelling.played_moment = self._moment_reacted_to
         self._timer.start()
         self._announce()
 
     def pause(self) -> None:
         if self.playing:
             self._timer.stop()
-            self._window.labelling.played_moment = None
+            self._labelling.played_moment = None
             self.session.said.emit("")
             self.changed.emit()
 
@@ -71,7 +69,7 @@ class Player(QObject):
 
     def ask_reaction_time(self) -> None:
         dialog = FormDialog(
-            self._window,
+            self._services.widget,
             "Reaction time",
             "While playing, a class key or E acts on the moment shown this long before you pressed it.",
         )
@@ -81,7 +79,7 @@ class Player(QObject):
             reaction_s = float(Parameter("The reaction time", 0.0).parse(field.text().replace(",", ".")))
             if not 0 <= reaction_s <= _LONGEST_REACTION_S:
                 raise InputError(f"Give a time from 0 to {_LONGEST_REACTION_S:g} s.")
-            self._window.preferences.set("reaction_s", reaction_s)
+            self._services.preferences.set("reaction_s", reaction_s)
 
         dialog.ask(submit)
 
@@ -103,8 +101,8 @@ class Player(QObject):
     def _advance(self) -> None:
         session, view, now_s = self.session, self.session.view, time.perf_counter()
         # A dialog asks about the moment at which it was opened.
-        if not self._window.isVisible() or any(
-            each.isVisible() for each in self._window.findChildren(FormDialog)
+        if not self._services.widget.isVisible() or any(
+            each.isVisible() for each in self._services.widget.findChildren(FormDialog)
         ):
             self.pause()
             return

@@ -8,8 +8,8 @@ from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from hrv_gui.model import Progress
-from hrv_gui.ui.errors import explain
 from hrv_gui.ui.jobs import Job
+from hrv_gui.ui.services import explain
 from hrv_gui.video.reader import Frame, VideoReader
 
 _HURRIED_S = 0.08

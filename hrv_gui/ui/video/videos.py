@@ -4,41 +4,37 @@ import math
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
 from hrv_gui.model import InputError
 from hrv_gui.model.changes import Change, SettingChange
 from hrv_gui.ui.jobs import Job
-from hrv_gui.ui.parts import part
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.time_text import TimeFormat
+from hrv_gui.ui.timeline.navigation import Viewing
 from hrv_gui.ui.video.aligning import AlignDialog
 from hrv_gui.ui.video.dock import VideoDock
 from hrv_gui.ui.video.player import Player
 from hrv_gui.ui.widgets import choose_file, set_choices
-from hrv_gui.video import attachments as videos
+from hrv_gui.video import attachments
 from hrv_gui.video.attachments import Video
 from hrv_gui.video.files import SUFFIXES
-
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
 _PATTERNS = " ".join(f"*.{suffix} *.{suffix.upper()}" for suffix in SUFFIXES)
 _FILTERS = f"Videos ({_PATTERNS});;All files (*)"
 
 
 class Videos(QObject):
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window)
-        self._window, self.session, self._finding = window, window.session, Job(self)
-        self._player: Player = part(window, "video.player:Player")
+    def __init__(self, services: Services, viewing: Viewing, player: Player, dock: VideoDock) -> None:
+        super().__init__(services.widget)
+        self._services, self.session, self._finding = services, services.session, Job(self)
+        self._viewing, self._player, self.dock = viewing, player, dock
         self._videos: list[Video] = []
         self._chosen = ""
         # By key: where each video was found, and those that she has allowed us to look for.
         self._paths: dict[str, Path | None] = {}
         self._allowed: set[str] = set()
-        self.dock = dock = VideoDock(window, self._player)
         dock.menu.addAction("Remove this video", partial(self.session.perform, self._remove))
         dock.names.activated.connect(lambda index: self._choose(self._videos[index]))
         dock.visibilityChanged.connect(self._show)
@@ -56,22 +52,22 @@ class Videos(QObject):
         return next((each for each in self._videos if each.key == self._chosen), None)
 
     def ask_attach(self) -> None:
-        choose_file(self._window, "Attach a video", self.attach, _FILTERS)
+        choose_file(self._services.widget, "Attach a video", self.attach, _FILTERS)
 
     def attach(self, path: Path) -> None:
         def keep(video: Video) -> None:
             self._paths[video.key] = Path(video.path)
-            if self.session.attempt(lambda: videos.add_video(self.session.project, video)):
+            if self.session.attempt(lambda: attachments.add_video(self.session.project, video)):
                 self.dock.appear()
                 self._choose(video)
                 self.session.said.emit(
                     "Put the cursor on a moment that the video shows too, then Play > Align the video."
                 )
 
-        self._window.work("Reading the video", lambda _: videos.examine_video(path), keep)
+        self._services.work("Reading the video", lambda _: attachments.examine_video(path), keep)
 
     def ask_align(self) -> None:
-        AlignDialog(self._window, self.session, *self._required())
+        AlignDialog(self._services.widget, self.session, *self._required())
 
     def toggle_shown(self) -> None:
         if self.dock.isVisible():
@@ -96,7 +92,7 @@ class Videos(QObject):
 
     def _remove(self) -> None:
         if video := self.current:
-            self.session.attempt(lambda: videos.remove_video(self.session.project, video.name))
+            self.session.attempt(lambda: attachments.remove_video(self.session.project, video.name))
 
     def _opened(self) -> None:
         self._finding.cancel()
@@ -110,7 +106,7 @@ class Videos(QObject):
             self._list()
 
     def _list(self) -> None:
-        had_videos, self._videos = bool(self._videos), videos.list_videos(self.session.project)
+        had_videos, self._videos = bool(self._videos), attachments.list_videos(self.session.project)
         if not self._videos:
             self.dock.hide()
         elif not had_videos:
@@ -124,16 +120,17 @@ class Videos(QObject):
 
         def search(_: object) -> dict[str, Path | None]:
             return {
-                each.key: videos.find_video(folder, each, confirmed=each.key in allowed) for each in wanted
+                each.key: attachments.find_video(folder, each, confirmed=each.key in allowed)
+                for each in wanted
             }
 
         def found(paths: dict[str, Path | None]) -> None:
             self._paths |= paths
-            self._allowed |= {each.key for each in wanted if videos.is_known(each)}
+            self._allowed |= {each.key for each in wanted if attachments.is_known(each)}
             self._show()
 
         if wanted:
-            self._finding.start("Looking for videos", search, found, self._window.show_error)
+            self._finding.start("Looking for videos", search, found, self._services.show_error)
 
     def _allow(self, video: Video) -> None:
         self._allowed.add(video.key)
@@ -143,11 +140,11 @@ class Videos(QObject):
 
     def _ask_where(self, video: Video) -> None:
         def chosen(path: Path) -> None:
-            if self.session.attempt(lambda: videos.confirm_video(video, path)):
+            if self.session.attempt(lambda: attachments.confirm_video(video, path)):
                 self._paths[video.key] = path
                 self._show()
 
-        choose_file(self._window, f"Where is {video.name}?", chosen, _FILTERS)
+        choose_file(self._services.widget, f"Where is {video.name}?", chosen, _FILTERS)
 
     def _covering(self) -> Video | None:
         return next((each for each in self._videos if each.covers(self.session.cursor_s)), None)
@@ -170,11 +167,11 @@ class Videos(QObject):
 
     def _go_to_frame(self, video_s: float) -> None:
         if self.current:
-            self._window.viewing.jump_to(self.current.offset_s + video_s)
+            self._viewing.jump_to(self.current.offset_s + video_s)
 
     def _show(self) -> None:
         dock, video = self.dock, self.current
-        if not (dock.isVisible() and self._window.isVisible()):
+        if not (dock.isVisible() and self._services.widget.isVisible()):
             dock.picture.show_message("")
         elif video is None:
             self._say("The picture of an attached video follows the cursor.")

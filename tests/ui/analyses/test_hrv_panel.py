@@ -10,13 +10,13 @@ def panel(user, tmp_path):
     rr_ms = 800 + 40 * np.sin(np.arange(450)) + np.random.default_rng(0).normal(0, 10, 450)
     rr_ms[200] *= 2
     np.savetxt(tmp_path / "rr.txt", rr_ms, "%d")
-    user.start(tmp_path / "rr.txt").window.show_panel(user.window.hrv)
+    user.start(tmp_path / "rr.txt").window.show_panel("hrv")
     settle(user)
-    return user.window.hrv.panel
+    return user.window.analyses.hrv.panel
 
 
 def settle(user):
-    user.qtbot.waitUntil(lambda: not user.window.hrv.panel.timer.isActive())
+    user.qtbot.waitUntil(lambda: not user.window.analyses.hrv.panel.timer.isActive())
     user.wait()
 
 

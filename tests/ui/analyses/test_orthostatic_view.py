@@ -13,7 +13,7 @@ def measured():
 
 
 def test_clicks_lead_to_events_and_a_stale_result_is_made_again(user, measured):
-    view = user.open(measured).window.analyses.show_view("orthostatic")
+    view = user.open(measured).window.results.show_view("orthostatic")
     user.qtbot.wait(50)
     table = view.track
     user.click_cell(view.table, 1)

@@ -7,7 +7,7 @@ from hrv_gui.hrv.zones import baseline_of
 def open_view(user, name):
     rr_ms = 850 + 100 * np.sin(np.arange(6000) / 900) + np.random.default_rng(0).normal(0, 15, 6000)
     np.savetxt(path := user.folder / "rr.txt", rr_ms, "%.0f")
-    view = user.start(path).window.analyses.show_view(name)
+    view = user.start(path).window.results.show_view(name)
     user.wait()
     assert "Run it" in view.state.text()
     user.click_on(view.run_button)

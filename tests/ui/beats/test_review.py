@@ -29,7 +29,7 @@ def bench(user, simulated, flawed):
 
 def test_the_queue_leads_to_the_mistakes_and_progress_is_kept(bench, flawed):
     missed_s, false_s = flawed
-    review = bench.window.review
+    review = bench.window.beats.tab.panel
     bench.press("N")
     assert (bench.session.cursor_s, bench.window.status.message.text()) == (false_s, "Early")
     bench.press("Del", "N")
@@ -41,7 +41,7 @@ def test_the_queue_leads_to_the_mistakes_and_progress_is_kept(bench, flawed):
     bench.press("N", "Space")
     assert review.progress.text() == f"3 reviewed, {left - 1} to go"
     bench.start(bench.project.path).press("Ctrl+3")
-    assert bench.window.review.progress.text() == f"3 reviewed, {left - 1} to go"
+    assert bench.window.beats.tab.panel.progress.text() == f"3 reviewed, {left - 1} to go"
 
 
 def test_accepting_a_span_records_each_of_its_beats(bench):
@@ -60,11 +60,11 @@ def test_an_unreadable_stretch_leaves_the_queue(bench, flawed):
     quality = bench.project.track("quality")
     assert quality.label[0] == "unreadable"
     assert quality.onset[0] < flawed[1] < quality.end[0]
-    assert flawed[1] not in bench.window.review.queue.onset
+    assert flawed[1] not in bench.window.beats.tab.panel.queue.onset
 
 
 def test_a_shape_is_reclassified_or_deleted_in_one_step(bench):
-    review, count = bench.window.review, len(bench.project.track("beats@x"))
+    review, count = bench.window.beats.tab.panel, len(bench.project.track("beats@x"))
     review.views.setCurrentWidget(review.gallery)
     bench.click_cell(review.gallery, 0)
     bench.press("3")
@@ -76,7 +76,7 @@ def test_a_shape_is_reclassified_or_deleted_in_one_step(bench):
 
 
 def test_points_of_the_poincare_plot_and_the_tachogram_select_their_beats(bench, flawed):
-    plot = bench.window.review.poincare
+    plot = bench.window.beats.tab.panel.poincare
     bench.qtbot.waitUntil(lambda: plot.beats is not None)
     bench.qtbot.wait(50)
     beats = bench.session.beats
@@ -88,7 +88,7 @@ def test_points_of_the_poincare_plot_and_the_tachogram_select_their_beats(bench,
     bench.session.view.show(0, 60)
     bench.drag("RR", 30, 35, Qt.KeyboardModifier.ShiftModifier)
     assert len(bench.session.rows) == pytest.approx(((beats.onset > 30) & (beats.onset < 35)).sum(), abs=1)
-    assert bench.window.review.moments.model().rowCount() == len(bench.session.rows)
+    assert bench.window.beats.tab.panel.moments.model().rowCount() == len(bench.session.rows)
 
 
 def test_detecting_again_mends_the_selection_and_keeps_corrections(bench, flawed):
@@ -114,7 +114,7 @@ def test_detecting_again_mends_the_selection_and_keeps_corrections(bench, flawed
 
 
 def test_the_command_line_gives_the_same_queue(bench, flawed, capsys):
-    queue, path = bench.window.review.queue, bench.project.path
+    queue, path = bench.window.beats.tab.panel.queue, bench.project.path
     bench.quit()
     assert main(["review", str(path), "--json"]) == 0
     listed = json.loads(capsys.readouterr().out)["queue"]

@@ -25,7 +25,7 @@ def opened(user, simulated):
     def open_with(*tracks):
         project = Project(simulated.recording, tracks)
         user.open(project).session.view.show(0, 100)
-        user.window.show_panel(user.window.compare, user.window.timeline)
+        user.window.services.show_panel("compare", focus_lanes=True)
         return user
 
     return open_with
@@ -53,7 +53,7 @@ def marks(user, name):
 
 
 def test_the_reference_chosen_in_compare_is_the_projects(two):
-    panel = two.window.compare
+    panel = two.window.compare.tab.panel
     assert accuracy(two) == 98
     assert "No reference is declared" in panel.basis.text()
     pick(panel.reference_box, "postures 2")
@@ -68,10 +68,10 @@ def test_the_reference_chosen_in_compare_is_the_projects(two):
 
 def test_comparing_two_detectors_declares_nothing(opened):
     user = opened(postures("postures", 62), DETECTED, postures("postures@two", 55, run=Run("two", "1")))
-    pick(user.window.compare.detected_box, "postures@one")
-    pick(user.window.compare.reference_box, "postures@two")
+    pick(user.window.compare.tab.panel.detected_box, "postures@one")
+    pick(user.window.compare.tab.panel.reference_box, "postures@two")
     assert (accuracy(user), user.project.reference("postures").name) == (95, "postures")
-    assert "The report scores against postures." in user.window.compare.basis.text()
+    assert "The report scores against postures." in user.window.compare.tab.panel.basis.text()
 
 
 def test_the_bar_asks_once(two):
@@ -90,7 +90,7 @@ def test_roles_are_set_on_the_lane_and_survive_renaming_and_removing(two):
     lane, at = two.lane("postures 2"), QPoint(20, 8)
     QApplication.sendEvent(lane, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, lane.mapToGlobal(at)))
     menu = QApplication.activePopupWidget()
-    two.click_on(menu, menu.actionGeometry(two.window.menus.actions["Use as the reference"]).center())
+    two.click_on(menu, menu.actionGeometry(two.window.menus.actions["track.use_as_reference"]).center())
     assert (marks(two, "postures"), marks(two, "postures 2")["reference"], accuracy(two)) == ({}, True, 90)
     two.press("F2")
     two.type("final")
@@ -115,8 +115,8 @@ def test_a_few_beats_as_the_reference_do_not_take_over_the_analyses(opened, simu
     user.click("beats", 5)
     user.choose("Use as the reference")
     user.press("Ctrl+4")
-    user.wait_until(lambda: user.window.hrv.panel.shown)
-    assert user.window.hrv.panel.title.text().endswith("of beats corrected")
+    user.wait_until(lambda: user.window.analyses.hrv.panel.shown)
+    assert user.window.analyses.hrv.panel.title.text().endswith("of beats corrected")
     assert (user.project.reference("beats").name, user.project.best("beats").name) == (
         "beats",
         corrected.name,
@@ -130,12 +130,12 @@ def test_automatic_labels_from_a_file_are_corrected_in_a_copy_and_only_the_confi
     user.press("Space")
     assert user.project.track("postures corrected").columns["confirmed"].tolist() == [True, False]
     assert user.session.selected_span() == (60, 100)
-    assert user.window.compare.basis.text().startswith("60.0 % of postures corrected is confirmed")
+    assert user.window.compare.tab.panel.basis.text().startswith("60.0 % of postures corrected is confirmed")
     user.press("Ctrl+Z")
     user.click("postures", 30)
     user.press("Ctrl+D")
-    assert "no score yet" in user.window.compare.hint.text()
-    assert not user.window.compare.headline.isVisible()
+    assert "no score yet" in user.window.compare.tab.panel.hint.text()
+    assert not user.window.compare.tab.panel.headline.isVisible()
 
 
 def test_the_unconfirmed_is_scored_once_the_rule_is_ticked(opened):
@@ -154,7 +154,7 @@ def test_the_unconfirmed_is_scored_once_the_rule_is_ticked(opened):
 def test_accepting_confirms_only_what_was_shown(opened):
     user = opened(postures("postures", 61), DETECTED)
     user.session.apply("Copy", *edits.start_copy(user.project, DETECTED)[1])
-    pick(user.window.compare.detected_box, "postures corrected")
+    pick(user.window.compare.tab.panel.detected_box, "postures corrected")
 
     def confirmed():
         copy = user.project.track("postures corrected")
@@ -205,5 +205,5 @@ def test_an_open_compare_panel_follows_a_consensus_once_it_is_settled(opened):
     user = opened(postures("postures", 62, info={"rater": "Ann"}), theirs, DETECTED)
     for ties, reference, accuracy_pct in (({}, "postures", 98), ({"ties": "Ben"}, "postures consensus", 90)):
         make_consensus(user.project, "postures", **ties)
-        assert user.window.compare.reference_box.currentText() == reference
+        assert user.window.compare.tab.panel.reference_box.currentText() == reference
         assert user.window.comparing.comparison.scores["accuracy_pct"] == pytest.approx(accuracy_pct)

@@ -10,7 +10,6 @@ from hrv_gui import open_project, save_project
 from hrv_gui.live.protocol import Protocol, Step
 from hrv_gui.live.sources import Replay
 from hrv_gui.model import Project, Recording, Track
-from hrv_gui.ui.parts import part
 from hrv_gui.workflow.export.excerpt import sensor_within
 
 
@@ -31,7 +30,7 @@ class Rig:
     def __init__(self, user, recording, protocol=None):
         self.user, self.path = user.start(), user.folder / "live.hrv"
         self.source = Paced(recording, np.inf, packet_s=1)
-        self.live = part(user.window, "live.recording:LiveRecording")
+        self.live = user.window.live.recording
         self.live.start(self.source, self.path, protocol)
 
     def run_to(self, time_s):

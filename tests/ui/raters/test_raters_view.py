@@ -18,7 +18,7 @@ def view(user, simulated, tmp_path, monkeypatch):
     user.open(simulated).choose("Merge a rater's labels…")
     user.choose_file(tmp_path / "ben.hrvlabels")
     user.wait()
-    return user.window.analyses.views["raters"].panel
+    return user.window.results.views["raters"].panel
 
 
 def test_keys_and_clicks_settle_disputes(user, view):

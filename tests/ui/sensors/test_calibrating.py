@@ -16,7 +16,7 @@ def test_a_proposed_calibration_is_accepted_piece_by_piece(unlabelled):
     user = unlabelled
     user.press("Ctrl+K")
     user.wait()
-    assert "good" in user.window.calibration.verdict.text()
+    assert "good" in user.window.sensors.tab.panel.verdict.text()
     user.press("Space", "Space", "Space")
     accepted = user.project.reference("calibration")
     assert set(accepted.label) == {"trunk_lean", "leg_lift", "standing_reference"}
@@ -26,7 +26,7 @@ def test_a_proposed_calibration_is_accepted_piece_by_piece(unlabelled):
 def test_quality_follows_an_edge_while_it_is_dragged(user, simulated):
     lean = simulated.track("calibration").take(0)
     user.open(simulated).session.view.show(0, 30)
-    lane, panel = user.lane("calibration"), user.window.calibration
+    lane, panel = user.lane("calibration"), user.window.sensors.tab.panel
     user.click("calibration", lean.onset[0] + 2)
     assert "good" in panel.verdict.text()
     QTest.mousePress(lane, Qt.MouseButton.LeftButton, pos=user.at("calibration", lean.end[0]))

@@ -13,7 +13,7 @@ def test_the_palette_finds_and_runs_a_command(unlabelled):
     user = unlabelled
     user.press("Ctrl+P")
     user.type("rec whole")
-    assert [each[0] for each in user.dialog().matches] == ["Whole recording"]
+    assert [each.text for each in user.dialog().matches] == ["Whole recording"]
     user.press("Return")
     assert user.session.view.end_s > 200
 
@@ -22,7 +22,7 @@ def test_a_changed_key_leaves_its_old_command_and_is_remembered(unlabelled):
     user = unlabelled
     user.choose("Change keys…")
     editor = user.dialog()
-    editor.list.setCurrentItem(editor.items["Whole recording"])
+    editor.list.setCurrentItem(editor.items["view.whole"])
     editor.field.setFocus()
     user.press("Z")
     user.qtbot.waitUntil(lambda: "Zoom to selection" in editor.remark.text())
@@ -53,7 +53,7 @@ def test_a_new_plugin_passes_its_test_and_reloads_when_changed(user, simulated, 
         text=True,
     )
     assert "1 passed" in done.stdout
-    detect = user.open(simulated).window.detect
+    detect = user.open(simulated).window.detect.tab.panel
     user.wait_for_plugins()
     source = folder / "my_peaks.py"
     source.write_text(
@@ -63,7 +63,7 @@ def test_a_new_plugin_passes_its_test_and_reloads_when_changed(user, simulated, 
     user.qtbot.waitUntil(
         lambda: detect.catalogue.plugins["my-peaks"].parameters[0].name == "tall_pct", timeout=60_000
     )
-    detect.run("my-peaks")
+    detect.plugins.run("my-peaks")
     user.wait()
     assert set(user.project.track("beats@my-peaks").label) == {"Q"}
 
@@ -83,8 +83,8 @@ def test_every_control_has_a_name_for_screen_readers(user, simulated):
     user.wait_for_plugins()
     for index in range(window.panels.count()):
         window.panels.setCurrentIndex(index)
-    for meaning in window.analyses.views:
-        window.analyses.show_view(meaning)
+    for meaning in window.results.views:
+        window.results.show_view(meaning)
     user.wait()
 
     def is_part_of_another(widget):

@@ -34,12 +34,12 @@ def study(tmp_path):
 
 
 def column(user, which):
-    rows = user.window.study_panel.rows
+    rows = user.window.studies.recordings.rows
     return [rows.index(row, which).data() for row in range(rows.rowCount())]
 
 
 def click_header(user, which):
-    header = user.window.study_panel.table.horizontalHeader()
+    header = user.window.studies.recordings.table.horizontalHeader()
     user.click_on(header.viewport(), QPoint(header.sectionViewportPosition(which) + 12, 8))
 
 
@@ -52,13 +52,13 @@ def test_the_table_shows_state_group_and_score_and_sorts_worst_first(user, study
     assert column(user, SCORE) == ["100.0", "–", "–", "70.0"]
     click_header(user, SCORE)
     assert column(user, NAME) == ["s10", "s1", "s2", "s3"]
-    assert user.window.study_panel.table.currentIndex().row() == 1
+    assert user.window.studies.recordings.table.currentIndex().row() == 1
     click_header(user, SCORE)
     assert column(user, NAME) == ["s1", "s10", "s2", "s3"]
 
 
 def test_a_click_opens_a_recording_and_the_study_reopens_there(user, study):
-    user.start(study).click_cell(user.window.study_panel.table, 3)
+    user.start(study).click_cell(user.window.studies.recordings.table, 3)
     user.wait()
     assert user.project.path.stem == "s10"
     assert user.window.focusWidget() is user.window.timeline
@@ -87,7 +87,7 @@ def test_beats_to_review_bring_up_the_review(user, study, simulated):
     user.start(study).press("Ctrl+J")
     user.wait()
     assert "doubtful" in user.window.notice.text.text()
-    assert user.window.review.isVisible()
+    assert user.window.beats.tab.panel.isVisible()
 
 
 def test_a_damaged_recording_is_marked_and_passed_over(user, study):
@@ -101,7 +101,7 @@ def test_a_damaged_recording_is_marked_and_passed_over(user, study):
 
 def test_a_dropped_study_opens_and_another_recording_closes_it(user, study, tmp_path):
     user.open(Project(Recording("alone"), [postures("postures", 10)]))
-    assert not user.window.study_panel.isVisible()
+    assert not user.window.studies.recordings.isVisible()
     user.press("Ctrl+J")
     assert "No study is open" in user.window.status.message.text()
     data = QMimeData()
@@ -112,11 +112,11 @@ def test_a_dropped_study_opens_and_another_recording_closes_it(user, study, tmp_
         )
     )
     user.wait()
-    assert user.window.study_panel.isVisible()
+    assert user.window.studies.recordings.isVisible()
     user.window.files.open_paths([tmp_path / "test.hrv"])
     user.wait()
     assert user.session.study is None
-    assert not user.window.study_panel.isVisible()
+    assert not user.window.studies.recordings.isVisible()
 
 
 def test_two_thousand_recordings_fit_a_small_screen(user, study):

@@ -54,7 +54,7 @@ def view(user, study):
     user.session.set_study(study)
     user.choose("Evaluate the study")
     user.wait()
-    return user.window.analyses.show_view("study")
+    return user.window.results.show_view("study")
 
 
 def column(sheet, place=0):
@@ -102,7 +102,7 @@ def test_a_pooled_cell_leads_to_its_moments(user, view):
     user.click_cell(view.cells.behind, 0)
     user.wait()
     assert user.project.path.stem == "b"
-    assert user.window.compare.list_title.text() == "N as missed: 3"
+    assert user.window.compare.tab.panel.list_title.text() == "N as missed: 3"
     assert user.session.cursor_s == pytest.approx(BEAT_S[50])
 
 

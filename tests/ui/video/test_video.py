@@ -4,7 +4,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from hrv_gui.ui.parts import part
 from hrv_gui.video.attachments import attach_video, list_videos
 
 made = runpy.run_path(str(Path(__file__).parents[2] / "video" / "conftest.py"))
@@ -12,7 +11,7 @@ make_video, number_of = made["make_video"], made["number_of"]
 
 
 def dock(user):
-    return part(user.window, "video.videos:Videos").dock
+    return user.window.video.videos.dock
 
 
 @pytest.fixture
@@ -115,7 +114,7 @@ def test_keys_allow_for_reaction_while_playing_with_no_video(unlabelled, play_fo
 
 
 def test_speed_is_bounded_and_playing_stops_at_the_end(unlabelled, play_for):
-    user, player = unlabelled, part(unlabelled.window, "video.player:Player")
+    user, player = unlabelled, unlabelled.window.video.player
     user.press(*["J"] * 4)
     assert player.speed == 0.25
     user.press(*["Shift+L"] * 7, "L")

@@ -3,53 +3,44 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import QObject, Signal
 
 from hrv_gui.formats import ImportOptions, NeedsChoice
 from hrv_gui.model import InputError, Progress, Project, Recording
 from hrv_gui.store import SUFFIX, ProjectInUse, is_project, open_project, save_project
 from hrv_gui.store.folders import projects_folder
+from hrv_gui.ui.compare.comparing import Comparing
+from hrv_gui.ui.files.saving import Saving
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.label.class_mapping import ask_class_mapping, track_to_offer, with_remembered
-from hrv_gui.ui.parts import part
-from hrv_gui.ui.study.commands import names_a_study
-from hrv_gui.ui.widgets import choose_file, file_dialog, tell
+from hrv_gui.ui.services import Services
+from hrv_gui.ui.time_text import TimeFormat
+from hrv_gui.ui.widgets import choose_file, reveal, tell
 from hrv_gui.workflow.opening import IMPORT_OPTIONS, add_files, adopt, load, split_paths
 from hrv_gui.workflow.repairing import rebuild_signals
 from hrv_gui.workflow.schemes import has_classes
 
-if TYPE_CHECKING:
-    from hrv_gui.ui.shell.window import Window
 
+class Files(QObject):
+    """A study or a video among the paths is passed on to whoever handles those."""
 
-class Files:
-    def __init__(self, window: "Window") -> None:
-        self.window, self.session = window, window.session
-        # The window's, so that the import dialog can close while a preview is still being read.
-        self.previewing = Job(window)
+    study_given = Signal(object)
+    video_given = Signal(object)
 
-    def ask_for_files(
-        self, then: Callable[[list[Path]], object], *, folder: bool = False, parent: QWidget | None = None
-    ) -> None:
-        dialog = file_dialog(
-            parent or self.window,
-            "Choose a project, a study or a folder" if folder else "Choose the files of one recording",
-        )
-        dialog.setFileMode(QFileDialog.FileMode.Directory if folder else QFileDialog.FileMode.ExistingFiles)
-        dialog.setDirectory(self.window.preferences.get("folder", str(Path.home())))
-        dialog.accepted.connect(lambda: then([Path(name) for name in dialog.selectedFiles()]))
-        dialog.open()
+    def __init__(self, services: Services, comparing: Comparing) -> None:
+        super().__init__(services)
+        self._services, self._comparing, self.session = services, comparing, services.session
+        self.saving = Saving(services, self.save_copy)
+        # Not the import dialog's own, so that it can close while a preview is still being read.
+        self._previewing = Job(self)
 
     def open_paths(self, paths: Sequence[Path], options: ImportOptions | None = None) -> None:
         """A project or a study opens as it is. Loose files become a project in the user's folder."""
         if not paths:
             return
-        if names_a_study(paths):
-            self.window.study.open(paths[0])
+        if _names_a_study(paths):
+            self.study_given.emit(paths[0])
             return
         # A file of a project stands for the project.
         inside = [
@@ -57,7 +48,7 @@ class Files:
             for path in paths
         ]
         saved, loose = split_paths(list(dict.fromkeys(inside)))
-        self.window.preferences.set("folder", str(inside[0].absolute().parent))
+        self._services.preferences.set("folder", str(inside[0].absolute().parent))
         if saved is None:
             self._read(loose, options or ImportOptions(), adding=False)
         else:
@@ -75,26 +66,26 @@ class Files:
 
     def import_with_preview(self) -> None:
         def show(paths: list[Path]) -> None:
-            self.window.preferences.set("folder", str(paths[0].absolute().parent))
+            self._services.preferences.set("folder", str(paths[0].absolute().parent))
             self._preview(paths, ImportOptions(), (False, True) if self.session.is_open else (False,))
 
-        self.ask_for_files(show)
+        self._services.ask_for_files(show)
 
     def drop(self, paths: list[Path]) -> None:
-        if not self.session.is_open or any(map(is_project, paths)) or names_a_study(paths):
+        if not self.session.is_open or any(map(is_project, paths)) or _names_a_study(paths):
             self.open_paths(paths)
             return
         from hrv_gui.video.files import SUFFIXES
 
         if len(paths) == 1 and paths[0].suffix[1:].lower() in SUFFIXES:
-            part(self.window, "video.videos:Videos").attach(paths[0])
+            self.video_given.emit(paths[0])
             return
         offers = [
             ("Open on its own", lambda: self.open_paths(paths)),
             ("Add to this one", lambda: self.add_paths(paths)),
         ]
         tell(
-            self.window,
+            self._services.widget,
             f"Is {paths[0].name} another recording, or part of the one that is open?",
             offers=offers,
         )
@@ -108,7 +99,7 @@ class Files:
             self._open(lambda progress: save_project(snapshot, path, progress), keeps_edits=True)
 
         choose_file(
-            self.window,
+            self._services.widget,
             "Save the project as",
             save,
             f"Project (*{SUFFIX})",
@@ -117,23 +108,37 @@ class Files:
 
     def rebuild(self, look_in: Path | None = None) -> None:
         path = self.session.project.path
-        if path is None or not self.window.saving.may_leave(lambda: None):
+        if path is None or not self.saving.may_leave(lambda: None):
             return
 
         def reopen(error: Exception | None) -> None:
             self._open(lambda _: open_project(path), lambda: report(error))
 
         def report(error: Exception | None) -> None:
-            find = partial(self.ask_for_files, lambda folders: self.rebuild(folders[0]), folder=True)
+            find = partial(
+                self._services.ask_for_files, lambda folders: self.rebuild(folders[0]), folder=True
+            )
             if error:
-                tell(self.window, str(error), offers=[("Find the files…", find)])
+                tell(self._services.widget, str(error), offers=[("Find the files…", find)])
             else:
                 self.session.said.emit("The signals are rebuilt.")
 
-        self.window.show_project(Project(Recording("")))
-        self.window.work(
+        self._services.show_project(Project(Recording("")))
+        self._services.work(
             "Rebuilding", lambda progress: rebuild_signals(path, look_in, progress), reopen, reopen
         )
+
+    def describe_recording(self) -> None:
+        project, recording = self.session.project, self.session.project.recording
+        started = (
+            TimeFormat(recording.start_time).text(0, 0, with_date=True)
+            if recording.start_time
+            else "at an unknown time"
+        )
+        lines = [recording.name, f"Saved in {project.path}", f"Started {started}"]
+        lines += ["", *(recording.warnings or ["Import assumed and repaired nothing."])]
+        details = [*lines[24:], *(each.path for each in recording.sources)]
+        tell(self._services.widget, "\n".join(lines[:24]), "\n".join(details))
 
     def export_tracks(self, *, active_only: bool) -> None:
         from hrv_gui.workflow.export import export
@@ -145,7 +150,7 @@ class Files:
 
         def write(path: Path) -> None:
             snapshot = self.session.project.snapshot()
-            self.window.work(
+            self._services.work(
                 "Exporting",
                 lambda _: export(snapshot, path, names),
                 lambda _: self.session.said.emit(f"Exported to {path}"),
@@ -153,25 +158,37 @@ class Files:
 
         if names:
             choose_file(
-                self.window, "Export the track", write, "Table (*.tsv)", self._suggested(f" {names[0]}.tsv")
+                self._services.widget,
+                "Export the track",
+                write,
+                "Table (*.tsv)",
+                self._suggested(f" {names[0]}.tsv"),
             )
         else:
             choose_file(
-                self.window, "Export all tracks into a new folder", write, "", self._suggested(" tracks")
+                self._services.widget,
+                "Export all tracks into a new folder",
+                write,
+                "",
+                self._suggested(" tracks"),
             )
 
     def ask_for_report(self) -> None:
         filters = "Web page (*.html);;PDF (*.pdf);;Spreadsheet (*.xlsx)"
         choose_file(
-            self.window, "Write the report", self.write_report, filters, self._suggested(" report.html")
+            self._services.widget,
+            "Write the report",
+            self.write_report,
+            filters,
+            self._suggested(" report.html"),
         )
 
     def write_report(self, path: Path) -> None:
-        snapshot, rules = self.session.project.snapshot(), self.window.comparing.rules
+        snapshot, rules = self.session.project.snapshot(), self._comparing.rules
         saved = None if self.session.save_error else self.session.project.path
 
         def done(warnings: list[str]) -> None:
-            self.window.show_notice(
+            self._services.show_notice(
                 f"The report is in {path}", *warnings, offer=("Open it", lambda: reveal(path))
             )
 
@@ -182,7 +199,7 @@ class Files:
                 return write_report_apart(saved, path, rules, progress)
             return write_report(snapshot, path, rules, progress)
 
-        self.window.work("Writing the report", write, done)
+        self._services.work("Writing the report", write, done)
 
     def _suggested(self, ending: str) -> Path:
         path = self.session.project.path
@@ -205,7 +222,7 @@ class Files:
             "Add to this recording" if each else "Open": partial(self._read, adding=each, previewed=True)
             for each in adding
         }
-        ImportDialog(self.window, paths, options, endings, problem).open()
+        ImportDialog(self._services, self._previewing, paths, options, endings, problem).open()
 
     def _read(
         self, paths: Sequence[Path], options: ImportOptions, *, adding: bool, previewed: bool = False
@@ -215,13 +232,13 @@ class Files:
                 self._preview(paths, options, (adding,), error)
             elif isinstance(error, InputError) and all(path.exists() for path in paths):
                 look = ("Import with preview…", lambda: self._preview(paths, options, (adding,)))
-                tell(self.window, str(error), offers=[look])
+                tell(self._services.widget, str(error), offers=[look])
             else:
-                self.window.show_error(error)
+                self._services.show_error(error)
 
-        whole = with_remembered(self.window.preferences, options)
+        whole = with_remembered(self._services.preferences, options)
         then = self._add if adding else partial(self._adopt, has_choices=bool(options.rules))
-        self.window.work(
+        self._services.work(
             "Reading", lambda progress: load(*paths, options=whole, progress=progress), then, failed
         )
 
@@ -238,7 +255,7 @@ class Files:
                 else "Every edit is saved at once in"
             )
             if has_choices and _was_read_otherwise(project, loaded):
-                self.window.show_notice(
+                self._services.show_notice(
                     f"These files were imported before, with other choices, into {project.path}",
                     offer=("Import afresh", lambda: self._adopt(loaded, reuse=False)),
                 )
@@ -248,17 +265,17 @@ class Files:
         self._open(lambda progress: adopt(loaded, progress, reuse=reuse), say_where)
 
     def _tell_of_import(self, *lines: str) -> None:
-        track = track_to_offer(self.window.preferences, self.session.project)
+        track = track_to_offer(self._services.preferences, self.session.project)
         if track is None:
-            self.window.show_notice(*lines)
+            self._services.show_notice(*lines)
             return
 
         def map_classes() -> None:
             self.session.select(track.name)
-            self.session.perform(lambda: ask_class_mapping(self.window))
+            self.session.perform(lambda: ask_class_mapping(self._services))
 
         remark = f"{track.name} has labels that are not in the scheme."
-        self.window.show_notice(*lines[:1], remark, *lines[1:], offer=("Map classes…", map_classes))
+        self._services.show_notice(*lines[:1], remark, *lines[1:], offer=("Map classes…", map_classes))
 
     def _open(
         self,
@@ -268,12 +285,12 @@ class Files:
         keeps_edits: bool = False,
     ) -> None:
         def done(project: Project) -> None:
-            self.window.show_project(project)
+            self._services.show_project(project)
             then()
 
         def failed(error: Exception) -> None:
             if not isinstance(error, ProjectInUse):
-                self.window.show_error(error)
+                self._services.show_error(error)
             elif error.path.resolve() == (self.session.project.path or Path()).resolve():
                 self.session.said.emit("That recording is the one that is open.")
             else:
@@ -281,10 +298,10 @@ class Files:
                     "Open for reading",
                     lambda: self._open(lambda _: open_project(error.path, read_only=True)),
                 )
-                tell(self.window, str(error), offers=[look])
+                tell(self._services.widget, str(error), offers=[look])
 
-        if keeps_edits or self.window.saving.may_leave(lambda: self._open(work, then, keeps_edits=True)):
-            self.window.work("Opening", work, done, failed)
+        if keeps_edits or self.saving.may_leave(lambda: self._open(work, then, keeps_edits=True)):
+            self._services.work("Opening", work, done, failed)
 
 
 def _was_read_otherwise(saved: Project, loaded: Project) -> bool:
@@ -301,6 +318,9 @@ def _was_read_otherwise(saved: Project, loaded: Project) -> bool:
     return choices(saved) != choices(loaded) or not labels(loaded) <= labels(saved)
 
 
-def reveal(path: Path) -> None:
-    """Hand a file or folder to the desktop."""
-    QDesktopServices.openUrl(QUrl.fromLocalFile(str(path.absolute())))
+def _names_a_study(paths: Sequence[Path]) -> bool:
+    if len(paths) != 1 or not paths[0].is_dir():
+        return False
+    from hrv_gui.study.members import is_study
+
+    return is_study(paths[0])

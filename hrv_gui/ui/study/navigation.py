@@ -1,17 +1,20 @@
 """Opening a study, and moving between its recordings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QObject, Signal
+
 from hrv_gui.model import InputError, Progress
-from hrv_gui.ui.shell import saved_layout as memory
+from hrv_gui.ui.files.files import Files
+from hrv_gui.ui.preferences import last_opened
+from hrv_gui.ui.services import Services
 from hrv_gui.ui.study.states import StudyStates
 from hrv_gui.ui.widgets import tell
 
 if TYPE_CHECKING:
     from hrv_gui.study.members import Study
-    from hrv_gui.ui.shell.window import Window
 
 _DEMO_HINT = (
     "This study is simulated. N steps to the next place where detector and labels disagree, "
@@ -19,9 +22,14 @@ _DEMO_HINT = (
 )
 
 
-class StudyCommands:
-    def __init__(self, window: "Window") -> None:
-        self.window, self.session = window, window.session
+class StudyNavigation(QObject):
+    shown = Signal()
+
+    def __init__(self, services: Services, files: Files) -> None:
+        super().__init__(services)
+        self._files = files
+        files.study_given.connect(self.open)
+        self._services, self.session = services, services.session
         self.states = StudyStates(self.session)
         self.session.opened.connect(self._leave_for_outsider)
 
@@ -38,9 +46,9 @@ class StudyCommands:
                 *study.notes,
                 *(f"{name} was not imported: {why}" for name, why in study.failures.items()),
             ]
-            self.show(study, lambda: self.window.show_notice(*self.session.project.problems, *notes[:2]))
+            self.show(study, lambda: self._services.show_notice(*self.session.project.problems, *notes[:2]))
 
-        self.window.work("Opening the study", lambda _: open_study(path), done)
+        self._services.work("Opening the study", lambda _: open_study(path), done)
 
     def open_demo(self, folder: Path | None = None) -> None:
         def work(progress: Progress) -> "Study":
@@ -48,28 +56,28 @@ class StudyCommands:
 
             return open_demo(folder, progress)
 
-        self.window.work(
+        self._services.work(
             "Simulating a small study",
             work,
-            lambda study: self.show(study, lambda: self.window.show_notice(_DEMO_HINT)),
+            lambda study: self.show(study, lambda: self._services.show_notice(_DEMO_HINT)),
         )
 
     def show(self, study: "Study", then: Callable[[], object] | None = None) -> None:
         """Go on with the recording that was open last, or else start with the first."""
         self.session.set_study(study)
-        self.window.show_study_table()
+        self.shown.emit()
         names = {str(each.path.absolute()): each.name for each in study.members}
-        name = self.states.current or names.get(memory.last_opened(self.window, names), "")
+        name = self.states.current or names.get(last_opened(self._services.preferences, names), "")
         if name or names:
             self.open_member(name or study.members[0].name, then)
         else:
-            tell(self.window, f"{study.path}: the study has no recordings yet.")
+            tell(self._services.widget, f"{study.path}: the study has no recordings yet.")
 
     def open_member(self, name: str, then: Callable[[], object] | None = None) -> None:
         """Open a recording of the study, unless it is open already, and then call `then`."""
         if name not in self.states.members:
             raise InputError(f"The study has no recording {name}.")
-        self.window.files.open_saved(self.states.members[name].path, then or (lambda: None))
+        self._files.open_saved(self.states.members[name].path, then or (lambda: None))
 
     def visit(self, name: str, needs: str = "") -> None:
         """Open a recording and say what it needs. If she came for the `needs`, their panel comes up."""
@@ -78,21 +86,21 @@ class StudyCommands:
             state = self.states.known.get(name)
             why = needs or (state.needs_work if state and name not in self.states.unread else "")
             if why:
-                self.window.show_notice(f"{name} needs work: {why}", *self.session.project.problems)
+                self._services.show_notice(f"{name} needs work: {why}", *self.session.project.problems)
             if needs.endswith("to review"):
-                self.window.show_panel(self.window.review)
+                self._services.show_panel("review")
             elif needs == "not calibrated":
-                self.window.show_panel(self.window.calibration)
-            self.window.timeline.setFocus()
+                self._services.show_panel("calibration")
+            self._services.lanes_wanted.emit()
 
         self.open_member(name, say)
 
-    def next_needing_work(self) -> None:
-        """In the order of the table, going round. Recordings that cannot be read are passed over."""
+    def next_needing_work(self, names: list[str]) -> None:
+        """In the order of the `names`, going round. Recordings that cannot be read are passed over."""
         from hrv_gui.study.members import member_state
 
         self.require()
-        names, states = self.window.study_panel.rows.names, self.states
+        states = self.states
         after = names.index(states.current) + 1 if states.current else 0
         members = [states.members[name] for name in names[after:] + names[:after]]
         sure = {name: state for name, state in states.known.items() if name not in states.unread}
@@ -113,18 +121,10 @@ class StudyCommands:
                 self.visit(name, needs)
             else:
                 but = f", but {unreadable} cannot be read" if unreadable else ""
-                self.window.show_notice(f"No recording of the study needs work{but}.")
+                self._services.show_notice(f"No recording of the study needs work{but}.")
 
-        self.window.work("Looking for work", find, go)
+        self._services.work("Looking for work", find, go)
 
     def _leave_for_outsider(self) -> None:
         if self.session.study and self.session.is_open and not self.states.current:
             self.session.set_study(None)
-
-
-def names_a_study(paths: Sequence[Path]) -> bool:
-    if len(paths) != 1 or not paths[0].is_dir():
-        return False
-    from hrv_gui.study.members import is_study
-
-    return is_study(paths[0])

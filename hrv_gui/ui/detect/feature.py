@@ -1,0 +1,53 @@
+"""The Detect panel, and a menu entry for each plugin."""
+
+from functools import partial
+
+from hrv_gui.store.folders import plugins_folder
+from hrv_gui.ui.declaration import Command, Feature, Tab, plugin_command_id
+from hrv_gui.ui.detect.panel import DetectPanel, ask_new_plugin, in_menu_order
+from hrv_gui.ui.plugins import Plugins
+from hrv_gui.ui.services import Services
+from hrv_gui.ui.widgets import reveal
+
+
+class DetectFeature(Feature):
+    def __init__(self, services: Services) -> None:
+        super().__init__()
+        plugins = services.plugins
+        self.tab = self.add_tab(Tab("detect", "Detect", 10, lambda: DetectPanel(services), scrolls=False))
+
+        def choose() -> None:
+            services.show_panel("detect")
+            self.tab.panel.plugin_box.setFocus()
+
+        add = self.group("Detect", 10).add
+        add("detect.beats", "Detect beats", "Ctrl+B", lambda: plugins.run_default("beats"))
+        add("detect.postures", "Detect postures", "Ctrl+Shift+B", lambda: plugins.run_default("postures"))
+        add = self.group("Detect", 20).add
+        add("detect.choose", "Choose a plugin", "Ctrl+1", choose)
+        add("detect.run_chosen", "Run the chosen plugin", "Ctrl+R", lambda: self.tab.panel.run_chosen())
+        add("work.cancel", "Cancel the work under way", "Ctrl+.", services.job.cancel, always=True)
+        add = self.group("Detect", 30).add
+        add("detect.discover", "Look for plugins again", "", plugins.discover, always=True)
+        add("detect.new_plugin", "New plugin…", "", lambda: ask_new_plugin(services), always=True)
+        add("detect.open_folder", "Open my plugins folder", "", _open_plugins_folder, always=True)
+
+
+def plugin_commands(plugins: Plugins) -> list[Command]:
+    """An analysis, which declares what a row of its result is, goes into the Analyse menu."""
+    entries = Feature()
+    analyses, detectors = entries.group("Analyse", 30), entries.group("Detect/All detectors", 10)
+    for info in in_menu_order(plugins.catalogue):
+        (analyses if info.description.row else detectors).add(
+            plugin_command_id(info.name),
+            info.description.title,
+            "",
+            partial(plugins.run, info.name),
+            keywords=f"run plugin {info.name} {info.summary}",
+        )
+    return entries.commands
+
+
+def _open_plugins_folder() -> None:
+    plugins_folder().mkdir(parents=True, exist_ok=True)
+    reveal(plugins_folder())

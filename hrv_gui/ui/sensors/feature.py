@@ -1,0 +1,31 @@
+"""The Calibrate panel, and the commands that align clocks."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from hrv_gui.ui.declaration import Feature, Tab
+from hrv_gui.ui.sensors.clocks import Clocks
+from hrv_gui.ui.services import Services
+from hrv_gui.ui.timeline.timeline import Timeline
+
+if TYPE_CHECKING:
+    from hrv_gui.ui.sensors.calibration import CalibrationPanel
+
+
+class SensorsFeature(Feature):
+    def __init__(self, services: Services, timeline: Timeline) -> None:
+        super().__init__()
+        clocks, propose = Clocks(timeline), partial(services.plugins.run, "calibration")
+
+        def calibration() -> "CalibrationPanel":
+            from hrv_gui.ui.sensors.calibration import CalibrationPanel
+
+            return CalibrationPanel(services.session, propose)
+
+        self.tab = self.add_tab(Tab("calibration", "Calibrate", 40, calibration))
+        add = self.group("Edit", 40).add
+        add("sensors.align", "Align sensors…", "Ctrl+L", clocks.ask)
+        add("sensors.mark_moment", "Mark the same moment", "K", clocks.mark_moment)
+        self.group("Detect", 10).add(
+            "sensors.propose_calibration", "Propose a calibration", "Ctrl+K", propose
+        )
