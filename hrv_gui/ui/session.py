@@ -20,6 +20,7 @@ from hrv_gui.model import (
     edits,
 )
 from hrv_gui.model.changes import Change, RowChange
+from hrv_gui.model.names import track_titles
 from hrv_gui.model.roles import COPIED_FROM, REVIEW, Choice, Role
 from hrv_gui.signals import Span
 from hrv_gui.ui.theme import LIGHT, Theme
@@ -68,6 +69,7 @@ class Session(QObject):
     # The project without what blind labelling hides.
     in_view: Project
     _choices: list[Choice] | None
+    _titles: dict[str, str] | None
     _active_name: str
 
     def __init__(self, parent: QObject) -> None:
@@ -136,6 +138,12 @@ class Session(QObject):
             self._choices = self.in_view.choices()
         return self._choices
 
+    def title(self, name: str) -> str:
+        """What people read for a track's name. No two tracks have the same title."""
+        if self._titles is None:
+            self._titles = track_titles((self.project.tracks | self.tracks).values())
+        return self._titles.get(name, name)
+
     def analysed(self, meaning: str) -> Track | None:
         return next(
             (each.track for each in self.choices if (each.meaning, each.role) == (meaning, "analysis")), None
@@ -155,14 +163,15 @@ class Session(QObject):
         if role == "reference" and used is not None and used is not project.reference(track.meaning):
             changes += edits.declare(project, used, ["analysis"])
         self.apply(
-            f"Use {track.name} {'as the reference' if role == 'reference' else 'for analyses'}", *changes
+            f"Use {self.title(track.name)} {'as the reference' if role == 'reference' else 'for analyses'}",
+            *changes,
         )
         self.said.emit(self.roles_text(track.meaning))
 
     def roles_text(self, meaning: str) -> str:
         uses = {"reference": "Scores are against", "analysis": "Analyses use"}
         return " ".join(
-            f"{uses[each.role]} {each.track.name}{'' if each.is_declared else ' (not declared)'}."
+            f"{uses[each.role]} {self.title(each.track.name)}{'' if each.is_declared else ' (not declared)'}."
             for each in self.choices
             if each.meaning == meaning and each.track is not None
         )
@@ -242,7 +251,9 @@ class Session(QObject):
             track = self.tracks.get(track.name, track)  # Its last label may have grown during a drag.
         if track.is_automatic and (copy := self.copy_of(track)) is not None:
             self.select(copy.name)
-            self.said.emit(f"Results are not edited. Your copy, {copy.name}, is now active: edit there.")
+            self.said.emit(
+                f"Results are not edited. Edit your copy, {self.title(copy.name)}, which is now active."
+            )
             return None
         try:
             edit = plan_edit(self.project, track, make, blind=self.blind, decided=decided, at_s=self.cursor_s)
@@ -253,7 +264,9 @@ class Session(QObject):
             return None
         if track.is_automatic:
             self.copied.emit(track.name, edit.rows.name)
-            self.said.emit(f"The result stays as it was; your corrections go to {edit.rows.name}.")
+            self.said.emit(
+                f"The result stays as it was; your corrections go to {self.title(edit.rows.name)}."
+            )
         self.select(edit.rows.name)
         return edit.rows
 
@@ -289,7 +302,7 @@ class Session(QObject):
             if self.is_open and meaning not in labelled:
                 name = project.unused_name(meaning)
                 blanks[name] = self._blanks.setdefault(name, Track(name, kind, meaning=meaning))
-        self.tracks = blanks | drawn
+        self.tracks, self._titles = blanks | drawn, None
         start_s, end_s = self.project.span_s
         self.view.set_limits(start_s, max(end_s, self._live_until_s))
 

@@ -95,6 +95,19 @@ def set_choices(box: QComboBox, choices: Sequence[str], current: str) -> None:
     box.setCurrentIndex(max(box.findText(current), 0))
 
 
+def set_titled_choices(
+    box: QComboBox, names: Sequence[str], title_of: Callable[[str], str], current: str
+) -> None:
+    """The box shows titles, and `currentData()` is the identifier, which is also each entry's tooltip."""
+    wanted = [(title_of(name), name) for name in names]
+    if [(box.itemText(index), box.itemData(index)) for index in range(box.count())] != wanted:
+        box.clear()
+        for index, (title, name) in enumerate(wanted):
+            box.addItem(title, name)
+            box.setItemData(index, tip(name), Qt.ItemDataRole.ToolTipRole)
+    box.setCurrentIndex(max(box.findData(current), 0))
+
+
 def make_compact(table: QTableView, name: str) -> None:
     table.setAccessibleName(name)
     table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
