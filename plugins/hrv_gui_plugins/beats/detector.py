@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hrv_gui.plugin import Channel
 from hrv_gui.signals import Floats, Indices, Singles
+from hrv_gui.signals.clipping import rail_holds_s
 from hrv_gui.signals.spans import difference, in_union, union
 
 from . import doubt
@@ -32,6 +33,7 @@ class Detection:
     beats: Beats
     noisy: Floats
     unreadable: Floats
+    clipped: Floats  # the part of `unreadable` in which the signal is on its rails
 
 
 @dataclass(frozen=True)
@@ -43,16 +45,20 @@ class Options:
 
 def detect_lead(channel: Channel, options: Options, progress: Callable[[float], None]) -> Detection:
     aligner, gallery = Aligner(), Gallery()
-    beats, noisy, readable = [np.zeros(0, BEAT)], [], []
+    beats, noisy, readable, clipped = [np.zeros(0, BEAT)], [], [], []
     for chunk in chunks_of(channel, progress):
         found = _detect_chunk(chunk, options, aligner, gallery)
         beats.append(found.beats[chunk.owns(found.beats["time_s"])])
         noisy.append(np.clip(found.noisy, *chunk.own_s))
+        clipped.append(np.clip(found.clipped, *chunk.own_s))
         covered = np.array([[chunk.start_s - 2 / chunk.rate_hz, chunk.end_s + 2 / chunk.rate_hz]])
         readable.append(np.clip(difference(covered, found.unreadable), *chunk.own_s))
     unreadable = difference(union(np.array([[channel.start_s, channel.end_s]])), union(*readable))
     return Detection(
-        without_doubles(np.concatenate(beats)), difference(union(*noisy), unreadable), unreadable
+        without_doubles(np.concatenate(beats)),
+        difference(union(*noisy), unreadable),
+        unreadable,
+        union(*clipped),
     )
 
 
@@ -81,7 +87,7 @@ def _detect_chunk(chunk: Chunk, options: Options, aligner: Aligner, gallery: Gal
     beatless = chunk.start_s + doubt.beatless_spans(time_s[found], rivals, chunk.ecg, chunk.rate_hz)
     beats, unreadable = np.zeros(len(found), BEAT), union(gaps_s, beatless)
     if not len(found):
-        return Detection(beats, union(), np.array([[-np.inf, np.inf]]))
+        return Detection(beats, union(), np.array([[-np.inf, np.inf]]), union())
 
     position = aligner.r_peaks(signal, candidates.band, candidates.position[found])
     beat_s = np.clip((position - PAD) / RATE_HZ, 0, (len(chunk.ecg) - 1) / chunk.rate_hz)
@@ -96,5 +102,7 @@ def _detect_chunk(chunk: Chunk, options: Options, aligner: Aligner, gallery: Gal
     if not options.fine_timing:
         beat_s = np.round(beat_s * chunk.rate_hz) / chunk.rate_hz
     beats["time_s"] = chunk.start_s + beat_s
-    beats = beats[~in_union(beats["time_s"], gaps_s)]
-    return Detection(beats, chunk.start_s + doubt.noisy_spans(beat_s, mismatch), unreadable)
+    clipped, swamped = doubt.clipped_spans(rail_holds_s(chunk.ecg, chunk.rate_hz), beat_s, mismatch)
+    beats = beats[~in_union(beats["time_s"], gaps_s) & ~in_union(beat_s, swamped)]
+    noisy, clipped = chunk.start_s + doubt.noisy_spans(beat_s, mismatch), chunk.start_s + clipped
+    return Detection(beats, noisy, union(unreadable, clipped), clipped)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from hrv_gui.signals import Floats, Indices, Mask, Singles
-from hrv_gui.signals.spans import union
+from hrv_gui.signals.spans import in_union, union
 
 from .candidates import running_median
-from .credibility import EDGE_S, ISLAND_GAP_S
+from .credibility import EDGE_S, ISLAND_GAP_S, UNLIKE
 from .network import probability
 from .rhythm import usual_intervals
 
@@ -15,6 +15,8 @@ NONE, EARLY, LONG_GAP, ODD_SHAPE, NOISE = range(5)
 DOUBTFUL_BELOW = 0.9
 NOISY_MISMATCH = 0.05
 LONGEST_PAUSE_S = 8.0
+SWAMPED_SHARE = 0.2  # of the time within SWAMPED_REACH_S that the signal rests on a rail
+SWAMPED_REACH_S = 2.5
 
 
 def rivals_of(time_s: Floats, log_odds: Singles, beats: Indices) -> Singles:
@@ -67,6 +69,25 @@ def confidence_of(
 def noisy_spans(beat_s: Floats, mismatch: Singles) -> Floats:
     noisy_s = beat_s[is_noisy(mismatch)]
     return union(noisy_s[:, None] + [-0.5, 0.5], across_s=2.0)
+
+
+def clipped_spans(holds_s: Floats, beat_s: Floats, mismatch: Singles) -> tuple[Floats, Floats]:
+    """The time that clipping makes unreadable, and the part of it in which no beat can be believed.
+
+    A hold on a rail does no harm among beats that repeat their shape and leave no room for a hidden one.
+    """
+    if not len(holds_s) or len(beat_s) < 2:
+        return union(), union()
+    middle_s = holds_s.mean(axis=1)
+    after = np.clip(np.searchsorted(beat_s, middle_s), 1, len(beat_s) - 1)
+    hides = np.diff(beat_s)[after - 1] > 1.6 * usual_intervals(beat_s, 6, 2)[0][after]
+    hides |= np.maximum(mismatch[after - 1], mismatch[after]) > UNLIKE  # its edge may have passed for a beat
+    held_s = np.column_stack([np.zeros(len(holds_s)), np.diff(holds_s)]).cumsum()
+    before_s, until_s = (np.interp(middle_s + k * SWAMPED_REACH_S, holds_s.ravel(), held_s) for k in (-1, 1))
+    noisy = in_union(middle_s, noisy_spans(beat_s, mismatch))
+    swamped = noisy & (until_s - before_s > SWAMPED_SHARE * 2 * SWAMPED_REACH_S)
+    swamped_s = union(holds_s[swamped], across_s=SWAMPED_REACH_S)
+    return union(holds_s[noisy | hides], swamped_s, across_s=1.0), swamped_s
 
 
 def beatless_spans(beat_s: Floats, rivals: Singles, ecg: Floats, rate_hz: float) -> Floats:

@@ -84,4 +84,5 @@ def _replace_where_clearer(main: Detection, other: Detection, number: int) -> De
         without_doubles(np.concatenate([kept, beats[standing_in]])),
         spliced(main.noisy, other.noisy),
         spliced(main.unreadable, other.unreadable),
+        spliced(main.clipped, other.clipped),
     )

@@ -90,6 +90,11 @@ def _beats(inputs: Inputs, settings: BeatsSettings) -> list[Track]:
         inputs.notes.append(f"The beats come from lead {channel.name} of {sensor}{help_text}.")
     if not len(found.beats):
         inputs.notes.append("No heartbeats were found: the ECG is flat, too short or only noise.")
+    if clipped_s := round(float(np.diff(found.clipped).sum())):
+        inputs.notes.append(
+            f"The ECG is clipped: it rests on its highest or lowest value, and {clipped_s:,} s are "
+            "marked unreadable for that reason. Check the electrodes and the range of the recorder."
+        )
     beats, spans = found.beats, np.concatenate([found.noisy, found.unreadable])
     columns = {
         "confidence": beats["confidence"].round(5),
@@ -161,7 +166,7 @@ def _method(unnamed_leads: str) -> Callable[[LeadSettings | BeatsSettings], str]
 
 BEATS = Plugin(
     name="beats",
-    version="1",
+    version="2",
     summary="R-peaks with their class and confidence, and the stretches that are noisy or unreadable",
     function=_beats,
     needs=Needs(channels=("ecg",)),
