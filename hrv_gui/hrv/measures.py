@@ -145,6 +145,8 @@ def measure(
     prr_of_intervals: bool = False,
     ecg: Channel | None = None,
     within: Track | None = None,
+    prr20_inclusive: bool = False,
+    segment_s: float = 0.0,
 ) -> Measures:
     """Measure HRV from the intervals that end in a span.
 
@@ -170,6 +172,10 @@ def measure(
         The ECG, which the breathing rate needs.
     within : Track, optional
         Pool the parts of the span that this track's intervals cover.
+    prr20_inclusive : bool
+        Count a difference of exactly 20 ms in pRR20.
+    segment_s : float
+        The length of Welch's segments, from 30 to 300 s. With 0 it is 300 s.
 
     Returns
     -------
@@ -192,6 +198,8 @@ def measure(
     for title, given, known in checks:
         if given not in known:
             raise InputError(f"{title} must be one of {', '.join(known)}, not {given!r}")
+    if segment_s and not (spectrum == "welch" and _SHORT_SPECTRUM_S <= segment_s <= spectra.SEGMENT_S):
+        raise InputError(f"segment_s must be 0, or from 30 to 300 with the spectrum welch, not {segment_s:g}")
     part, usable_pct = series.between(start_s, end_s), series.usable_pct(start_s, end_s)
     total = len(part)
     if within is not None:
@@ -210,10 +218,12 @@ def measure(
         level_ms = np.full(len(part), np.nan)
         level_ms[part.usable] = detrended(part.time_s[part.usable], part.rr_ms[part.usable], detrend)
         found.update(_of_intervals(part.rr_ms[part.usable], level_ms[part.usable]))
-        found.update(_of_differences(part, level_ms, prr_of_intervals))
+        found.update(_of_differences(part, level_ms, prr_of_intervals, prr20_inclusive))
         found.update(_of_shape(level_ms, set(wanted)))
         if any(name in wanted for group in _OF_BAND.values() for name in group):
-            drawn = _add_bands(found, warnings, part, level_ms, spectrum, short_spectra)
+            drawn = _add_bands(found, warnings, part, level_ms, spectrum, short_spectra, segment_s)
+            if 0 < segment_s < spectra.SEGMENT_S:
+                found |= dict.fromkeys(_OF_BAND["vlf"], "needs segments of 5 min")
             if detrend == "smooth":
                 found |= dict.fromkeys(_OF_BAND["vlf"], "smoothness priors remove this band")
         if "breathing_per_min" in wanted:
@@ -257,7 +267,7 @@ def _of_intervals(rr_ms: Floats, level_ms: Floats) -> Found:
     yield "sdnn_ms", level_ms.std(ddof=1)
 
 
-def _of_differences(part: RrSeries, level_ms: Floats, prr_of_intervals: bool) -> Found:
+def _of_differences(part: RrSeries, level_ms: Floats, prr_of_intervals: bool, prr20_inclusive: bool) -> Found:
     rows = part.pairs()
     if len(rows) < 2:
         yield from ((name, "needs 2 successive differences") for name in _OF_DIFFERENCES)
@@ -267,7 +277,8 @@ def _of_differences(part: RrSeries, level_ms: Floats, prr_of_intervals: bool) ->
     yield "rmssd_ms", math.sqrt(np.mean(steps_ms**2))
     yield "avg_sd_ms", np.abs(steps_ms).mean()
     yield "std_sd_ms", steps_ms.std(ddof=1)
-    yield "prr20_pct", 100 * int((np.abs(steps_ms) > 20).sum()) / total
+    counts = np.greater_equal if prr20_inclusive else np.greater
+    yield "prr20_pct", 100 * int(counts(np.abs(steps_ms), 20).sum()) / total
     yield "prr50_pct", 100 * int((np.abs(steps_ms) > 50).sum()) / total
     yield "sd1_ms", steps_ms.std(ddof=1) / math.sqrt(2)
     yield "sd2_ms", (level_ms[rows + 1] + level_ms[rows]).std(ddof=1) / math.sqrt(2)
@@ -298,6 +309,7 @@ def _add_bands(
     level_ms: Floats,
     method: str,
     short_spectra: bool,
+    segment_s: float,
 ) -> Spectrum | None:
     """All bands come from one spectrum: that of the segments which support the slowest band possible."""
     time_s, rr_ms = part.time_s[part.usable], part.rr_ms[part.usable]
@@ -311,7 +323,11 @@ def _add_bands(
         if covered.mean() >= 0.5:
             break
         segments = []
-    drawn = spectra.mean_spectrum(time_s, level_ms[part.usable], segments, method) if segments else None
+    drawn = (
+        spectra.mean_spectrum(time_s, level_ms[part.usable], segments, method, segment_s)
+        if segments
+        else None
+    )
     if drawn:
         found.update(_of_spectrum(drawn))
     for band, least_s in _LEAST_S.items():

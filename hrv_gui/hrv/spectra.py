@@ -1,7 +1,9 @@
 """Power spectra of an RR series, as the mean over half-overlapping segments of five minutes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -97,9 +99,16 @@ def segments(time_s: Floats, rr_ms: Floats, least_s: float) -> list[slice]:
     return found
 
 
-def mean_spectrum(time_s: Floats, rr_ms: Floats, parts: list[slice], method: str) -> Spectrum:
-    """Each segment weighs as much as it lasts."""
-    estimate, steps = {"welch": (_hann, 1), "lomb": (_lomb, 2), "ar": (_autoregressive, 8)}[method]
+def mean_spectrum(
+    time_s: Floats, rr_ms: Floats, parts: list[slice], method: str, segment_s: float = 0.0
+) -> Spectrum:
+    """Each part weighs as much as it lasts. `segment_s` cuts the parts into shorter Welch segments."""
+    estimate: Callable[[Floats, Floats, Floats], Floats]
+    estimate, steps = {
+        "welch": (partial(_hann, segment_s=segment_s), 1),
+        "lomb": (_lomb, 2),
+        "ar": (_autoregressive, 8),
+    }[method]
     grid_hz = np.arange(round(_TOP_HZ * SEGMENT_S * steps) + 1) / (SEGMENT_S * steps)
     total, total_s = np.zeros(len(grid_hz)), 0.0
     for rows in parts:
@@ -123,11 +132,14 @@ def _resampled(time_s: Floats, rr_ms: Floats) -> Floats:
     return np.asarray(values - values.mean())
 
 
-def _hann(time_s: Floats, rr_ms: Floats, grid_hz: Floats) -> Floats:
+def _hann(time_s: Floats, rr_ms: Floats, grid_hz: Floats, segment_s: float) -> Floats:
     values = _resampled(time_s, rr_ms)
-    window = np.hanning(len(values))
-    transform = np.fft.rfft(values * window, round(_RATE_HZ / grid_hz[1]))[: len(grid_hz)]
-    return np.asarray(np.where(grid_hz > 0, 2, 1) * np.abs(transform) ** 2 / (_RATE_HZ * np.sum(window**2)))
+    length = min(round(segment_s * _RATE_HZ) or len(values), len(values))
+    pieces = np.lib.stride_tricks.sliding_window_view(values, length)[:: length // 2]
+    window = np.hanning(length)
+    tapered = (pieces - pieces.mean(axis=1, keepdims=True)) * window
+    power = (np.abs(np.fft.rfft(tapered, round(_RATE_HZ / grid_hz[1]))[:, : len(grid_hz)]) ** 2).mean(axis=0)
+    return np.asarray(np.where(grid_hz > 0, 2, 1) * power / (_RATE_HZ * np.sum(window**2)))
 
 
 def _lomb(time_s: Floats, rr_ms: Floats, grid_hz: Floats) -> Floats:

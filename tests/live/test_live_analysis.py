@@ -92,7 +92,7 @@ def test_the_response_comes_a_minute_later_and_is_that_of_the_whole_recording():
     _, tracks, updates = whole_session()
     given_s = [now_s for now_s, update in updates if "orthostatic" in update.tracks]
     assert given_s - tracks["stand_ups"].onset == pytest.approx([67] * 4, abs=7)
-    offline, curves = ORTHOSTATIC(Inputs((), tracks))
+    offline, curves, *_ = ORTHOSTATIC(Inputs((), tracks))
     for title in ("mean_rr_ms_change_pct", "rmssd_ms_before", "peak_rise_bpm", "ratio_30_15"):
         assert tracks["orthostatic"].columns[title] == pytest.approx(offline.columns[title], rel=0.02)
     assert tracks["orthostatic"].columns["valid"].all()

@@ -7,7 +7,7 @@ from .table import COLUMNS, HrvSettings, measure_hrv
 
 HRV = Plugin(
     name="hrv",
-    version="1",
+    version="2",
     summary="HRV measures for the recording, each label, each posture or sliding windows",
     function=measure_hrv,
     needs=Needs(
@@ -26,6 +26,7 @@ HRV = Plugin(
             "step_s": 1.0,
             "short_spectra": True,
             "prr_of_intervals": True,
+            "segment_s": 64.0,
         },
     },
     citation="Task Force of the ESC and NASPE 1996; Lipponen and Tarvainen 2019; Krauß 2019",

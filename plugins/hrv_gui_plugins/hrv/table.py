@@ -45,6 +45,9 @@ class HrvSettings:
     )
     short_spectra: bool = parameter(False, "Give LF and HF from as little as 30 s, with a warning")
     prr_of_intervals: bool = parameter(False, "Divide pRR20 and pRR50 by intervals, not by differences")
+    segment_s: float = parameter(
+        0.0, "The length of Welch's segments, 30 to 300 s; 0 is 300 s", unit="s", low=0, high=300
+    )
     measures: str = parameter("all", "The columns, with commas between; fewer are quicker")
     lanes: str = parameter("mean_hr_bpm,rmssd_ms,lf_hf", "The measures that windows show as lanes")
 
@@ -81,6 +84,7 @@ def measure_hrv(inputs: Inputs, settings: HrvSettings) -> list[Output]:
             least_usable_pct=settings.least_usable_pct,
             short_spectra=settings.short_spectra,
             prr_of_intervals=settings.prr_of_intervals,
+            segment_s=settings.segment_s if settings.spectrum == "welch" else 0.0,
             ecg=ecg,
             within=within,
         )

@@ -1,11 +1,12 @@
 """A row for each stand-up, and the heart rate around it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from hrv_gui.hrv import MEASURES, Measures, RrSeries, measure, rr_series
-from hrv_gui.plugin import Column, InputError, Inputs, Output, Track
+from hrv_gui.hrv import MEASURES, Measures, RrSeries, Spectrum, measure, rr_series
+from hrv_gui.plugin import Column, Floats, InputError, Inputs, Output, Track
 
 from .events import Event, pick_events
 from .heart_rate import COURSE_COLUMNS, Course
@@ -34,6 +35,9 @@ _NUMBERS = tuple(each.name for each in COLUMNS)
 _CURVE_STEP_S = 0.5
 _SHORTEST_WINDOW_S = 5
 _LF_NEEDS_S = 120
+_LEAST_MEASURED_PCT = 50
+_SLIDING_S, _MOST_SLIDES = 10.0, 120
+_SLIDING = tuple(name for name in _IN_TIME if name != "mean_hr_bpm")
 
 
 def analyse(inputs: Inputs, settings: Settings) -> list[Output]:
@@ -47,6 +51,8 @@ def analyse(inputs: Inputs, settings: Settings) -> list[Output]:
     series = rr_series(beats, artefacts=settings.artefacts, quality=inputs.tracks.get("quality"))
     since_s = np.arange(-settings.before_s, settings.after_s + _CURVE_STEP_S / 2, _CURVE_STEP_S)
     rows, reasons, curves_bpm = [], [], np.empty((len(events), len(since_s)))
+    slides: list[dict[str, float]] = []
+    spectra: list[tuple[int, str, Spectrum]] = []
     for place, event in enumerate(events):
         inputs.progress(place / len(events), "Measuring the stand-ups")
         course = Course(series, event.onset_s, settings.usable_pct)
@@ -54,6 +60,8 @@ def analyse(inputs: Inputs, settings: Settings) -> list[Output]:
         rows.append(row)
         reasons.append("; ".join(event.reasons + _faults(beats, course, event, settings) + withheld))
         curves_bpm[place] = course.curve_bpm(since_s)
+        slides += ({"event": place + 1} | each for each in _slides(series, course, event, settings))
+        spectra += ((place, *each) for each in _spectra(series, course, event, settings))
     inputs.notes.extend(_notes(events, reasons, settings))
     onsets_s, labels = np.array([each.onset_s for each in events]), [each.label for each in events]
     validity = {"valid": np.array([not each for each in reasons], bool), "reason": np.array(reasons, object)}
@@ -63,7 +71,51 @@ def analyse(inputs: Inputs, settings: Settings) -> list[Output]:
     return [
         Track("orthostatic", "table", onsets_s, 0.0, labels, validity | numbers),
         Track("responses", "table", onsets_s[of] + since_s[at], 0.0, "", curves),
+        _slide_table(slides, onsets_s),
+        _spectrum_table(spectra, onsets_s),
     ]
+
+
+def _slides(series: RrSeries, course: Course, event: Event, settings: Settings) -> Iterator[dict[str, float]]:
+    """The measures in a window that slides over the event, by its centre (Krauß, figures 4.13 to 4.16)."""
+    half_s = (settings.window_s or _SLIDING_S) / 2
+    step_s = np.ceil((settings.before_s + settings.after_s) / _MOST_SLIDES)
+    first, last = (
+        np.ceil((half_s - settings.before_s) / step_s),
+        np.floor((settings.after_s - half_s) / step_s),
+    )
+    for since_s in step_s * np.arange(first, last + 1):
+        if course.usable_pct(since_s - half_s, since_s + half_s) >= _LEAST_MEASURED_PCT:
+            centre_s = event.onset_s + since_s
+            found = _measure(series, (centre_s - half_s, centre_s + half_s), _SLIDING, settings)
+            yield {"since_s": since_s} | found.values
+
+
+def _spectra(
+    series: RrSeries, course: Course, event: Event, settings: Settings
+) -> Iterator[tuple[str, Spectrum]]:
+    for side, (start_s, end_s) in _spans_s(settings).items():
+        span_s = event.onset_s + start_s, event.onset_s + end_s
+        found = _measure(series, span_s, ["hf_ms2"], replace(settings, short_spectra=True)).spectrum
+        if found and course.supports(start_s, end_s):
+            yield side, found
+
+
+def _slide_table(slides: list[dict[str, float]], onsets_s: Floats) -> Track:
+    columns = {name: np.array([each[name] for each in slides]) for name in ("event", "since_s", *_SLIDING)}
+    times_s = onsets_s[columns["event"].astype(int) - 1] + columns["since_s"]
+    return Track("response_hrv", "table", times_s, 0.0, "", columns)
+
+
+def _spectrum_table(spectra: list[tuple[int, str, Spectrum]], onsets_s: Floats) -> Track:
+    lengths = [len(each.frequency_hz) for *_, each in spectra]
+    of = np.repeat(np.array([place for place, *_ in spectra], int), lengths)
+    sides = np.repeat(np.array([side for _, side, _ in spectra], object), lengths)
+    columns = {
+        name: np.concatenate([np.empty(0), *(getattr(each, name) for *_, each in spectra)])
+        for name in ("frequency_hz", "density_ms2_per_hz")
+    }
+    return Track("response_spectra", "table", onsets_s[of], 0.0, sides, {"event": of + 1} | columns)
 
 
 def _spans_s(settings: Settings) -> dict[str, tuple[float, float]]:
@@ -77,6 +129,8 @@ def _numbers(
     row, withheld = dict.fromkeys(_NUMBERS, np.nan), []
     for side, (start_s, end_s) in _spans_s(settings).items():
         row[f"usable_{side}_pct"] = course.usable_pct(start_s, end_s)
+        if row[f"usable_{side}_pct"] < _LEAST_MEASURED_PCT:
+            continue
         span_s = event.onset_s + start_s, event.onset_s + end_s
         whole = _measure(series, span_s, _MEASURES, settings)
         if "mean_rr_ms" not in whole.withheld:
@@ -101,6 +155,8 @@ def _measure(
         names=names,
         short_spectra=settings.short_spectra,
         prr_of_intervals=settings.prr_of_intervals,
+        prr20_inclusive=settings.prr20_inclusive,
+        segment_s=settings.segment_s,
     )
 
 
@@ -125,6 +181,8 @@ def _faults(beats: Track, course: Course, event: Event, settings: Settings) -> l
             cause = "the beats begin too late"
         elif beats.onset[-1] < event.onset_s + end_s:
             cause = "the beats end too early"
+        elif replaced := course.replaced(start_s, end_s):
+            cause = f"Krauß's rule replaced {replaced} of the intervals"
         share_pct = np.floor(course.usable_pct(start_s, end_s))
         faults.append(f"{cause}: usable beats cover {share_pct:.0f} % of the {end_s - start_s:g} s {side}")
     return faults

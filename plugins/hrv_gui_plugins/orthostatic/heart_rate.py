@@ -1,8 +1,11 @@
 """The course of the heart rate around one event."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hrv_gui.hrv import RrSeries
+from hrv_gui.hrv.artefacts import Fault
 from hrv_gui.plugin import Column, Floats
 
 INITIAL_S = 30.0
@@ -18,15 +21,23 @@ COURSE_COLUMNS = (
 
 
 class Course:
-    """The RR intervals near an event, each at the time of its closing beat, in seconds since the event."""
+    """The RR intervals near an event, each at the time of its closing beat, in seconds since the event.
+
+    An interval that Krauß's rule replaced says nothing of the heart at that time, so it is not usable here.
+    """
 
     def __init__(self, series: RrSeries, onset_s: float, least_usable_pct: float) -> None:
-        self._near, self._onset_s = series.between(onset_s - 610, onset_s + 610), onset_s
+        near = series.between(onset_s - 610, onset_s + 610)
+        self._replaced = near.fault == Fault.REPLACED
+        self._near, self._onset_s = replace(near, usable=near.usable & ~self._replaced), onset_s
         self._since_s, self._rr_ms = self._near.time_s - onset_s, self._near.rr_ms
         self._usable, self._least_pct = self._near.usable, least_usable_pct
 
     def usable_pct(self, start_s: float, end_s: float) -> float:
         return self._near.usable_pct(self._onset_s + start_s, self._onset_s + end_s)
+
+    def replaced(self, start_s: float, end_s: float) -> int:
+        return int((self._replaced & (self._since_s > start_s) & (self._since_s <= end_s)).sum())
 
     def supports(self, start_s: float, end_s: float) -> bool:
         return self.usable_pct(start_s, end_s) >= self._least_pct and bool(self._within(start_s, end_s).any())

@@ -8,13 +8,13 @@ from .settings import Settings
 
 ORTHOSTATIC = Plugin(
     name="orthostatic",
-    version="1",
+    version="2",
     summary="Heart rate and HRV before and after each stand-up",
     function=analyse,
     needs=Needs(
         tracks=("beats", "stand_ups"), optional_tracks=("quality", "postures"), any_labels=("stand_ups",)
     ),
-    gives=("orthostatic", "responses"),
+    gives=("orthostatic", "responses", "response_hrv", "response_spectra"),
     settings=Settings,
     presets={
         "paper": {
@@ -22,8 +22,14 @@ ORTHOSTATIC = Plugin(
             "artefacts": "krauss",
             "short_spectra": True,
             "prr_of_intervals": True,
+            "segment_s": 64.0,
         },
-        "richer": {"windowed_prr": False, "artefacts": "none", "prr_of_intervals": True},
+        "richer": {
+            "windowed_prr": False,
+            "artefacts": "none",
+            "prr_of_intervals": True,
+            "prr20_inclusive": True,
+        },
     },
     citation="Krauß 2019; Richer et al. 2016",
     title="Stand-up response",

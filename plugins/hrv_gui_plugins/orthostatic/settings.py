@@ -27,8 +27,12 @@ class Settings:
     overlap_pct: float = parameter(0.0, "How far the windows overlap", unit="%", low=0, high=95)
     windowed_prr: bool = parameter(True, "Take pRR20 and pRR50 in windows too")
     prr_of_intervals: bool = parameter(False, "Divide pRR20 and pRR50 by the intervals, not the differences")
+    prr20_inclusive: bool = parameter(False, "Count a difference of exactly 20 ms in pRR20")
     artefacts: str = parameter("lipponen", "The rule for wrong beats", choices=tuple(ARTEFACT_RULES))
     usable_pct: float = parameter(
         80.0, "Usable beats must cover this share of a span", unit="%", low=50, high=100
     )
     short_spectra: bool = parameter(False, "Give LF/HF even from spans too short to support it")
+    segment_s: float = parameter(
+        0.0, "The length of Welch's segments, 30 to 300 s; 0 is 300 s", unit="s", low=0, high=300
+    )

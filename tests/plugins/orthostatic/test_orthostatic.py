@@ -14,7 +14,7 @@ def stand_ups(onset=200.0, label="sit-to-stand", **columns):
 
 def run(beats_s=STEP, events=None, others=(), **settings):
     tracks = [Track("beats", "beats", beats_s, label="N"), stand_ups() if events is None else events, *others]
-    table, curves = ORTHOSTATIC(Inputs(tracks={each.meaning: each for each in tracks}), **settings)
+    table, curves, *_ = ORTHOSTATIC(Inputs(tracks={each.meaning: each for each in tracks}), **settings)
     return table.to_frame(), curves.to_frame()
 
 
@@ -102,3 +102,45 @@ def test_the_dropout_of_prcp_12726(shared_data):
     table = result.tracks["orthostatic"].to_frame()
     assert list(table.valid) == [False, True]
     assert -32 < table.mean_rr_ms_change_pct[1] < -2
+
+
+def around(beats_s, **settings):
+    tracks = {"beats": Track("beats", "beats", beats_s, label="N"), "stand_ups": stand_ups()}
+    return [each.to_frame() for each in ORTHOSTATIC(Inputs(tracks=tracks), **settings)[2:]]
+
+
+@pytest.mark.parametrize(("preset", "expected"), [("richer", 100), ("default", 0), ("paper", 0)])
+def test_only_richer_counts_a_difference_of_exactly_20_ms(preset, expected):
+    row = first(np.cumsum(np.tile([0.80, 0.82], 300)), preset=preset)
+    assert row.prr20_pct_before == pytest.approx(expected, abs=1.5)
+
+
+def test_intervals_that_the_thesis_replaces_are_not_usable():
+    slow_s = np.concatenate([np.arange(0, 150.0), np.arange(150, 200, 1.25), np.arange(200, 400, 0.8)])
+    row = first(slow_s, preset="paper")
+    assert not row.valid
+    assert row.reason.startswith("Krauß's rule replaced 40 of the intervals")
+    assert row.usable_before_pct == pytest.approx(100 / 6)
+    assert np.isnan(row.rmssd_ms_change_pct)
+    assert first(slow_s).valid
+
+
+def test_the_thesis_takes_welch_segments_of_64_s():
+    from scipy.interpolate import CubicSpline
+    from scipy.signal import welch
+
+    beats_s = np.cumsum(np.random.default_rng(2).uniform(0.75, 0.85, 600))
+    spectra = around(beats_s, preset="paper", after_s=180)[1]
+    inside = (beats_s[1:] > 200) & (beats_s[1:] <= 380)
+    at_s, rr_ms = beats_s[1:][inside], 1000 * np.diff(beats_s)[inside]
+    even_ms = CubicSpline(at_s, rr_ms)(np.arange(at_s[0], at_s[-1], 0.25))
+    expected = welch(even_ms, 4, np.hanning(256), noverlap=128, nfft=1200)[1][:151]
+    assert spectra[spectra.label == "after"].density_ms2_per_hz.tolist() == pytest.approx(expected, rel=1e-4)
+
+
+def test_hrv_slides_over_the_event_in_windows_of_10_s():
+    beats_s = np.cumsum(np.random.default_rng(3).uniform(0.75, 0.85, 400))
+    slides = around(beats_s, preset="paper")[0].set_index("since_s")
+    rr_ms = 1000 * np.diff(beats_s)[(beats_s[1:] > 215) & (beats_s[1:] <= 225)]
+    assert slides.index.tolist() == list(range(-55, 56))
+    assert slides.rmssd_ms[20] == pytest.approx(np.sqrt(np.mean(np.diff(rr_ms) ** 2)))
