@@ -45,6 +45,8 @@ class Study:
         Why a recording could not be imported, by its name.
     notes : tuple[str, ...]
         Sentences for the user.
+    columns : tuple[str, ...]
+        The columns of participants.tsv, without the person and the recording.
     """
 
     path: Path
@@ -52,6 +54,7 @@ class Study:
     members: tuple[Member, ...]
     failures: Mapping[str, str] = field(default_factory=dict, hash=False)
     notes: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
 
 
 def is_study(path: str | Path) -> bool:
@@ -90,7 +93,7 @@ def open_study(path: str | Path) -> Study:
     failures = _saved_failures(path)
     for name in names:
         failures.pop(name, None)
-    return Study(path, path.name, members, failures, table.notes_on(names))
+    return Study(path, path.name, members, failures, table.notes_on(names), tuple(table.columns))
 
 
 def make_study(

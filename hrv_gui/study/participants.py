@@ -1,17 +1,22 @@
 """participants.tsv: whose each recording is, and what is known of them."""
 
+import csv
+import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from hrv_gui.files import write_whole
 from hrv_gui.formats.contract import InputFile
+from hrv_gui.formats.numerals import is_number
 from hrv_gui.formats.readers.table.cells import Row, split_rows
+from hrv_gui.formats.result_file import WITHHELD, guarded, unguarded
 from hrv_gui.formats.text import is_text, text_blocks
+from hrv_gui.model import InputError
 
 PARTICIPANTS = "participants.tsv"
-_ID, _GROUP, _RECORDING = "participant_id", "group", "recording"
+_ID, GROUP, _RECORDING = "participant_id", "group", "recording"
 _ABSENT = ("", "n/a", "na", "nan", "#n/a")
 _BLANK_TABLE = re.compile(rb"participant_id\tgroup\n(?:[^\t\n]+\tn/a\n)*")
 Facts = dict[str, str]
@@ -24,13 +29,16 @@ class Participants:
     people: dict[str, Facts] = field(default_factory=dict)
     recordings: dict[str, Facts] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
 
     @classmethod
     def read(cls, path: Path) -> "Participants":
         table, file = cls(), InputFile(path)
         if not path.exists():
             return table
-        for line, facts in _rows(file):
+        names, listed = _rows(file)
+        table.columns = [name for name in names if name not in ("", _ID, _RECORDING)]
+        for line, facts in listed:
             person, recording = facts.get(_ID), facts.get(_RECORDING, "").removesuffix(".hrv")
             if not person:
                 raise file.refusal(f"line {line} has no {_ID}")
@@ -47,7 +55,40 @@ class Participants:
         """A recording's person, group and other facts."""
         facts = dict(self._row(name))
         facts.pop(_RECORDING, None)
-        return facts.pop(_ID, _person_in(name)), facts.pop(_GROUP, ""), facts
+        # Two visits must not pass for repeats just because the table is silent about them.
+        if (visit := re.search(r"_ses-([^\W_]+)", name)) and _key(name) not in self.recordings:
+            facts.setdefault("session", visit[1])
+        return facts.pop(_ID, _person_in(name)), facts.pop(GROUP, ""), facts
+
+    def rewrite(self, path: Path, columns: Sequence[str], about: Mapping[str, tuple[str, Facts]]) -> None:
+        """Save each recording's person and facts: a row a person if that says all, else a row a recording."""
+        if taken := [each for each in columns if _column_name(each) in (_ID, _RECORDING)]:
+            raise InputError(f"a column cannot be named {taken[0]}")
+        used = {_key(each) for name, (person, _) in about.items() for each in (person, self.about(name)[0])}
+        waiting = [facts for key, facts in self.people.items() if key not in used] + [
+            self.people.get(_key(facts[_ID]), {}) | facts
+            for key, facts in self.recordings.items()
+            if key not in set(map(_key, about))
+        ]
+        rows = [{_ID: person} | facts for person, facts in about.values()]
+        by_person = Participants({_key(row[_ID]): row for row in (*waiting, *rows)})
+        names = [_ID, *columns]
+        if (
+            any(_RECORDING in row for row in waiting)
+            or len({row[_ID] for row in rows}) < len(rows)
+            or any(
+                by_person._row(name) is not row or "_ses-" in name
+                for name, row in zip(about, rows, strict=True)
+            )
+        ):
+            rows = [row | {_RECORDING: name} for name, row in zip(about, rows, strict=True)]
+            names.insert(1, _RECORDING)
+        text = io.StringIO()
+        lines = [names, *([row.get(name, "") for name in names] for row in (*rows, *waiting))]
+        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
+            [cell if is_number(cell) else guarded(cell) or WITHHELD for cell in line] for line in lines
+        )
+        write_whole(path, text.getvalue())
 
     def notes_on(self, names: Sequence[str]) -> tuple[str, ...]:
         unlisted = [name for name in names if not self._row(name)]
@@ -84,7 +125,7 @@ def provide_participants(source: Path, out: Path, names: Sequence[str]) -> None:
 def _blank_table(names: Sequence[str]) -> bytes:
     # A name that a spreadsheet would run as a formula, or that would break its row, is left out.
     people = [each for each in map(_person_in, names) if re.fullmatch(r'\w[^\t\r\n"]*', each)]
-    lines = [f"{_ID}\t{_GROUP}", *(f"{person}\tn/a" for person in dict.fromkeys(people))]
+    lines = [f"{_ID}\t{GROUP}", *(f"{person}\tn/a" for person in dict.fromkeys(people))]
     return "".join(f"{line}\n" for line in lines).encode(errors="replace")
 
 
@@ -99,10 +140,11 @@ def _key(name: str) -> str:
     return key.lstrip("0") or "0" if key.isdecimal() else key
 
 
-def _rows(file: InputFile) -> list[tuple[int, Facts]]:
+def _rows(file: InputFile) -> tuple[list[str], list[tuple[int, Facts]]]:
+    """The names of the columns, and each row with the number of its line."""
     try:
         if not file.head:
-            return []
+            return [], []
         if not is_text(file):
             raise file.refusal("it is not text; save it as tab-separated text")
         text = "".join(text_blocks(file))
@@ -117,7 +159,7 @@ def _rows(file: InputFile) -> list[tuple[int, Facts]]:
     raise file.refusal(f"it needs a first row of names, with {_ID} among them")
 
 
-def _named(file: InputFile, header: Row, body: list[Row]) -> list[tuple[int, Facts]]:
+def _named(file: InputFile, header: Row, body: list[Row]) -> tuple[list[str], list[tuple[int, Facts]]]:
     names = [_column_name(cell) for cell in header.cells[: header.width]]
     if twice := [name for name in names if name and names.count(name) > 1]:
         raise file.refusal(f"two columns are named {twice[0]!r}")
@@ -130,10 +172,12 @@ def _named(file: InputFile, header: Row, body: list[Row]) -> list[tuple[int, Fac
         if len(row.cells) < len(names):
             file.warn(f"line {row.line + 1} is short; cells that a line lacks count as n/a", "short")
         cells = zip(names, row.cells, strict=False)
-        rows.append((row.line + 1, {n: cell for n, cell in cells if n and cell.casefold() not in _ABSENT}))
-    return rows
+        rows.append(
+            (row.line + 1, {n: unguarded(cell) for n, cell in cells if n and cell.casefold() not in _ABSENT})
+        )
+    return names, rows
 
 
 def _column_name(cell: str) -> str:
     plain = re.sub(r"[ -]", "_", cell.casefold())
-    return plain if plain in (_ID, _GROUP, _RECORDING) else cell
+    return plain if plain in (_ID, GROUP, _RECORDING) else cell

@@ -35,7 +35,7 @@ class State:
 
 def project_state(path: Path) -> State:
     cache = path.parent / _CACHE / f"{path.stem}.json"
-    stamp = _stamp(path)
+    stamp = project_stamp(path)
     with suppress(OSError, ValueError, TypeError, KeyError):
         saved = json.loads(cache.read_bytes())
         if stamp and saved["stamp"] == stamp:
@@ -52,7 +52,7 @@ def project_state(path: Path) -> State:
     return state
 
 
-def _stamp(path: Path) -> str:
+def project_stamp(path: Path) -> str:
     """The labels file is not opened for this: closing it would drop this process's SQLite locks on it."""
     try:
         files = [(path / name).stat() for name in (LABELS, "signals.h5")]

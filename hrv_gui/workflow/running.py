@@ -22,6 +22,11 @@ from hrv_gui.signals.kinds import signal_kind
 if TYPE_CHECKING:
     import pandas as pd
 
+# The meaning of the events to which a study's protocol has given types. They stand in for stand-ups.
+STUDY_EVENTS = "study_events"
+# A plugin with a parameter of this name keeps one result for each of its values.
+TABLE_NAME = "table_name"
+
 
 @dataclass(frozen=True)
 class Result:
@@ -197,6 +202,10 @@ def keep(project: Project, results: Sequence[Result]) -> None:
             project.use_signals(signal_set, [replace(result.derived, name=f"@{plugin}")])
         changes.append(project.setting(f"signals/@{plugin}", signal_set))
     project.apply(f"Run {results[-1].run.plugin}", *changes)
+
+
+def table_name(parameters: Mapping[str, object]) -> str:
+    return " ".join(str(parameters.get(TABLE_NAME, "")).split())
 
 
 def default_plugin(project: Project, defaults: Sequence[PluginInfo], meaning: str) -> PluginInfo | None:
