@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QKeySequence, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
 
 from hrv_gui.ui.widgets import scrolling
@@ -31,6 +31,11 @@ class Command:
     on_lanes: bool = False
     checked: Callable[[], bool] | None = None
     keywords: str = ""
+
+    @property
+    def key_text(self) -> str:
+        """Its first key, as this system writes it."""
+        return QKeySequence(*self.keys[:1]).toString(QKeySequence.SequenceFormat.NativeText)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,9 @@
 """Light and dark colours."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from importlib.resources import files
+from pathlib import Path
+from string import Template
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
@@ -21,11 +24,11 @@ class Theme:
 
 
 LIGHT = Theme(
-    "light", "#f1f2f4", "#ffffff", "#1b1f24", "#5c6570", "#d9dde2", "#0b63c5", "#c43c00",
+    "light", "#f4f5f7", "#ffffff", "#1b1f24", "#5c6570", "#d9dde2", "#0b63c5", "#c43c00",
     ("#0072B2", "#D55E00", "#009E73", "#CC79A7"),
 )  # fmt: skip
 DARK = Theme(
-    "dark", "#272b31", "#181b1f", "#e4e7eb", "#9aa3ad", "#3a4048", "#5aa9ff", "#ff8a50",
+    "dark", "#23272d", "#181b1f", "#e4e7eb", "#9aa3ad", "#3a4048", "#5aa9ff", "#ff8a50",
     ("#56B4E9", "#E69F00", "#2fc79b", "#dd9bc0"),
 )  # fmt: skip
 
@@ -39,6 +42,25 @@ def tint(colour: str, opacity: float) -> QColor:
 def ink_on(background: QColor) -> QColor:
     brightness = 0.299 * background.redF() + 0.587 * background.greenF() + 0.114 * background.blueF()
     return QColor("#101214" if brightness > 0.5 else "#ffffff")
+
+
+def style_sheet(theme: Theme) -> str:
+    """For the main window, from which its panels and dialogs inherit it."""
+    resources = Path(str(files("hrv_gui_resources")))
+    return Template((resources / "window.qss").read_text(encoding="utf-8")).substitute(
+        asdict(theme),
+        icons=(resources / "icons").as_posix(),
+        strong=LIGHT.accent if theme is LIGHT else "#2270cf",  # White text is legible on both.
+        field=theme.paper if theme is LIGHT else _mixed(theme.window, theme.ink, 0.06),
+        outline=_mixed(theme.window, theme.ink, 0.24),
+        hover=_mixed(theme.window, theme.ink, 0.09),
+        selected=_mixed(theme.window, theme.accent, 0.17),
+    )
+
+
+def _mixed(colour: str, other: str, share: float) -> str:
+    pairs = zip(bytes.fromhex(colour[1:]), bytes.fromhex(other[1:]), strict=True)
+    return "#" + bytes(round(one + share * (two - one)) for one, two in pairs).hex()
 
 
 def apply_theme(theme: Theme) -> None:

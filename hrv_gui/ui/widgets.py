@@ -1,6 +1,8 @@
 """Small widgets and prompts. Qt would read users' text as markup; these keep it text."""
 
 import html
+import re
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -29,6 +31,8 @@ from PySide6.QtWidgets import (
 
 from hrv_gui.model import InputError
 
+_MAC_KEY_NAMES = {"Ctrl": "Cmd", "Alt": "Option", "Del": "Delete"}
+
 
 def plain_label(text: str = "", *, faint: bool = False, wrap: bool = True) -> QLabel:
     label = QLabel()
@@ -40,9 +44,11 @@ def plain_label(text: str = "", *, faint: bool = False, wrap: bool = True) -> QL
     return label
 
 
-def heading(text: str = "") -> QLabel:
+def heading(text: str = "", scale: float = 1.0) -> QLabel:
     label = plain_label(text)
     font = label.font()
+    if scale != 1:
+        font.setPointSizeF(font.pointSizeF() * scale)
     font.setBold(True)
     label.setFont(font)
     return label
@@ -50,6 +56,13 @@ def heading(text: str = "") -> QLabel:
 
 def tip(text: str) -> str:
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def native_keys(text: str) -> str:
+    """A sentence that names keys, with the names that they have on this system."""
+    if sys.platform != "darwin":
+        return text
+    return re.sub(r"\b(Ctrl|Alt|Del)\b", lambda found: _MAC_KEY_NAMES[found[0]], text)
 
 
 def menu_text(text: str) -> str:

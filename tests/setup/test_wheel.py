@@ -24,6 +24,10 @@ def test_the_wheel_holds_the_application_its_plugins_and_its_resources(tmp_path,
         if file.is_file() and "__pycache__" not in file.parts
     }
     assert "hrv_gui_resources/schemes/postures.json" in sources
+    pages = (file.relative_to(ROOT / "docs") for file in (ROOT / "docs").rglob("*") if file.is_file())
+    sources |= {
+        f"hrv_gui_resources/manual/{page.as_posix()}" for page in pages if "__pycache__" not in page.parts
+    }
     assert sources == {name for name in held if ".dist-info/" not in name}
     for target in (entry_points["console_scripts"]["hrv-gui"], *entry_points["hrv_gui.plugins"].values()):
         assert target.partition(":")[0].replace(".", "/") + ".py" in held

@@ -8,6 +8,7 @@ from hrv_gui.ui.detect.panel import DetectPanel, ask_new_plugin, in_menu_order
 from hrv_gui.ui.plugins import Plugins
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import reveal
+from hrv_gui.workflow.running import Result
 
 
 class DetectFeature(Feature):
@@ -24,8 +25,8 @@ class DetectFeature(Feature):
         add("detect.beats", "Detect beats", "Ctrl+B", lambda: plugins.run_default("beats"))
         add("detect.postures", "Detect postures", "Ctrl+Shift+B", lambda: plugins.run_default("postures"))
         add = self.group("Detect", 20).add
-        add("detect.choose", "Choose a plugin", "Ctrl+1", choose)
-        add("detect.run_chosen", "Run the chosen plugin", "Ctrl+R", lambda: self.tab.panel.run_chosen())
+        add("detect.choose", "Choose a method and its settings", "Ctrl+1", choose)
+        add("detect.run_chosen", "Run the chosen method", "Ctrl+R", lambda: self.tab.panel.run_chosen())
         add("work.cancel", "Cancel the work under way", "Ctrl+.", services.job.cancel, always=True)
         add = self.group("Detect", 30).add
         add("detect.discover", "Look for plugins again", "", plugins.discover, always=True)
@@ -46,6 +47,16 @@ def plugin_commands(plugins: Plugins) -> list[Command]:
             keywords=f"run plugin {info.name} {info.summary}",
         )
     return entries.commands
+
+
+def outcome_text(result: Result) -> str:
+    """What a run has found, in a sentence."""
+    title, main = result.run.description.title or result.run.plugin, next(iter(result.tracks.values()), None)
+    if main is None:
+        return f"{title}: finished."
+    thing = {"beats": "beat", "intervals": "label", "events": "event", "table": "row"}[main.kind]
+    count = f"{len(main):,} {thing}{'s' * (len(main) != 1)}"
+    return f"{title}: the table has {count}." if main.kind == "table" else f"{title}: found {count}."
 
 
 def _open_plugins_folder() -> None:

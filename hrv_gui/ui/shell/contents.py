@@ -3,7 +3,6 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from hrv_gui.ui.theme import DARK
 from hrv_gui.ui.timeline.plan import LanePlan
 from hrv_gui.ui.timeline.timeline import Timeline
 from hrv_gui.ui.widgets import tip
@@ -27,13 +26,6 @@ class ContentsPanel(QTreeWidget):
         self.currentItemChanged.connect(self._picked)
         timeline.rearranged.connect(self._list)
         self.session.edited.connect(self._list)
-        self.session.appearance_changed.connect(self._outline_boxes)
-        self._outline_boxes()
-
-    def _outline_boxes(self) -> None:
-        """The style's own outline is lost on a dark ground."""
-        outline = "QTreeView::indicator:unchecked { border: 1px solid gray; margin: 1px }"
-        self.setStyleSheet(outline if self.session.theme is DARK else "")
 
     def _list(self) -> None:
         plans = self.timeline.plans
@@ -47,12 +39,11 @@ class ContentsPanel(QTreeWidget):
                 font.setBold(True)
                 group.setFont(0, font)
                 group.setFlags(Qt.ItemFlag.ItemIsEnabled)
-            self.items = {
-                plan.key: QTreeWidgetItem(groups[self._group(plan)], [plan.title]) for plan in plans
-            }
+            self.items = {plan.key: QTreeWidgetItem(groups[self._group(plan)]) for plan in plans}
             self.expandAll()
         for plan in plans:
             item = self.items[plan.key]
+            item.setText(0, self.session.title(plan.title))
             item.setData(0, _KEY, plan.key)
             item.setToolTip(0, tip(self._about(plan)))
             item.setCheckState(

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QHeaderView, QKeySequenceEdit, QTreeWidget, QTreeW
 
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.shell.menus import Menus
-from hrv_gui.ui.widgets import FormDialog, button, plain_label, row_of
+from hrv_gui.ui.widgets import FormDialog, button, native_keys, plain_label, row_of
 
 _COMMAND, _KEY = 0, 2
 
@@ -55,7 +55,7 @@ class KeyEditor(FormDialog):
             for each in self._menus.commands
             if each.id != chosen and QKeySequence(keys) in map(QKeySequence, each.keys)
         ]
-        self.remark.setText(f"{keys} is taken from “{holders[0]}”." if holders else "")
+        self.remark.setText(f"{native_keys(keys)} is taken from “{holders[0]}”." if holders else "")
         self.changed = {name: "" if old == keys else old for name, old in self.changed.items()} | {
             chosen: keys
         }
@@ -69,6 +69,4 @@ class KeyEditor(FormDialog):
         self._menus.use_keys(self.changed)
         for command in self._menus.commands:
             if command.id in self.items:  # A plugin may have been found meanwhile.
-                self.items[command.id].setText(
-                    _KEY, QKeySequence(*command.keys[:1]).toString(QKeySequence.SequenceFormat.NativeText)
-                )
+                self.items[command.id].setText(_KEY, command.key_text)

@@ -4,11 +4,11 @@ import html
 from collections.abc import Sequence
 from itertools import groupby
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QTextBrowser, QWidget
 
 from hrv_gui.ui.declaration import Command
+from hrv_gui.ui.widgets import native_keys
 
 _MOUSE = (
     ("Wheel", "Zoom; with Shift, pan; with Ctrl, rescale the lane"),
@@ -37,7 +37,7 @@ def show_keys(parent: QWidget, commands: Sequence[Command]) -> None:
     for menu, group in groupby(
         (each for each in commands if each.keys), lambda each: each.menu.split("/")[0]
     ):
-        sections.append((menu, [(_native(each.keys[0]), each.text.rstrip("…")) for each in group]))
+        sections.append((menu, [(each.key_text, each.text.rstrip("…")) for each in group]))
     dialog = QDialog(parent)
     dialog.setWindowTitle("Keys")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -52,11 +52,7 @@ def show_keys(parent: QWidget, commands: Sequence[Command]) -> None:
         used += len(rows) + 2
     for column in columns:
         page = QTextBrowser()
-        page.setHtml(column)
+        page.setHtml(native_keys(column))
         layout.addWidget(page)
-    dialog.resize(1200, 660)
+    dialog.resize(QSize(1200, 760).boundedTo(parent.screen().availableSize() * 0.92))
     dialog.show()
-
-
-def _native(keys: str) -> str:
-    return QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)

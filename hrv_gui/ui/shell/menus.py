@@ -1,10 +1,11 @@
 """Menus and keys, made from the commands that features and plugins declare."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QObject, QPoint, Qt
+from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
@@ -18,6 +19,16 @@ from hrv_gui.ui.timeline.timeline import Timeline
 from hrv_gui.ui.widgets import menu_text
 
 _MENUS = ("File", "Edit", "View", "Label", "Play", "Detect", "Analyse", "Report", "Help")
+# macOS keeps Cmd+H and F11 for itself, and its laptops have no forward Delete.
+_ON_MACOS = {
+    "Ctrl+H": "Ctrl+Shift+H",
+    "F11": "F8",
+    "Del": "Backspace",
+    "Backspace": "Del",
+    "Ctrl+Shift+Del": "Ctrl+Shift+Backspace",
+}
+# Without a role, Qt guesses from an entry's text whether it belongs in the application menu of macOS.
+_MENU_ROLES = {"help.about": QAction.MenuRole.AboutRole, "window.quit": QAction.MenuRole.QuitRole}
 _ROLES = ("track.use_as_reference", "track.use_as_analysis")
 _ON_LANES = (
     ("label.edit", "label.split", "label.merge", "label.delete"),
@@ -34,6 +45,8 @@ _ON_CONTENTS = (
 class Menus(QObject):
     """`actions` are by id. `commands` have the user's keys, and `defaults` the declared ones."""
 
+    keys_changed = Signal()
+
     def __init__(self, bar: QMenuBar, services: Services, timeline: Timeline, files: Files) -> None:
         super().__init__(services)
         self._services, self._timeline, self._files, self.session = (
@@ -48,7 +61,7 @@ class Menus(QObject):
         self._declared: Sequence[Command] = ()
         self._menus: dict[str, QMenu] = {}
         for title in _MENUS:
-            bar.addMenu(self._menu(title))
+            bar.addMenu(self.menu(title))
         self.recent, self.classes = QMenu("Open recent", services.widget), QMenu("Class", services.widget)
         self.recent.aboutToShow.connect(self._list_recent)
         self.classes.aboutToShow.connect(self._list_classes)
@@ -65,7 +78,10 @@ class Menus(QObject):
         ids = [each.id for each in commands]
         if twice := {each for each in ids if ids.count(each) > 1}:
             raise ValueError(f"several commands have the id {min(twice)}")
-        self._declared = commands
+        instead = _ON_MACOS if sys.platform == "darwin" else {}
+        self._declared = [
+            replace(each, keys=tuple(instead.get(keys, keys) for keys in each.keys)) for each in commands
+        ]
         self._fill()
 
     def saved_keys(self) -> dict[str, str]:
@@ -84,6 +100,7 @@ class Menus(QObject):
         self.commands = [replace(command, keys=keys_of(command)) for command in self.defaults]
         for command in self.commands:
             self.actions[command.id].setShortcuts([QKeySequence(keys) for keys in command.keys])
+        self.keys_changed.emit()
 
     def refresh(self) -> None:
         for command in self.commands:
@@ -121,7 +138,7 @@ class Menus(QObject):
 
     def _add(self, path: str, place: int, action: QAction, places: dict[str, int]) -> None:
         """`places` holds that of each menu's last entry."""
-        menu, parent = self._menu(path), path.rpartition("/")[0]
+        menu, parent = self.menu(path), path.rpartition("/")[0]
         if parent and path not in places:
             self._add(parent, place, menu.menuAction(), places)
         if places.get(path, place) != place:
@@ -131,13 +148,14 @@ class Menus(QObject):
 
     def _action(self, command: Command) -> QAction:
         action = QAction(self._services.widget, checkable=command.checked is not None)
+        action.setMenuRole(_MENU_ROLES.get(command.id, QAction.MenuRole.NoRole))
         action.triggered.connect(lambda: self.session.perform(command.run))
         if command.on_lanes:
             action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
             self._timeline.addAction(action)
         return action
 
-    def _menu(self, path: str) -> QMenu:
+    def menu(self, path: str) -> QMenu:
         if path not in self._menus:
             parent, _, title = path.rpartition("/")
             self._menus[path] = QMenu(title if parent else f"&{title}", self._services.widget)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QDialog,
     QHeaderView,
@@ -26,9 +26,12 @@ class Palette(QDialog):
         self._session = session
         self._commands = [each for each in commands if session.is_open or not each.needs_project]
         self.matches: list[Command] = []
-        self.setWindowTitle("Find a command")
+        self.setWindowTitle("Search commands")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.search, self.list = QLineEdit(placeholderText="Type to search"), QTreeWidget()
+        self.search, self.list = (
+            QLineEdit(placeholderText="Type a word, such as export, split or filter"),
+            QTreeWidget(),
+        )
         self.search.setAccessibleName("Search")
         self.list.setAccessibleName("Commands")
         self.list.setColumnCount(3)
@@ -37,13 +40,15 @@ class Palette(QDialog):
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.list.header().setStretchLastSection(False)
         self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.list.setColumnWidth(1, 150)
+        self.list.setColumnWidth(2, 120)
         layout = QVBoxLayout(self)
         layout.addWidget(self.search)
         layout.addWidget(self.list)
         self.search.textChanged.connect(self._filter)
         for signal in (self.search.returnPressed, self.list.clicked):
             signal.connect(self._run)
-        self.resize(620, 420)
+        self.resize(680, 420)
         self._filter("")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -53,7 +58,7 @@ class Palette(QDialog):
             super().keyPressEvent(event)
 
     def _filter(self, text: str) -> None:
-        words, native = text.lower().split(), QKeySequence.SequenceFormat.NativeText
+        words = text.lower().split()
         self.matches = [
             each
             for each in self._commands
@@ -62,8 +67,7 @@ class Palette(QDialog):
         self.matches.sort(key=lambda each: not each.text.lower().startswith(text.lower().strip()))
         self.list.clear()
         for each in self.matches:
-            key = QKeySequence(*each.keys[:1]).toString(native)
-            QTreeWidgetItem(self.list, [each.text, each.menu.replace("/", " > "), key])
+            QTreeWidgetItem(self.list, [each.text, each.menu.replace("/", " > "), each.key_text])
         self.list.setCurrentIndex(self.list.model().index(0, 0))
 
     def _run(self) -> None:

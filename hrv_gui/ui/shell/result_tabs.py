@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from hrv_gui.ui.analyses.tables import TablesView
 from hrv_gui.ui.declaration import Tab
+from hrv_gui.ui.icons import icon
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import button, menu_text
 
@@ -25,7 +26,10 @@ class ResultTabs(QTabWidget):
         for tab in declared:
             self.addTab(tab, tab.title)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setCornerWidget(button("Close (F11)", lambda: self.wanted.emit(False)))
+        close = button("Close", lambda: self.wanted.emit(False))
+        close.setFlat(True)
+        close.setIcon(icon("close", "#808a96"))
+        self.setCornerWidget(close)
         for signal in (services.session.opened, services.session.edited, services.plugins.listed):
             signal.connect(self._refresh)
 

@@ -11,7 +11,7 @@ from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.services import Offer
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.time_text import duration_text
-from hrv_gui.ui.widgets import button, menu_text, plain_label, tip
+from hrv_gui.ui.widgets import button, menu_text, native_keys, plain_label, tip
 
 _MOST_NOTICE_LINES = 3
 
@@ -35,7 +35,7 @@ class Status(QStatusBar):
             self.work,
             self.progress,
             self.cancel,
-            plain_label("N next error    ? keys", faint=True, wrap=False),
+            plain_label("? keys    F1 manual ", faint=True, wrap=False),
         ):
             self.addPermanentWidget(each)
         self.setMinimumHeight(self.cancel.sizeHint().height() + 4)
@@ -48,7 +48,7 @@ class Status(QStatusBar):
             session.appearance_changed,
         ):
             signal.connect(self._show_time)
-        session.said.connect(self.message.setText)
+        session.said.connect(lambda text: self.message.setText(native_keys(text)))
         job.started.connect(self._show_work)
         job.progressed.connect(self._show_progress)
         job.ended.connect(self._show_work)
@@ -100,7 +100,9 @@ class ClassBar(QWidget):
 
     def _refresh(self) -> None:
         track = self.session.active
-        self._title.setText("Click a label lane to work on it" if track is None else f"{track.name}: ")
+        self._title.setText(
+            "Click a label lane to work on it" if track is None else f"{self.session.title(track.name)}: "
+        )
         classes = (
             []
             if track is None
@@ -132,7 +134,7 @@ class Notice(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.setObjectName("notice")
         self.text = plain_label()
         self._offer: Offer | None = None
         self.offer_button = button("Open", lambda: self._offer and self._offer[1]())
@@ -145,6 +147,7 @@ class Notice(QFrame):
         self.hide()
 
     def show_lines(self, lines: list[str], offer: Offer | None) -> None:
+        lines = list(map(native_keys, lines))
         more = len(lines) - _MOST_NOTICE_LINES
         self.text.setText(
             "\n".join(

@@ -2,13 +2,12 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
-from hrv_gui import __version__
 from hrv_gui.model import Project
 from hrv_gui.ui.analyses.feature import AnalysesFeature
 from hrv_gui.ui.beats.feature import BeatsFeature
@@ -16,39 +15,37 @@ from hrv_gui.ui.compare.comparing import Comparing
 from hrv_gui.ui.compare.feature import CompareFeature
 from hrv_gui.ui.compare.role_bar import RoleBar
 from hrv_gui.ui.declaration import Docks, Feature, Tab
-from hrv_gui.ui.detect.feature import DetectFeature
+from hrv_gui.ui.detect.feature import DetectFeature, outcome_text
 from hrv_gui.ui.files.feature import FilesFeature
 from hrv_gui.ui.files.files import Files
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.label.feature import LabelFeature
 from hrv_gui.ui.label.labelling import Labelling
 from hrv_gui.ui.live.feature import LiveFeature
-from hrv_gui.ui.preferences import recent_paths
 from hrv_gui.ui.raters.feature import RatersFeature
 from hrv_gui.ui.sensors.feature import SensorsFeature
 from hrv_gui.ui.sensors.stick_figure import StickFigure
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.shell.contents import ContentsPanel
-from hrv_gui.ui.shell.key_editor import KeyEditor
-from hrv_gui.ui.shell.key_sheet import show_keys
+from hrv_gui.ui.shell.help import HelpFeature
 from hrv_gui.ui.shell.menus import Menus
-from hrv_gui.ui.shell.palette import Palette
-from hrv_gui.ui.shell.result_tabs import ResultTabs
+from hrv_gui.ui.shell.next_step import NextStep
 from hrv_gui.ui.shell.saved_layout import SavedLayout
-from hrv_gui.ui.shell.start_page import Welcome
+from hrv_gui.ui.shell.sidebars import Sidebars
+from hrv_gui.ui.shell.start_page import StartPage
 from hrv_gui.ui.shell.status import ClassBar, Notice, Status
+from hrv_gui.ui.shell.toolbar import Toolbar
+from hrv_gui.ui.shell.workspaces import WORKSPACES, Workspaces
 from hrv_gui.ui.study.feature import StudyFeature
 from hrv_gui.ui.study.navigation import StudyNavigation
-from hrv_gui.ui.theme import DARK, LIGHT, apply_theme
+from hrv_gui.ui.theme import DARK, LIGHT, apply_theme, style_sheet
 from hrv_gui.ui.timeline.feature import TimelineFeature
 from hrv_gui.ui.timeline.navigation import Viewing
 from hrv_gui.ui.timeline.timeline import Timeline
 from hrv_gui.ui.video.feature import VideoFeature
-from hrv_gui.ui.widgets import tell
 from hrv_gui.workflow.running import Result
 
 _FIRST_ECG_VIEW_S = 20
-_CONTENTS_PX, _STUDY_PX, _SIDE_PANEL_PX = 175, 235, 350
 
 
 @runtime_checkable
@@ -78,20 +75,29 @@ class Window(QMainWindow):
             self.session, lambda name: self.session.perform(lambda: self.labelling.label_as(name))
         )
         self.contents, self.figure = ContentsPanel(self.timeline), StickFigure(self.session)
-        self.left_dock = self._dock("Contents", Qt.DockWidgetArea.LeftDockWidgetArea)
-        self.right_dock = self._dock("Side panel", Qt.DockWidgetArea.RightDockWidgetArea)
-        self.bottom_dock = self._dock("Analyses", Qt.DockWidgetArea.BottomDockWidgetArea)
+        self.sidebars = sidebars = Sidebars(self, services)
+        self.left_dock, self.right_dock, self.bottom_dock = sidebars.left, sidebars.side, sidebars.below
+        self.workspaces = Workspaces(self.timeline, sidebars)
         self.menus = Menus(self.menuBar(), services, self.timeline, self.files)
         features = self._features()
         self.menus.declare([command for feature in features for command in feature.commands])
-        self._fill_docks([tab for feature in features for tab in feature.tabs])
+        sidebars.fill(
+            [tab for feature in features for tab in feature.tabs],
+            [(self.studies.recordings, 0), (self.contents, 1), (self.figure, 0)],
+        )
+        self.tabs, self.panels, self.results = sidebars.tabs, sidebars.side_tabs, sidebars.results
+        self.next_step = NextStep(services, lambda command_id: self.menus.actions[command_id].trigger())
+        self.toolbar = Toolbar(self.menus, self.workspaces, sidebars, self.next_step)
+        self.addToolBar(self.toolbar)
         self._fill_centre()
         self.setStatusBar(self.status)
         self.setAcceptDrops(True)
         self.setWindowTitle("hrv-gui")
         self._connect()
         self._leaving = False
-        self._saved_layout = SavedLayout(self, self.preferences, self.timeline, self.role_bar)
+        self._saved_layout = SavedLayout(
+            self, self.preferences, self.timeline, self.role_bar, self.workspaces
+        )
         self._saved_layout.restore_geometry()
 
     def _features(self) -> list[Feature]:
@@ -106,6 +112,7 @@ class Window(QMainWindow):
         self.analyses = AnalysesFeature(services)
         self.video = VideoFeature(services, files, self.labelling, viewing, docks, self.menus.actions)
         self.live = LiveFeature(services, files, timeline, docks)
+        self.help = HelpFeature(services, self.menus)
         return [
             FilesFeature(services, files, comparing),
             LabelFeature(services, self.labelling),
@@ -119,13 +126,25 @@ class Window(QMainWindow):
             self.analyses,
             self.video,
             self.live,
+            self.help,
             self._own_commands(),
         ]
 
     def _own_commands(self) -> Feature:
         """Those that concern the window itself, or go to whichever panel is in view."""
-        own, session, menus = Feature(), self.session, self.menus
+        own, session, workspaces = Feature(), self.session, self.workspaces
         own.group("File", 90).add("window.quit", "Quit", "Ctrl+Q", self.close, always=True)
+        add = own.group("View", 5).add
+        for each in WORKSPACES.values():
+            add(
+                f"workspace.{each.id}",
+                f"{each.title} workspace",
+                each.key,
+                partial(workspaces.enter, each.id),
+                checked=partial(workspaces.is_in, each.id),
+                keywords=each.about,
+            )
+        add("workspace.reset", "Reset this workspace", "", workspaces.reset)
         add = own.group("View", 20).add
         add(
             "window.dark",
@@ -140,37 +159,20 @@ class Window(QMainWindow):
             ("window.side_panel", "F10", self.right_dock),
             ("window.analyses", "F11", self.bottom_dock),
         ):
-            add(command_id, dock.windowTitle(), keys, dock.toggleViewAction().trigger, checked=dock.isVisible)
+            add(
+                command_id,
+                dock.windowTitle(),
+                keys,
+                partial(self.sidebars.toggle, dock),
+                checked=dock.isVisible,
+            )
         add("window.escape", "Back to the lanes, selecting nothing", "Esc", self.escape)
         own.group("Label", 10).add("label.accept", "Accept and go on", "Space", self.accept, on_lanes=True)
         add = own.group("Analyse", 10).add
         add("step.next", "Next error", "N", lambda: self.step(1))
         add("step.previous", "Previous error", "P Shift+N", lambda: self.step(-1))
-        add = partial(own.group("Help", 10).add, always=True)
-        add("help.keys", "Keys", "? F1", lambda: show_keys(self, menus.commands))
-        add(
-            "help.palette", "Find a command…", "Ctrl+P", lambda: Palette(self, session, menus.commands).open()
-        )
-        add("help.change_keys", "Change keys…", "", lambda: KeyEditor(self.services, menus))
-        add("help.about", "About hrv-gui", "", self.about)
+        own.group("Help", 10).add("step.take", "Take the next step", "", lambda: self.next_step.take_next())
         return own
-
-    def _fill_docks(self, tabs: list[Tab[Any]]) -> None:
-        tabs.sort(key=lambda tab: tab.place)
-        self.tabs = {tab.id: tab for tab in tabs}
-        self.panels = QTabWidget()
-        self.panels.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        for tab in tabs:
-            if not tab.below:
-                self.panels.addTab(tab, tab.title)
-        self.results = ResultTabs(self.services, [tab for tab in tabs if tab.below])
-        left = QVBoxLayout(left_side := QWidget())
-        left.setContentsMargins(0, 0, 0, 0)
-        for part in (self.studies.recordings, self.contents, self.figure):
-            left.addWidget(part, part is self.contents)
-        self.left_dock.setWidget(left_side)
-        self.right_dock.setWidget(self.panels)
-        self.bottom_dock.setWidget(self.results)
 
     def _fill_centre(self) -> None:
         column = QVBoxLayout(workspace := QWidget())
@@ -179,13 +181,12 @@ class Window(QMainWindow):
         for widget in (self.notice, self.role_bar, self.timeline, self.class_bar):
             column.addWidget(widget, widget is self.timeline)
         self.pages = QStackedWidget()
-        self.pages.addWidget(
-            Welcome(
-                self.menus.actions,
-                recent_paths(self.preferences),
-                lambda path: self.session.perform(lambda: self.files.open_paths([path])),
-            )
+        self.start_page = StartPage(
+            self.services,
+            self.menus.actions,
+            lambda path: self.session.perform(lambda: self.files.open_paths([path])),
         )
+        self.pages.addWidget(self.start_page)
         self.pages.addWidget(workspace)
         self.setCentralWidget(self.pages)
 
@@ -196,8 +197,10 @@ class Window(QMainWindow):
         services.lanes_wanted.connect(lambda: self.timeline.setFocus())
         services.project_wanted.connect(self.show_project)
         services.plugins.finished.connect(self.show_result)
-        self.study.shown.connect(self.show_study_table)
-        self.results.wanted.connect(self._show_results)
+        self.study.shown.connect(self.sidebars.show_study_list)
+        self.menus.actions["video.play"].triggered.connect(
+            self._follow_player, Qt.ConnectionType.SingleShotConnection
+        )
         self.contents.customContextMenuRequested.connect(
             lambda at: self.menus.pop_up_on_contents(self.contents.mapToGlobal(at))
         )
@@ -210,33 +213,30 @@ class Window(QMainWindow):
         if not self.pages.currentIndex():
             self.pages.setCurrentIndex(1)
             QTimer.singleShot(200, self, self.services.plugins.discover)
-            if not self._saved_layout.restore_docks():
-                for dock in (self.left_dock, self.right_dock):
-                    dock.show()
-                widths_px = [_STUDY_PX if self.session.study else _CONTENTS_PX, _SIDE_PANEL_PX]
-                self.resizeDocks([self.left_dock, self.right_dock], widths_px, Qt.Orientation.Horizontal)
-            elif self.session.study:
-                QTimer.singleShot(0, self, self.show_study_table)
-        if project.recording.channels("ecg") and not project.recording.channels("acc"):
+            self._saved_layout.restore_docks()
+            self.sidebars.keep_sizes()
+            self.workspaces.begin(self.preferences.get("workspaces", {}))
+        if "first_view_s" in project.settings:
+            self.session.view.show(*project.settings["first_view_s"])
+            self.session.place_cursor(self.session.view.start_s)
+        elif project.recording.channels("ecg") and not project.recording.channels("acc"):
             self.session.view.centre_on(self.session.view.start_s, _FIRST_ECG_VIEW_S)
-        self._saved_layout.restore_place()
+        is_known = self._saved_layout.restore_place()
+        # Within a study, the same job goes on from one recording to the next.
+        if not self.session.study and (not is_known or self.workspaces.is_in("study")):
+            self.workspaces.enter("label", zoom=False)
         self.setWindowTitle(f"{project.path.stem if project.path else project.recording.name} – hrv-gui")
-        self.panels.setCurrentWidget(self.tabs["compare" if self.comparing.reference else "detect"])
+        if self.workspaces.is_in("label"):
+            self.panels.setCurrentWidget(self.tabs["compare" if self.comparing.reference else "detect"])
         self.services.show_notice(*project.problems)
         self.timeline.setFocus()
 
-    def show_study_table(self) -> None:
-        self.left_dock.show()
-        if self.left_dock.width() < _STUDY_PX:
-            self.resizeDocks([self.left_dock], [_STUDY_PX], Qt.Orientation.Horizontal)
-
     def show_result(self, result: Result) -> None:
         main = next(iter(result.tracks.values()), None)
-        counts = ", ".join(f"{name}: {len(track):,}" for name, track in result.tracks.items())
-        self.session.said.emit(f"{result.run.plugin} is done. {counts}")
+        self.session.said.emit(outcome_text(result))
         self.services.show_notice(*result.run.notes)
         if main is not None and (view_id := self.results.view_of(result.run.plugin, main.name)):
-            self.results.show_view(view_id)
+            self.show_panel(view_id)
         elif main is not None and main.kind == "table":
             self.show_panel("tables")
             self.analyses.tables.panel.choose(main.name)
@@ -254,11 +254,10 @@ class Window(QMainWindow):
 
     def show_panel(self, panel_id: str) -> None:
         if panel_id in self.results.views:
+            self.workspaces.enter_for(panel_id)
             self.results.show_view(panel_id)
         else:
-            self.right_dock.show()
-            self.panels.setCurrentWidget(self.tabs[panel_id])
-            self.tabs[panel_id].panel.show()
+            self.sidebars.show_side_panel(panel_id)
 
     def step(self, direction: int) -> None:
         """Through the list in view; otherwise the errors if there is a reference, or the doubtful beats."""
@@ -289,9 +288,6 @@ class Window(QMainWindow):
         self._use_theme(self.session.theme is LIGHT)
         self.preferences.set("dark", self.session.theme is DARK)
 
-    def about(self) -> None:
-        tell(self, f"hrv-gui {__version__}\n\nA research tool. It gives measurements, never a diagnosis.")
-
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
 
@@ -319,11 +315,10 @@ class Window(QMainWindow):
         if handled is not None and handled.meaning == "calibration":
             self.panels.setCurrentWidget(self.sensors.tab)
 
-    def _show_results(self, shown: bool) -> None:
-        was_hidden = self.bottom_dock.isHidden()
-        self.bottom_dock.setVisible(shown)
-        if shown and was_hidden:
-            self.resizeDocks([self.bottom_dock], [round(0.42 * self.height())], Qt.Orientation.Vertical)
+    def _follow_player(self) -> None:
+        player = self.video.player
+        player.changed.connect(lambda: self.toolbar.show_playing(player.playing))
+        self.toolbar.show_playing(player.playing)
 
     def _leave(self) -> None:
         self._leaving = True
@@ -332,12 +327,5 @@ class Window(QMainWindow):
     def _use_theme(self, dark: bool) -> None:
         self.session.theme = DARK if dark else LIGHT
         apply_theme(self.session.theme)
+        self.setStyleSheet(style_sheet(self.session.theme))
         self.session.appearance_changed.emit()
-
-    def _dock(self, title: str, area: Qt.DockWidgetArea) -> QDockWidget:
-        dock = QDockWidget(title, self)
-        dock.setObjectName(title)
-        dock.setTitleBarWidget(QWidget())
-        self.addDockWidget(area, dock)
-        dock.hide()
-        return dock

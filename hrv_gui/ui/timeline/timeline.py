@@ -1,5 +1,6 @@
 """The stack of lanes, and how the user has arranged it."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -39,6 +40,8 @@ class Timeline(QWidget):
         self.labelling, self.comparing = labelling, comparing
         self.session = session = labelling.session
         self.arrangement = Arrangement()
+        # Whether the workspace shows a lane that the user has neither shown nor hidden.
+        self.wanted: Callable[[LanePlan], bool] = lambda plan: True
         self.plans: list[LanePlan] = []
         self.lanes: dict[str, Lane] = {}
         self.current_key = self._followed = ""
@@ -87,7 +90,9 @@ class Timeline(QWidget):
         tucked_away = any(
             name in plan.title for name in self.session.project.settings.get("hidden_at_first", ())
         )
-        return self.arrangement.shown.get(plan.key, plan.shown_at_first and not tucked_away)
+        return self.arrangement.shown.get(
+            plan.key, plan.shown_at_first and not tucked_away and self.wanted(plan)
+        )
 
     def set_shown(self, key: str, shown: bool) -> None:
         self.arrangement.shown[key] = shown
