@@ -1,6 +1,8 @@
 """The changes of posture that a postures track implies."""
 
+import re
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
@@ -14,6 +16,13 @@ BRIDGED_GAP_S = 3.0
 LONGEST_CHANGE_S = 30.0
 STEADY_MARGIN_S = 4.5
 
+_MOVEMENTS = {
+    "standing up": "sit-to-stand",
+    "stand up": "sit-to-stand",
+    "sitting down": "stand-to-sit",
+    "sit down": "stand-to-sit",
+    **{f"{one} to {other}": f"{one}-to-{other}" for one, other in permutations(VERBS.values(), 2)},
+}
 _OTHER = "other"
 _CLASSES = (*VERBS.values(), _OTHER)
 
@@ -54,6 +63,17 @@ def posture_changes(postures: Track, scheme: Scheme, hold_s: float) -> PostureCh
     ends = np.where(ends < last_s - ROUNDING_S, ends - margin_s, ends)
     steady = (classes != other) & (ends > starts)
     return PostureChanges(events, starts[steady], ends[steady])
+
+
+def movements(phases: Track) -> Track:
+    """The transitions among the phases of a test, such as `standing_up`, each from its start to its end."""
+    names = [re.sub(r"[\s_-]+", " ", label.lower()) for label in phases.label.tolist()]
+    labels = [
+        "lie-to-stand" if (before, name) == ("lying", "standing up") else _MOVEMENTS.get(name, "")
+        for before, name in zip(["", *names], names, strict=False)
+    ]
+    named = phases.replace(kind="events", meaning="transitions", label=np.array(labels, object))
+    return named.take(named.label != "")
 
 
 def rises(transitions: Track) -> Track:

@@ -65,6 +65,8 @@ class Comparison:
         Everything that was scored.
     notes : tuple[str, ...]
         The rules that were used, in sentences.
+    caution : str
+        The note, if any, that labels of the reference were taken from a detector.
     """
 
     kind: Kind
@@ -77,10 +79,15 @@ class Comparison:
     scores: dict[str, float]
     cases: Cases
     notes: tuple[str, ...]
+    caution: str = ""
 
     def __repr__(self) -> str:
         lines = [f"<Comparison of {self.detected_name!r} with {self.reference_name!r}>"]
-        return "\n".join(lines + [f"  {title}: {text}" for title, text in self.summary()])
+        return "\n".join(
+            lines
+            + [f"  {title}: {text}" for title, text in self.summary()]
+            + [f"  {self.caution}"] * bool(self.caution)
+        )
 
     def to_frame(self, table: str = "scores") -> "pd.DataFrame":
         """Give the scores or the confusion matrix as a frame.
@@ -180,7 +187,7 @@ class Comparison:
             "class_scores": {name: _without_nan(each) for name, each in self.class_scores.items()},
             "rules": self.rules.to_json(),
             "rules_text": self.rules_text(),
-        }
+        } | ({"caution": self.caution} if self.caution else {})
 
     def _track(self, name: str, picked: Mask) -> Track:
         cases = self.cases.take(np.flatnonzero(picked))

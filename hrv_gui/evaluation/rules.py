@@ -37,6 +37,8 @@ class Rules:
         How far from a change “no posture” is excused.
     score_unconfirmed : bool
         Also score rows of a corrected result that nobody confirmed.
+    skip_unsure : bool
+        Leave out the labels of the reference that are marked as unsure.
     """
 
     group_classes: bool = True
@@ -50,6 +52,7 @@ class Rules:
     hold_s: float = 10.0
     no_posture_reach_s: float = 10.0
     score_unconfirmed: bool = False
+    skip_unsure: bool = False
 
     def __post_init__(self) -> None:
         for each in fields(self):

@@ -5,13 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from hrv_gui.evaluation.changes import VERBS, posture_changes, rises
+from hrv_gui.evaluation.changes import VERBS, movements, posture_changes, rises
 from hrv_gui.evaluation.comparison import Comparison
 from hrv_gui.evaluation.confirmed import confirmation
+from hrv_gui.evaluation.decisions import TAKEN, before_taking, decisions_on, sources_of, taken_note
 from hrv_gui.evaluation.intervals import compare_intervals
 from hrv_gui.evaluation.points import Earlier, compare_beats, compare_events
 from hrv_gui.evaluation.rules import DEFAULT_RULES, Rules
+from hrv_gui.evaluation.wording import format_score
 from hrv_gui.model import Floats, InputError, Project, Scheme, Track, default_scheme
+from hrv_gui.model.remarks import unsure
 from hrv_gui.signals.spans import Scope, extent
 
 _CHANGES = ("transitions", "stand_ups")
@@ -29,6 +32,7 @@ def compare(
     earlier: Earlier | None = None,
     *,
     decided_s: Floats | None = None,
+    decisions: Track | None = None,
 ) -> Comparison:
     """Score a detected track against a reference.
 
@@ -50,6 +54,8 @@ def compare(
         A comparison from before an edit, so that only the changed span is paired again.
     decided_s : ndarray, optional
         The times of the beats that a person confirmed.
+    decisions : Track, optional
+        The record of the disagreements that a person settled in the reference.
 
     Returns
     -------
@@ -61,17 +67,26 @@ def compare(
     >>> hrv_gui.compare(found, true).scores["sensitivity_pct"]
     75.0
     """
+    phases = reference if _are_test_phases(detected, reference) else None
+    if phases is not None:
+        reference = movements(phases)
     if obstacle := _obstacle(detected, reference):
         raise InputError(f"{detected.name!r} cannot be compared with {reference.name!r}: {obstacle}")
     if span_s and not span_s[0] <= span_s[1]:
         raise InputError(f"the span to compare, {span_s[0]:g} to {span_s[1]:g} s, ends before it starts")
     if scheme is None or not scheme.classes:
         scheme = default_scheme(_meaning(reference))
-    start_s, end_s = span_s or extent(detected, reference)
+    start_s, end_s = span_s or extent(detected, reference if phases is None else phases)
     # Without a span the recording is taken to start at 0, and not at its first beat.
     is_timed = _kind(detected) == "intervals"
     confirmed = confirmation(reference, rules, decided_s)
-    left_out = [*unscored, confirmed.unconfirmed] if confirmed else unscored
+    left_out = [*unscored, confirmed.unconfirmed] if confirmed else [*unscored]
+    doubted = reference.take(np.flatnonzero(unsure(reference)))
+    if rules.skip_unsure:
+        reach_s = {"intervals": 0, "beats": rules.beat_window_s}.get(_kind(reference), rules.event_window_s)
+        left_out.append(
+            doubted.replace(onset=doubted.onset - reach_s, duration=doubted.duration + 2 * reach_s)
+        )
     scope = Scope.of(
         span_s or (start_s if is_timed else min(start_s, 0), end_s), rules.skip_first_s, left_out
     )
@@ -86,6 +101,16 @@ def compare(
     notes = [f"The first {rules.skip_first_s:g} s are not scored."] if rules.skip_first_s else []
     for track in filter(len, unscored):
         notes.append(f"Not scored: the intervals of {track.name} ({track.duration.sum():,.1f} s).")
+    if phases is not None:
+        notes.append(
+            f"The reference is the phases of {phases.name} in which the person stands up or sits down."
+        )
+    if len(doubted):
+        treated = "not scored" if rules.skip_unsure else "scored like the others"
+        notes.append(f"Labels of the reference that are marked as unsure ({len(doubted):,}) are {treated}.")
+    if sources_of(reference):
+        result = _with_taken(result, detected, reference, decisions, scheme, scope)
+        notes.append(result.caution)
     if confirmed:
         scores = result.scores | {"confirmed_pct": confirmed.share_pct}
         result = replace(result, scores=scores, notes=(confirmed.note, *result.notes))
@@ -129,7 +154,17 @@ def compare_in(
     unscored = [each for each in project.tracks.values() if each.meaning == "unscored" and not each.run]
     scheme, log = project.scheme(_meaning(reference)), project.review_log(reference_name)
     decided_s = np.empty(0) if log is None else log.onset
-    return compare(detected, reference, rules, scheme, unscored, project.span_s, earlier, decided_s=decided_s)
+    return compare(
+        detected,
+        reference,
+        rules,
+        scheme,
+        unscored,
+        project.span_s,
+        earlier,
+        decided_s=decided_s,
+        decisions=decisions_on(project, reference_name),
+    )
 
 
 def reference_for(project: Project, track: Track) -> Track | None:
@@ -151,9 +186,13 @@ def reference_for(project: Project, track: Track) -> Track | None:
     >>> reference_for(project, hrv_gui.Track("found", "beats", [1], meaning="beats")).name
     'beats'
     """
-    implying = {"transitions": ("postures",), "stand_ups": ("transitions", "postures")}
+    implying = {"transitions": ("postures", "phases"), "stand_ups": ("transitions", "postures", "phases")}
     for meaning in (track.meaning, *implying.get(track.meaning, ())):
         reference = project.reference(meaning)
+        if meaning == "phases" != track.meaning and (
+            reference is None or not _are_test_phases(track, reference)
+        ):
+            continue
         if reference is not None and reference.name != track.name and can_compare(track, reference):
             return reference
     return None
@@ -176,7 +215,39 @@ def can_compare(detected: Track, reference: Track) -> bool:
     >>> can_compare(project.track("beats"), project.track("postures"))
     False
     """
-    return not _obstacle(detected, reference)
+    return _are_test_phases(detected, reference) or not _obstacle(detected, reference)
+
+
+def _are_test_phases(detected: Track, reference: Track) -> bool:
+    return (
+        reference.kind == "intervals"
+        and reference.meaning not in _KNOWN
+        and _meaning(detected) in _CHANGES
+        and _meaning(reference) not in _CHANGES
+        and len(movements(reference)) > 0
+    )
+
+
+def _with_taken(
+    result: Comparison,
+    detected: Track,
+    reference: Track,
+    decisions: Track | None,
+    scheme: Scheme,
+    scope: Scope,
+) -> Comparison:
+    if decisions is None:
+        return replace(result, caution=taken_note(reference, None))
+    taken, before = decisions.take(decisions.label == TAKEN), ""
+    scores = result.scores | {"taken": len(taken)}
+    if result.kind == "intervals":
+        earlier = compare_intervals(
+            detected, before_taking(reference, decisions), result.rules, scheme, scope
+        )
+        scores["accuracy_before_taking_pct"] = accuracy_pct = earlier.scores["accuracy_pct"]
+        if not np.isnan(accuracy_pct):
+            before = f"Without these changes the accuracy is {format_score('accuracy_pct', accuracy_pct)}."
+    return replace(result, scores=scores, caution=taken_note(reference, taken, before))
 
 
 def _compare_events(

@@ -11,13 +11,16 @@ from typing import Any
 from hrv_gui.formats.contract import InputFile
 from hrv_gui.model import Project, Track
 from hrv_gui.model.edits import CONFIRMED
+from hrv_gui.model.remarks import with_remark_types
 from hrv_gui.model.roles import (
     CONSENSUS,
     COPIED_FROM,
+    DECISIONS_ON,
     MERGED,
     RATER,
     REVIEW,
     ROLES,
+    TAKEN_FROM,
     detector_of_file,
     role_key,
 )
@@ -25,7 +28,7 @@ from hrv_gui.model.roles import (
 PROVENANCE = "provenance"
 """The key of `info` that holds the facts while a track is being exported or imported."""
 DETECTOR, OUT_OF_DATE = "detector", "out_of_date"
-TRACK_NAMES = (COPIED_FROM, "started_from", "of", MERGED)
+TRACK_NAMES = (COPIED_FROM, "started_from", "of", MERGED, TAKEN_FROM, DECISIONS_ON)
 FACTS = (DETECTOR, RATER, *TRACK_NAMES, CONSENSUS, "roles", "meaning", OUT_OF_DATE)
 COLUMNS = {f"track_{fact}": fact for fact in FACTS}
 _NOTE = "hrv-gui "
@@ -38,7 +41,7 @@ def with_provenance(project: Project, track: Track) -> Track:
     is_stale = project.is_out_of_date(track) or (track.is_automatic and OUT_OF_DATE in info)
     facts = {
         DETECTOR: track.detector,
-        **{key: str(info.get(key) or "") for key in (RATER, COPIED_FROM, "started_from", "of")},
+        **{key: str(info.get(key) or "") for key in (RATER, *TRACK_NAMES) if key != MERGED},
         MERGED: str(info[MERGED]["track"]) if MERGED in info else "",
         CONSENSUS: " ".join(info[CONSENSUS]) or "unknown" if CONSENSUS in info else "",
         "roles": " ".join(roles),
@@ -93,7 +96,7 @@ def restored(file: InputFile, track: Track) -> Track:
     meaning = track.meaning
     if "meaning" not in file.options and "beats" not in (meaning, facts.get("meaning")):
         meaning = facts.get("meaning") or meaning
-    return track.replace(info=info, meaning=meaning)
+    return with_remark_types(track).replace(info=info, meaning=meaning)
 
 
 def take_roles(tracks: list[Track], warnings: list[str]) -> tuple[list[Track], dict[str, Any]]:

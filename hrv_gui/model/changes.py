@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hrv_gui.model.remarks import BLANKS
 from hrv_gui.model.track import Column, Track
 
 
@@ -35,7 +36,10 @@ class SettingChange:
 
 @dataclass(frozen=True, eq=False)
 class RowChange:
-    """Rows leave a track from `removed_at`, and others arrive so that they end up at `added_at`."""
+    """Rows leave a track from `removed_at`, and others arrive so that they end up at `added_at`.
+
+    The first remark brings its column into the track, and the inverse takes the column away again.
+    """
 
     name: str
     removed_at: NDArray[np.intp]
@@ -50,6 +54,10 @@ class RowChange:
         among_old = np.searchsorted(track.onset, added.onset, "right")
         added_at = among_old - np.searchsorted(removed_at, among_old) + np.arange(len(added))
         return cls(track.name, removed_at, track.take(removed_at), added_at, added)
+
+    @property
+    def changes_columns(self) -> bool:
+        return any((title in self.added.columns) != (title in self.removed.columns) for title in BLANKS)
 
     def inverse(self) -> "RowChange":
         return RowChange(self.name, self.added_at, self.added, self.removed_at, self.removed)
@@ -68,6 +76,9 @@ class RowChange:
             kept = np.delete(old, _single(self.removed_at)) if len(self.removed_at) else old
             return np.insert(kept, _single(self.added_at - np.arange(len(new))), new) if len(new) else kept
 
+        if self.changes_columns:
+            columns = {title: track.columns.get(title, BLANKS.get(title)) for title in self.added.columns}
+            track = track.replace(columns=columns)
         return track.replace(
             onset=spliced(track.onset, self.added.onset),
             duration=spliced(track.duration, self.added.duration),

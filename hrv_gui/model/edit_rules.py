@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hrv_gui.model.changes import Change, RowChange, TrackChange
+from hrv_gui.model.remarks import comments, unsure
 from hrv_gui.model.roles import COPIED_FROM, REVIEW
 from hrv_gui.model.track import Track
 
@@ -22,6 +23,7 @@ def note_decision(
     """The changes that record an edit of beats.
 
     One that leaves its beats as they were accepts them. One with no beats accepts that `at_s` has none.
+    A remark decides nothing.
     """
     old, new = change.removed, change.added
     times_s = np.union1d(old.onset, new.onset)
@@ -30,6 +32,8 @@ def note_decision(
             return []
         times_s = np.array([at_s])
     if old.fingerprint == new.fingerprint:
+        if (comments(old) != comments(new)).any() or (unsure(old) != unsure(new)).any():
+            return []
         verdict = "accepted"
     else:
         verdict = "changed" if len(old) and len(new) else "added" if len(new) else "deleted"

@@ -5,10 +5,19 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hrv_gui.model.bulk_edits import find as find
+from hrv_gui.model.bulk_edits import paste as paste
+from hrv_gui.model.bulk_edits import remark as remark
+from hrv_gui.model.bulk_edits import replace_text as replace_text
 from hrv_gui.model.changes import Change, RowChange
+from hrv_gui.model.distant_clocks import align_starts as align_starts
 from hrv_gui.model.errors import InputError
 from hrv_gui.model.project import Project
+from hrv_gui.model.remarks import comments, unsure, with_remarks
 from hrv_gui.model.roles import COPIED_FROM
+from hrv_gui.model.row_rules import CONFIRMED as CONFIRMED
+from hrv_gui.model.row_rules import TOUCHING_S as TOUCHING_S
+from hrv_gui.model.row_rules import confirmed, excludes_overlaps, outside, within
 from hrv_gui.model.setting_edits import declare as declare
 from hrv_gui.model.setting_edits import move_roles as move_roles
 from hrv_gui.model.setting_edits import place_sensor as place_sensor
@@ -16,9 +25,6 @@ from hrv_gui.model.setting_edits import set_scheme as set_scheme
 from hrv_gui.model.track import Track, concatenate_tracks
 
 SHORTEST_S = 0.001
-TOUCHING_S = 1e-6
-# In labels that were started from a result, this column says which a person has confirmed or changed.
-CONFIRMED = "confirmed"
 
 Edge = Literal["start", "end"]
 
@@ -46,7 +52,7 @@ def add(track: Track, start_s: float, end_s: float, label: str) -> RowChange:
     >>> postures.label[postures.nearest(10)]
     'sitting'
     """
-    return _placed(track, _confirmed(track.new_rows(start_s, _duration(track, start_s, end_s), label)))
+    return _placed(track, confirmed(track.new_rows(start_s, _duration(track, start_s, end_s), label)))
 
 
 def set_span(track: Track, row: int, start_s: float, end_s: float, label: str | None = None) -> RowChange:
@@ -67,7 +73,7 @@ def set_span(track: Track, row: int, start_s: float, end_s: float, label: str | 
     -------
     RowChange
     """
-    moved = _confirmed(track.take(row).replace(onset=start_s, duration=_duration(track, start_s, end_s)))
+    moved = confirmed(track.take(row).replace(onset=start_s, duration=_duration(track, start_s, end_s)))
     return _placed(track, moved if label is None else moved.replace(label=label), instead_of=[row])
 
 
@@ -91,7 +97,7 @@ def move_edge(track: Track, row: int, edge: Edge, time_s: float) -> RowChange:
     -------
     RowChange
     """
-    other = sharing_edge(track, row, edge)
+    other = sharing_edge(track, row, edge) if track.kind == "intervals" else None
     if other is None:
         if edge == "start":
             return set_span(track, row, min(time_s, track.end[row] - SHORTEST_S), track.end[row])
@@ -101,7 +107,7 @@ def move_edge(track: Track, row: int, edge: Edge, time_s: float) -> RowChange:
     margin_s = min(SHORTEST_S, (end_s - start_s) / 2)
     time_s = float(np.clip(time_s, start_s + margin_s, end_s - margin_s))
     moved = pair.replace(onset=[start_s, time_s], duration=[time_s - start_s, end_s - time_s])
-    return RowChange.of(track, [row, other], _confirmed(moved))
+    return RowChange.of(track, [row, other], confirmed(moved))
 
 
 def sharing_edge(track: Track, row: int, edge: Edge) -> int | None:
@@ -152,7 +158,7 @@ def split(track: Track, row: int, time_s: float) -> RowChange:
 
 
 def merge(track: Track, rows: ArrayLike) -> RowChange:
-    """One interval from the first to the last of the rows, with the first one's class.
+    """One interval from the first to the last of the rows, with the first one's class and the remarks of all.
 
     Parameters
     ----------
@@ -169,7 +175,11 @@ def merge(track: Track, rows: ArrayLike) -> RowChange:
     if track.kind != "intervals" or len(parts) < 2:
         raise InputError("Merging needs two intervals.")
     whole = parts.take(0).replace(duration=parts.end.max() - parts.onset[0])
-    return _placed(track, _confirmed(whole), instead_of=rows)
+    if texts := [text for text in dict.fromkeys(comments(parts)) if text]:
+        whole = with_remarks(whole, comment="; ".join(texts))
+    if unsure(parts).any():
+        whole = with_remarks(whole, unsure=True)
+    return _placed(track, confirmed(whole), instead_of=rows)
 
 
 def relabel(track: Track, rows: ArrayLike, label: str) -> RowChange:
@@ -188,7 +198,7 @@ def relabel(track: Track, rows: ArrayLike, label: str) -> RowChange:
     -------
     RowChange
     """
-    return RowChange.of(track, rows, _confirmed(track.take(rows).replace(label=label)))
+    return RowChange.of(track, rows, confirmed(track.take(rows).replace(label=label)))
 
 
 def confirm(track: Track, rows: ArrayLike) -> RowChange:
@@ -205,7 +215,7 @@ def confirm(track: Track, rows: ArrayLike) -> RowChange:
     -------
     RowChange
     """
-    return RowChange.of(track, rows, _confirmed(track.take(rows)))
+    return RowChange.of(track, rows, confirmed(track.take(rows)))
 
 
 def confirm_span(track: Track, start_s: float, end_s: float) -> RowChange:
@@ -227,9 +237,8 @@ def confirm_span(track: Track, start_s: float, end_s: float) -> RowChange:
     rows = track.between(start_s + TOUCHING_S, end_s - TOUCHING_S)
     rows = rows[~track.columns[CONFIRMED][rows].astype(bool)]
     covered = track.take(rows)
-    onset, end = np.maximum(covered.onset, start_s), np.minimum(covered.end, end_s)
-    within = _confirmed(covered.replace(onset=onset, duration=end - onset))
-    return RowChange.of(track, rows, concatenate_tracks(within, *_outside(covered, start_s, end_s)))
+    inner = confirmed(within(covered, start_s, end_s))
+    return RowChange.of(track, rows, concatenate_tracks(inner, *outside(covered, start_s, end_s)))
 
 
 def delete(track: Track, rows: ArrayLike) -> RowChange:
@@ -287,12 +296,8 @@ def start_copy(project: Project, result: Track) -> tuple[Track, list[Change]]:
     return copy, [project.put(copy), *move_roles(project, result.name, copy.name)]
 
 
-def _confirmed(rows: Track) -> Track:
-    return rows.replace(columns=rows.columns | {CONFIRMED: True}) if CONFIRMED in rows.columns else rows
-
-
 def _duration(track: Track, start_s: float, end_s: float) -> float:
-    shortest_s = SHORTEST_S - TOUCHING_S if track.kind == "intervals" and track.meaning != "notes" else 0
+    shortest_s = SHORTEST_S - TOUCHING_S if excludes_overlaps(track) else 0
     if not end_s - start_s >= shortest_s:
         raise InputError("A label must end after it starts.")
     return end_s - start_s
@@ -300,19 +305,9 @@ def _duration(track: Track, start_s: float, end_s: float) -> float:
 
 def _placed(track: Track, new: Track, instead_of: ArrayLike = ()) -> RowChange:
     replaced = np.asarray(instead_of, dtype=np.intp)
-    if track.kind != "intervals" or track.meaning == "notes":
+    if not excludes_overlaps(track):
         return RowChange.of(track, replaced, new)
     start_s, end_s = new.onset[0], new.end[0]
     covered_at = np.setdiff1d(track.between(start_s + TOUCHING_S, end_s - TOUCHING_S), replaced)
-    pieces = concatenate_tracks(new, *_outside(track.take(covered_at), start_s, end_s))
+    pieces = concatenate_tracks(new, *outside(track.take(covered_at), start_s, end_s))
     return RowChange.of(track, np.union1d(covered_at, replaced), pieces)
-
-
-def _outside(covered: Track, start_s: float, end_s: float) -> tuple[Track, Track]:
-    """What is left of intervals before and after a span that they overlap."""
-    heads = covered.take(covered.onset < start_s - TOUCHING_S)
-    tails = covered.take(covered.end > end_s + TOUCHING_S)
-    return (
-        heads.replace(duration=start_s - heads.onset),
-        tails.replace(onset=np.full(len(tails), end_s), duration=tails.end - end_s),
-    )

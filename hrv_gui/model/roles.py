@@ -16,6 +16,8 @@ ROLES: tuple[Role, ...] = ("reference", "analysis")
 # Keys of a track's `info`: who labelled it, that it came in a rater's file, that it is a consensus, and the
 # automatic track that it began as.
 RATER, MERGED, CONSENSUS, COPIED_FROM = "rater", "merged", "consensus", "copied_from"
+# The results from which a person took labels, and the track that a record of such decisions is about.
+TAKEN_FROM, DECISIONS_ON = "taken_from", "decisions_on"
 REVIEW = "review"
 # Any number of these can stand side by side, so there is nothing to choose.
 WITHOUT_ROLES = ("notes", "annotations", "unscored", REVIEW)

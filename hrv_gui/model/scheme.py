@@ -31,14 +31,18 @@ class Scheme:
 
     def __post_init__(self) -> None:
         names = [each.name for each in self.classes]
-        keys = [each.key for each in self.classes if each.key]
+        keys = [each.key.lower() for each in self.classes if each.key]
         for each in self.classes:
             if not each.name.strip() or names.count(each.name) > 1:
                 raise InputError(f"each class needs a name of its own, which {each.name!r} is not")
             if not re.fullmatch(r"#[0-9a-fA-F]{6}", each.colour):
                 raise InputError(f"the colour of {each.name!r} must look like #0072B2, not {each.colour!r}")
-            if each.key and (not re.fullmatch("[0-9]", each.key) or keys.count(each.key) > 1):
-                raise InputError(f"the key of {each.name!r} must be a digit that no other class has")
+            if each.key and (
+                not re.fullmatch(r"[0-9]|[^\W\d_]", each.key) or keys.count(each.key.lower()) > 1
+            ):
+                raise InputError(
+                    f"the key of {each.name!r} must be a digit or a letter that no other class has"
+                )
 
     @property
     def groups(self) -> dict[str, str]:
@@ -49,7 +53,7 @@ class Scheme:
         return known or PALETTE[zlib.crc32(label.encode(errors="replace")) % len(PALETTE)]
 
     def class_for_key(self, key: str) -> str | None:
-        return next((each.name for each in self.classes if each.key == key), None)
+        return next((each.name for each in self.classes if key and each.key.lower() == key.lower()), None)
 
     def to_json(self) -> dict[str, Any]:
         return {"meaning": self.meaning, "classes": [asdict(each) for each in self.classes]}

@@ -110,7 +110,7 @@ class LabelFile:
 
     def note(self, changes: Sequence[Change]) -> None:
         for change in changes:
-            if isinstance(change, TrackChange):
+            if isinstance(change, TrackChange) or (isinstance(change, RowChange) and change.changes_columns):
                 self._changed_tracks.add(change.name)
             elif isinstance(change, RowChange):
                 self._changed_pages[change.name] |= _pages_of(change.removed) | _pages_of(change.added)

@@ -56,6 +56,7 @@ class Session(QObject):
     selection_changed = Signal()
     appearance_changed = Signal()
     previewed = Signal()
+    pinned = Signal()
     said = Signal(str)
     failed = Signal(object)
 
@@ -63,6 +64,8 @@ class Session(QObject):
     hover_s: float | None
     preview: Track | None
     span: Span | None
+    # The span whose HRV stays in sight, wherever the view and the selection go.
+    pinned_span: Span | None
     blind: bool
     # Set while recording live: what finishes the project, in place of closing it.
     finish_live: Callable[[], object] | None
@@ -204,6 +207,10 @@ class Session(QObject):
             return float(self.active.onset[self.rows].min()), float(self.active.end[self.rows].max())
         return self.span
 
+    def pin(self, span: Span | None) -> None:
+        self.pinned_span = span
+        self.pinned.emit()
+
     def go_to(self, start_s: float, end_s: float, context_s: float) -> None:
         """Show a moment with at least that much time in view."""
         self.view.centre_on((start_s + end_s) / 2, max(context_s, 1.6 * (end_s - start_s)))
@@ -275,7 +282,7 @@ class Session(QObject):
 
     def _reset(self, project: Project) -> None:
         self.project = project
-        self.save_error = self.hover_s = self.preview = self.span = self.finish_live = None
+        self.save_error = self.hover_s = self.preview = self.span = self.pinned_span = self.finish_live = None
         self._live_until_s = -np.inf
         self.blind = False
         self.rows = np.empty(0, np.intp)

@@ -9,6 +9,7 @@ from hrv_gui.model import Floats, InputError, Project, Track, edits
 from hrv_gui.model.changes import Change, RowChange, TrackChange
 from hrv_gui.model.edit_rules import SAME_MOMENT_S
 from hrv_gui.model.edit_rules import note_decision as note_decision
+from hrv_gui.model.roles import DECISIONS_ON
 from hrv_gui.model.roles import REVIEW as REVIEW
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.signals import Span
@@ -124,8 +125,10 @@ def detect_again(
 
 
 def follow_track(project: Project, old_name: str, new_name: str | None) -> list[Change]:
-    """The changes that keep the record with a track that is renamed, or drop it with one that is removed."""
-    log = project.review_log(old_name)
-    if log is None:
-        return []
-    return [TrackChange(log.name, log, None if new_name is None else log.replace(info={"of": new_name}))]
+    """The changes that keep its records with a renamed track, or drop them with a removed one."""
+    return [
+        TrackChange(log.name, log, None if new_name is None else log.replace(info={key: new_name}))
+        for log in project.tracks.values()
+        for key in ("of", DECISIONS_ON)
+        if log.meaning == REVIEW and log.info.get(key) == old_name
+    ]
