@@ -30,6 +30,8 @@ def parameter(
     low: float | None = None,
     high: float | None = None,
     choices: Sequence[str] = (),
+    title: str = "",
+    rare: bool = False,
 ) -> T:
     """A field of a plugin's settings dataclass.
 
@@ -45,6 +47,10 @@ def parameter(
         Its limits.
     choices : Sequence[str]
         The texts that it may be.
+    title : str
+        What the window's form calls it, without the unit. By default it is made from the field's name.
+    rare : bool
+        Whether few people change it. The form folds these away under "More settings".
 
     Returns
     -------
@@ -61,7 +67,7 @@ def parameter(
     10.0
     """
     metadata = {"help": help, "unit": unit, "low": low, "high": high, "choices": tuple(choices)}
-    return dataclasses.field(default=default, metadata=metadata)
+    return dataclasses.field(default=default, metadata=metadata | {"title": title, "rare": rare})
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,8 @@ class Parameter:
     low: float | None = None
     high: float | None = None
     choices: Sequence[str] = ()
+    title: str = ""
+    rare: bool = False
 
     def parse(self, given: object) -> Value:
         """Check a value, which may be text from the command line."""

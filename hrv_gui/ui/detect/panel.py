@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFormLayout, QVBoxLayout, QWidget
 
 from hrv_gui.model import InputError
+from hrv_gui.model.names import meaning_title
 from hrv_gui.plugin.discovery import Catalogue, PluginInfo
 from hrv_gui.ui.detect.parameter_form import ParameterForm
 from hrv_gui.ui.plugins import Settings
@@ -17,13 +18,11 @@ from hrv_gui.ui.widgets import (
     reveal,
     row_of,
     scrolling,
-    set_choices,
+    set_titled_choices,
     tip,
 )
 from hrv_gui.workflow.running import missing_channels
 from hrv_gui.workflow.setting_up import new_plugin
-
-_AUTOMATIC = "(automatic)"
 
 
 class DetectPanel(QWidget):
@@ -32,7 +31,7 @@ class DetectPanel(QWidget):
         self.plugins, self.session, self.catalogue = services.plugins, services.session, Catalogue()
         self._forms: dict[str, ParameterForm] = {}
         self._input_boxes: dict[str, QComboBox] = {}
-        self.plugin_box = choice_box("Plugin")
+        self.plugin_box = choice_box("Method")
         self.summary, self.state = plain_label("Looking for plugins…"), heading()
         self.notes, self.caution, self.problems = (
             plain_label(),
@@ -40,6 +39,7 @@ class DetectPanel(QWidget):
             plain_label(faint=True),
         )
         self.run_button = button("Run", lambda: services.session.perform(self.run_chosen))
+        self.run_button.setObjectName("primary")
         self.defaults_button = button("Defaults", lambda: self.form.reset() if self.form else None)
         self._inputs, self._form_place = QFormLayout(), QVBoxLayout()
         details = QVBoxLayout(body := QWidget())
@@ -85,7 +85,7 @@ class DetectPanel(QWidget):
 
     def _settings_of(self, name: str) -> Settings:
         boxes = self._input_boxes.items() if name == self.plugins.chosen else ()
-        tracks = {meaning: box.currentText() for meaning, box in boxes if box.currentIndex() > 0}
+        tracks = {meaning: box.currentData() for meaning, box in boxes if box.currentIndex() > 0}
         return self._forms[name].values() if name in self._forms else {}, tracks
 
     def _list(self) -> None:
@@ -125,12 +125,11 @@ class DetectPanel(QWidget):
         while self._inputs.rowCount():
             self._inputs.removeRow(0)
         self._input_boxes = {
-            meaning: choice_box(meaning) for meaning in (*info.needs.tracks, *info.needs.optional_tracks)
+            meaning: choice_box(meaning_title(meaning))
+            for meaning in (*info.needs.tracks, *info.needs.optional_tracks)
         }
         for meaning, box in self._input_boxes.items():
-            self._inputs.addRow(
-                plain_label(f"{meaning.replace('_', '-').capitalize()} from", wrap=False), box
-            )
+            self._inputs.addRow(plain_label(meaning_title(meaning), wrap=False), box)
         self.summary.setText(info.summary)
         self._show_state()
 
@@ -158,8 +157,9 @@ class DetectPanel(QWidget):
                 or (info and meaning in info.needs.any_labels and each.kind in ("events", "intervals"))
             ]
             usual = project.best(meaning)
-            first = _AUTOMATIC if usual is None else f"({usual.name})"
-            set_choices(box, [first, *fitting], box.currentText())
+            first = "None yet" if usual is None else f"Usual: {self.session.title(usual.name)}"
+            titles = {"": first} | {name: self.session.title(name) for name in fitting}
+            set_titled_choices(box, list(titles), titles.__getitem__, box.currentData())
 
 
 def in_menu_order(catalogue: Catalogue) -> list[PluginInfo]:

@@ -1,12 +1,15 @@
 """A form made from a plugin's parameters."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
+from hrv_gui.model import InputError
 from hrv_gui.plugin.parameters import Parameter, Value, resolve
-from hrv_gui.ui.widgets import choice_box, plain_label, tip
+from hrv_gui.ui.widgets import button, choice_box, heading, plain_label, tip
 
+_NUMBER_PX, _TEXT_PX = 64, 124
 _UNIT_ENDINGS = ("s", "ms", "min", "hz", "deg", "deg2", "g", "hpa", "m", "pct", "bpm", "mv")
 
 
@@ -17,16 +20,24 @@ class ParameterForm(QWidget):
         super().__init__()
         self._parameters, self._presets = parameters, presets
         self.fields: dict[str, QCheckBox | QComboBox | QLineEdit] = {}
-        form = QFormLayout(self)
-        form.setContentsMargins(0, 0, 0, 0)
-        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for parameter in parameters:
-            title, field = plain_label(_title(parameter), wrap=False), _field(parameter)
-            field.setAccessibleName(title.text())
-            for widget in (title, field):
-                widget.setToolTip(tip(_explanation(parameter)))
-            form.addRow(title, field)
-            self.fields[parameter.name] = field
+        self.more_button, self._rare = button("", self._toggle_rare), QWidget()
+        self.more_button.setFlat(True)
+        self.problem = heading()
+        column, forms = QVBoxLayout(self), {False: QFormLayout(), True: QFormLayout(self._rare)}
+        column.addLayout(forms[False])
+        for widget in (self.more_button, self._rare, self.problem):
+            column.addWidget(widget)
+        column.addStretch()
+        column.setContentsMargins(0, 0, 0, 0)
+        for form in forms.values():
+            form.setContentsMargins(0, 0, 0, 0)
+        for parameter in sorted(parameters, key=lambda each: each.name != "preset"):
+            self.fields[parameter.name] = field = _field(parameter)
+            _add_row(forms[parameter.rare], parameter, field)
+            if isinstance(field, QLineEdit):
+                field.editingFinished.connect(self._check)
+        self._rare.hide()
+        self.more_button.setVisible(any(each.rare for each in parameters))
         if isinstance(preset := self.fields.get("preset"), QComboBox):
             preset.textActivated.connect(lambda name: self.reset({"preset": name}))
         self.reset()
@@ -43,6 +54,8 @@ class ParameterForm(QWidget):
                 field.setCurrentText(str(value))
             elif field:
                 field.setText(f"{value:.12g}" if isinstance(value, float) else str(value))
+                field.setCursorPosition(0)
+        self._check()
 
     def values(self) -> dict[str, object]:
         values: dict[str, object] = {}
@@ -58,6 +71,39 @@ class ParameterForm(QWidget):
                 )
         return values
 
+    def _toggle_rare(self) -> None:
+        self._rare.setVisible(self._rare.isHidden())
+        self._check()
+
+    def _check(self) -> None:
+        """Say what is wrong, and how many of the folded values are not the usual ones."""
+        values, problems, changed = self.values(), [], 0
+        preset = self._presets.get(str(values.get("preset")), {})
+        for each in self._parameters:
+            try:
+                value = replace(each, name=_title(each)).parse(values[each.name])
+            except InputError as error:
+                problems.append(f"{error}.")
+            else:
+                changed += each.rare and value != preset.get(each.name, each.default)
+        self.problem.setText("\n".join(problems))
+        self.problem.setVisible(bool(problems))
+        more = "More settings" + f" ({changed} changed)" * bool(changed)
+        self.more_button.setText(f"▸ {more}" if self._rare.isHidden() else "▾ Fewer settings")
+
+
+def _add_row(form: QFormLayout, parameter: Parameter, field: QWidget) -> None:
+    """Titles wrap, so that the form fits a narrow panel."""
+    title, row = plain_label(_title(parameter)), QHBoxLayout()
+    field.setAccessibleName(title.text())
+    for widget in (title, field):
+        widget.setToolTip(tip(_explanation(parameter)))
+    is_number = isinstance(parameter.default, int | float)
+    field.setFixedWidth(_NUMBER_PX if is_number else _TEXT_PX)
+    row.addWidget(title, 1)
+    row.addWidget(field)
+    form.addRow(row)
+
 
 def _field(parameter: Parameter) -> QCheckBox | QComboBox | QLineEdit:
     if isinstance(parameter.default, bool):
@@ -68,7 +114,9 @@ def _field(parameter: Parameter) -> QCheckBox | QComboBox | QLineEdit:
 def _title(parameter: Parameter) -> str:
     *words, last = parameter.name.split("_")
     words += [] if words and parameter.unit and last in _UNIT_ENDINGS else [last]
-    return " ".join(words).capitalize() + (f" ({parameter.unit})" if parameter.unit else "")
+    return (parameter.title or " ".join(words).capitalize()) + (
+        f" ({parameter.unit})" if parameter.unit else ""
+    )
 
 
 def _explanation(parameter: Parameter) -> str:
