@@ -14,14 +14,22 @@ LOWEST_GOOD_RATE_HZ = 99.0
 
 @dataclass(frozen=True)
 class LeadSettings:
-    lead: str = parameter("", "The name of the ECG channel or of its sensor; empty for the first")
+    lead: str = parameter(
+        "", "The name of the ECG channel or of its sensor; empty for the first", title="ECG lead"
+    )
 
 
 @dataclass(frozen=True)
 class BeatsSettings:
-    lead: str = parameter("", "The name of the ECG channel or of its sensor; empty to use all leads")
-    eagerness: float = parameter(0.0, "Above 0 takes fainter beats, below 0 only surer ones", low=-5, high=5)
-    fine_timing: bool = parameter(True, "Time the beats finer than a sample")
+    lead: str = parameter(
+        "", "The name of the ECG channel or of its sensor; empty to use all leads", title="ECG lead"
+    )
+    eagerness: float = parameter(
+        0.0, "Above 0 takes fainter beats, below 0 only surer ones", low=-5, high=5, title="Sensitivity"
+    )
+    fine_timing: bool = parameter(
+        True, "Time the beats finer than a sample", title="Time beats between samples", rare=True
+    )
 
 
 @dataclass(frozen=True)
@@ -31,7 +39,9 @@ class TimingSettings:
         "default keeps the mark on the R-peak; paper moves it to the steepest fall, as published",
         choices=("default", "paper"),
     )
-    lead: str = parameter("", "The name of the ECG channel or of its sensor; empty for the beats' own")
+    lead: str = parameter(
+        "", "The name of the ECG channel or of its sensor; empty for the beats' own", title="ECG lead"
+    )
 
 
 def _leads(inputs: Inputs, name: str) -> list[tuple[str, Channel]]:

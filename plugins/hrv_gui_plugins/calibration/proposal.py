@@ -28,13 +28,30 @@ _MOST_WALKS_TRIED = 200
 @dataclass(frozen=True)
 class Settings:
     least_turn_deg: float = parameter(
-        20.0, "A lean or a lift turns its sensor at least this far", unit="°", low=12, high=90
+        20.0,
+        "A lean or a lift turns its sensor at least this far",
+        unit="°",
+        low=12,
+        high=90,
+        title="Smallest turn",
     )
     within_s: float = parameter(
-        20.0, "The parts of one calibration are at most this far apart", unit="s", low=1, high=120
+        20.0,
+        "The parts of one calibration are at most this far apart",
+        unit="s",
+        low=1,
+        high=120,
+        title="Longest pause between movements",
+        rare=True,
     )
     standing_s: float = parameter(
-        5.0, "The standing reference lasts this long, if the person stood so long", unit="s", low=2, high=60
+        5.0,
+        "The standing reference lasts this long, if the person stood so long",
+        unit="s",
+        low=2,
+        high=60,
+        title="Length of standing still",
+        rare=True,
     )
 
 

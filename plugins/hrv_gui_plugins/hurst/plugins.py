@@ -29,12 +29,19 @@ class HurstSettings:
         "paper: every second interval between all annotations, uncorrected, with the mean left in",
         choices=("default", "paper"),
     )
-    window: int = parameter(1024, "Intervals in a window; the paper has 1024 and 512", low=64, high=8192)
-    step: int = parameter(20, "Intervals from one window to the next", low=1)
+    window: int = parameter(
+        1024,
+        "Intervals in a window; the paper has 1024 and 512",
+        low=64,
+        high=8192,
+        title="Intervals in a window",
+    )
+    step: int = parameter(20, "Intervals from one window to the next", low=1, title="Step in intervals")
     artefacts: str = parameter(
         "lipponen",
         "The rule that finds intervals to leave out; preset=paper uses none",
         choices=tuple(ARTEFACT_RULES),
+        title="Artefact correction",
     )
 
 

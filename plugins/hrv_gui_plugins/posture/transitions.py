@@ -21,16 +21,34 @@ class TransitionRules:
     """Which changes count. A detector's settings inherit from this to offer the same parameters."""
 
     hold_s: float = parameter(
-        10.0, "The postures before and after a valid change each last this long", unit="s", low=0
+        10.0,
+        "The postures before and after a valid change each last this long",
+        unit="s",
+        low=0,
+        title="Minimum time in each posture",
     )
     apart_s: float = parameter(
-        300.0, "A change is rejected if another lies within this time of it", unit="s", low=0
+        300.0,
+        "A change is rejected if another lies within this time of it",
+        unit="s",
+        low=0,
+        title="Minimum time between changes",
     )
     exertion_s: float = parameter(
-        60.0, "A change is rejected if running or stairs lie within this time of it", unit="s", low=0
+        60.0,
+        "A change is rejected if running or stairs lie within this time of it",
+        unit="s",
+        low=0,
+        title="Minimum time from exertion",
+        rare=True,
     )
     longest_change_s: float = parameter(
-        30.0, "A change is rejected if more time than this lies between its postures", unit="s", low=0
+        30.0,
+        "A change is rejected if more time than this lies between its postures",
+        unit="s",
+        low=0,
+        title="Longest posture change",
+        rare=True,
     )
 
 

@@ -23,7 +23,13 @@ _STILL_DEG = 10.0
 @dataclass(frozen=True)
 class _PostureRules:
     sitting_deg: float = parameter(
-        45.0, "Sitting is an angle between trunk and thigh above this", unit="deg", low=0, high=180
+        45.0,
+        "Sitting is an angle between trunk and thigh above this",
+        unit="deg",
+        low=0,
+        high=180,
+        title="Angle for sitting",
+        rare=True,
     )
     lying_deg: float = parameter(
         45.0,
@@ -31,24 +37,58 @@ class _PostureRules:
         unit="deg",
         low=0,
         high=180,
+        title="Angle for lying",
+        rare=True,
     )
     walking_g: float = parameter(
-        0.1, "Standing is walking if the thigh's acceleration varies by more than this", unit="g", low=0
+        0.1,
+        "Standing is walking if the thigh's acceleration varies by more than this",
+        unit="g",
+        low=0,
+        title="Movement for walking",
+        rare=True,
     )
-    smoothing_s: float = parameter(1.0, "The angle is averaged over this time", unit="s", low=0.1, high=60)
+    smoothing_s: float = parameter(
+        1.0,
+        "The angle is averaged over this time",
+        unit="s",
+        low=0.1,
+        high=60,
+        title="Smoothing of the angle",
+        rare=True,
+    )
     variance_deg2: float = parameter(
-        300.0, "There is no posture where the angle's variance reaches this", unit="deg²", low=1
+        300.0,
+        "There is no posture where the angle's variance reaches this",
+        unit="deg²",
+        low=1,
+        title="Variance limit",
+        rare=True,
     )
     variance_window_s: float = parameter(
-        9.0, "That variance is taken over this time", unit="s", low=0.2, high=600
+        9.0,
+        "That variance is taken over this time",
+        unit="s",
+        low=0.2,
+        high=600,
+        title="Variance window",
+        rare=True,
     )
     second_axis: str = parameter(
         "gravity",
         "A plane is spanned by the first principal component and gravity when standing, or the second one",
         choices=("gravity", "component"),
+        title="Second axis of the plane",
+        rare=True,
     )
     calibration_deg: float = parameter(
-        15.0, "A calibration movement must turn its sensor at least this far", unit="deg", low=0, high=90
+        15.0,
+        "A calibration movement must turn its sensor at least this far",
+        unit="deg",
+        low=0,
+        high=90,
+        title="Smallest calibration turn",
+        rare=True,
     )
 
 

@@ -18,10 +18,21 @@ class StairsRule:
     """A detector's settings inherit from this to offer the same parameters."""
 
     stairs_hpa: float = parameter(
-        0.3, "A window is stairs if its pressure has a greater range than this", unit="hPa", low=0.01
+        0.3,
+        "A window is stairs if its pressure has a greater range than this",
+        unit="hPa",
+        low=0.01,
+        title="Pressure change for stairs",
+        rare=True,
     )
     stairs_window_s: float = parameter(
-        10.0, "The length of those windows, which overlap by half", unit="s", low=1, high=600
+        10.0,
+        "The length of those windows, which overlap by half",
+        unit="s",
+        low=1,
+        high=600,
+        title="Window for stairs",
+        rare=True,
     )
 
 

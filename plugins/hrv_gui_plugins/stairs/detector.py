@@ -25,10 +25,18 @@ class StairsSettings(StairsRule):
         "climbs",
         "climbs follows the height; range is the thesis's rule, with stairs_hpa and stairs_window_s",
         choices=("climbs", "range"),
+        title="Method",
     )
-    height_m: float = parameter(0.75, "The least change of height that counts", unit="m", low=0.3)
+    height_m: float = parameter(
+        0.75, "The least change of height that counts", unit="m", low=0.3, title="Minimum height"
+    )
     lift_m: float = parameter(
-        2.0, "Without steps, a change of this much is a lift, and a smaller one is ignored", unit="m", low=0
+        2.0,
+        "Without steps, a change of this much is a lift, and a smaller one is ignored",
+        unit="m",
+        low=0,
+        title="Minimum height of a lift",
+        rare=True,
     )
 
 

@@ -22,7 +22,11 @@ _ON_FOOT = ("walking", "running", "stairs")
 @dataclass(frozen=True)
 class StandUpSettings(PostureSettings):
     rest_s: float = parameter(
-        0.0, "A stand-up is rejected unless sitting or lying lasted this long before it", unit="s", low=0
+        0.0,
+        "A stand-up is rejected unless sitting or lying lasted this long before it",
+        unit="s",
+        low=0,
+        title="Minimum rest before",
     )
     clip_turn_deg: float = parameter(
         18.0,
@@ -30,6 +34,8 @@ class StandUpSettings(PostureSettings):
         unit="deg",
         low=5,
         high=90,
+        title="Thigh turn in short recordings",
+        rare=True,
     )
 
 

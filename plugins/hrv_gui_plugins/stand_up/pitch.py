@@ -20,17 +20,41 @@ _STEP_G = 0.3
 @dataclass(frozen=True)
 class PitchSettings:
     buffer: int = parameter(
-        4, "The pitch is taken once a second, and this many values are kept", low=2, high=30
+        4,
+        "The pitch is taken once a second, and this many values are kept",
+        low=2,
+        high=30,
+        title="Values in the buffer",
+        rare=True,
     )
-    least_deg: float = parameter(60.0, "The pitch must change by this much in the buffer", unit="deg", low=1)
-    most_deg: float = parameter(100.0, "The pitch must change by no more than this", unit="deg", low=1)
+    least_deg: float = parameter(
+        60.0,
+        "The pitch must change by this much in the buffer",
+        unit="deg",
+        low=1,
+        title="Smallest change of pitch",
+    )
+    most_deg: float = parameter(
+        100.0,
+        "The pitch must change by no more than this",
+        unit="deg",
+        low=1,
+        title="Largest change of pitch",
+    )
     step_within_s: float = parameter(
-        10.0, "A step must follow within this time; 0 asks for none", unit="s", low=0, high=600
+        10.0,
+        "A step must follow within this time; 0 asks for none",
+        unit="s",
+        low=0,
+        high=600,
+        title="First step within",
+        rare=True,
     )
     top: str = parameter(
         "down",
         "Where the top of the phone points in standing; down makes the pitch rise, as in the paper",
         choices=("down", "up", "either"),
+        title="Top of the phone points",
     )
 
 
