@@ -33,6 +33,14 @@ class Times:
     clock_changed: bool = False
 
 
+def fixed_zone(text: str) -> timezone | None:
+    """From an offset such as +01:00, 01:00:00 or GMT -5."""
+    found = re.fullmatch(r"(?:UTC|GMT)? ?([+-]?)([01]?\d)(?::?([0-5]\d))?(?::00)?", text, re.IGNORECASE)
+    if not found:
+        return None
+    return timezone(int(found[1] + "1") * timedelta(hours=int(found[2]), minutes=int(found[3] or 0)))
+
+
 def time_zone(file: InputFile) -> tzinfo | None:
     """The zone that the user gave for local times."""
     name = file.options.get("time_zone")
@@ -41,9 +49,7 @@ def time_zone(file: InputFile) -> tzinfo | None:
     if name.upper() in ("UTC", "GMT", "Z"):
         return UTC
     try:
-        if found := re.fullmatch(r"(?:UTC|GMT)?([+-])(\d\d?)(?::?(\d\d))?", name, re.IGNORECASE):
-            return timezone(int(found[1] + "1") * timedelta(hours=int(found[2]), minutes=int(found[3] or 0)))
-        return ZoneInfo(name)
+        return (re.search("[+-]", name) and fixed_zone(name)) or ZoneInfo(name)
     except (ValueError, KeyError, OSError) as error:
         raise file.refusal(
             f"there is no time zone {name!r}; give one such as Europe/Berlin or +01:00"

@@ -7,13 +7,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hrv_gui.formats.contract import InputFile
+from hrv_gui.formats.contract import BLOCK_BYTES, InputFile
 from hrv_gui.formats.labels import BEAT_CLASSES, label_track
 from hrv_gui.formats.rr import rr_tracks
+from hrv_gui.formats.spool import Spool
 from hrv_gui.model import Floats, InputError, Sensor, Track
+from hrv_gui.model.channel import Samples
 
 MAX_SIGNALS = 1024
 Marker = tuple[float, float, str]
@@ -32,6 +36,44 @@ def unpacked_path(file: InputFile) -> Iterator[Path]:
         with Path(folder, "unpacked").open("wb") as copy:
             copy.writelines(file.blocks())
         yield Path(folder, "unpacked")
+
+
+def binary_columns(
+    file: InputFile,
+    path: Path,
+    offset: int,
+    stored: str,
+    scales: Sequence[float],
+    *,
+    is_interleaved: bool = True,
+    missing: int | None = None,
+) -> list[Samples]:
+    """A channel for each scale, of the numpy type `stored`, from a byte's `offset` to the end of a file."""
+    size, count = np.dtype(stored).itemsize, len(scales)
+    length, spare = divmod(path.stat().st_size - offset, size * count)
+    if length < 1 or (spare and not is_interleaved):
+        raise file.refusal(f"the samples in {path.name} are cut short")
+    if spare:
+        file.warn("the samples end in the middle of a row, as if the file were cut short")
+    spools, step = [Spool(shared_by=count) for _ in scales], max(BLOCK_BYTES // (size * count), 1)
+    with path.open("rb") as raw:
+
+        def read(first: int, number: int) -> NDArray[Any]:
+            raw.seek(offset + first * size)
+            return np.frombuffer(raw.read(number * size), stored)
+
+        for first in range(0, length, step):
+            file.report(first / length)
+            rows = min(step, length - first)
+            block = (
+                list(read(first * count, rows * count).reshape(rows, count).T)
+                if is_interleaved
+                else [read(index * length + first, rows) for index in range(count)]
+            )
+            for spool, values, scale in zip(spools, block, scales, strict=True):
+                with np.errstate(invalid="ignore"):
+                    spool.append(np.where(values == missing, np.nan, values.astype(np.float64) * scale))
+    return [spool.finish() for spool in spools]
 
 
 class _Complaints(logging.Handler):

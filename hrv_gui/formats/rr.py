@@ -1,8 +1,11 @@
 """RR intervals as a beats track, for every format that has them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hrv_gui.formats.contract import InputFile
+from hrv_gui.formats.numerals import to_numbers
 from hrv_gui.formats.timing import lasting_rises
 from hrv_gui.model import Floats, Track
 
@@ -22,6 +25,16 @@ def unit_by_size(intervals: Floats) -> str:
         ),
         "",
     )
+
+
+def listed_rr_s(file: InputFile, cells: Sequence[str]) -> Floats:
+    """From texts in s or ms."""
+    if not cells:
+        raise file.not_data("there are no RR intervals in it")
+    values = to_numbers([cell.replace(",", ".") for cell in cells], ".")
+    if not (unit := unit_by_size(values[values > 0])):
+        raise file.refusal("its values are not of the size of RR intervals, in s or in ms")
+    return values / (1000 if unit == "ms" else 1)
 
 
 def rr_tracks(file: InputFile, rr_s: Floats, times_s: Floats | None = None) -> tuple[list[Track], float]:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from hrv_gui.formats.contract import Contents, InputFile
 from hrv_gui.formats.spool import Spool, blocks
@@ -15,6 +15,7 @@ from hrv_gui.model.channel import BLOCK_SAMPLES, Floats, Samples, typical_rate_h
 from hrv_gui.signals import DAY_S
 
 _EXACT_S = 1.5e-6
+_SAME_TIME_S = 1e-4
 _REPAIRS = {
     "untimed": "{:,} rows with no readable time were left out",
     "out of order": "the times go back at {:,} rows, which were put in order",
@@ -48,6 +49,37 @@ def timing_of(times_s: Samples) -> Timing:
     start = np.asarray(times_s[:BLOCK_SAMPLES])
     rate_hz = _even_rate_hz(times_s)
     return Timing(rate_hz or typical_rate_hz(start), float(start[0]), None if rate_hz else times_s)
+
+
+def piecewise_timing(starts_s: ArrayLike, counts: ArrayLike, rate_hz: float) -> Timing:
+    """For pieces at one rate, such as records or pages, each with its start and its number of samples."""
+    edges = np.append(0, np.cumsum(counts)).astype(np.int64)
+    lags_s = np.asarray(starts_s) - edges[:-1] / rate_hz
+    if np.ptp(lags_s) < _SAME_TIME_S:
+        return Timing(rate_hz, float(lags_s[0]))
+    times, latest_s = Spool(exact=True), -np.inf
+    for first in range(0, edges[-1], BLOCK_SAMPLES):
+        samples = np.arange(first, min(first + BLOCK_SAMPLES, edges[-1]))
+        block_s = samples / rate_hz + lags_s[np.searchsorted(edges, samples, "right") - 1]
+        block_s = np.maximum.accumulate(np.maximum(block_s, latest_s))
+        latest_s = block_s[-1]
+        times.append(block_s)
+    return Timing(rate_hz, float(lags_s[0]), times.finish())
+
+
+def without_padding(values: Samples, timing: Timing) -> tuple[Samples, Timing]:
+    """A channel that is slower than its table has a value in every nth row, and nothing between."""
+    steps = np.diff(np.flatnonzero(~np.isnan(values[:10_000])))
+    if not len(steps) or steps.min() < 2 or np.mean(steps == steps[0]) < 0.9:
+        return values, timing
+    kept, times = Spool(), Spool(exact=True)
+    for first in range(0, len(values), BLOCK_SAMPLES):
+        piece = slice(first, first + BLOCK_SAMPLES)
+        rows = np.flatnonzero(~np.isnan(block := values[piece]))
+        kept.append(block[rows])
+        steady_s = timing.start_s + (first + rows) / timing.rate_hz
+        times.append(steady_s if timing.times_s is None else timing.times_s[piece][rows])
+    return kept.finish(), timing_of(times.finish())
 
 
 def tidy(file: InputFile, times_s: Samples, columns: Sequence[Samples]) -> tuple[Timing, list[Samples]]:

@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Sequence
-from contextlib import suppress
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from itertools import accumulate
@@ -25,7 +27,7 @@ from hrv_gui.formats.device_files import (
 )
 from hrv_gui.formats.sensors import make_sensors
 from hrv_gui.formats.spool import Spool, blocks
-from hrv_gui.formats.timing import Timing
+from hrv_gui.formats.timing import Timing, piecewise_timing
 from hrv_gui.formats.units import Signal
 from hrv_gui.model import Floats, InputError, Track
 
@@ -49,7 +51,7 @@ class _Layout:
 
 
 def _read(file: InputFile) -> Contents:
-    with unpacked_path(file) as path:
+    with unpacked_path(file) as unpacked, _with_decimal_points(file, unpacked) as path:
         layout = _layout(file, path)
         onsets_s, markers = _annotations(file, path, layout)
         # Annotations count from the header's whole second, and the first record may start after it.
@@ -66,6 +68,23 @@ def _read(file: InputFile) -> Contents:
         raise file.not_data("it has neither signals nor annotations")
     sensors = make_sensors(file, signals) if signals else []
     return Contents(sensors, following(sensors, tracks), _start_time(file, first_s))
+
+
+@contextmanager
+def _with_decimal_points(file: InputFile, path: Path) -> Iterator[Path]:
+    """A copy, if the numbers of the header have decimal commas, which edfio refuses."""
+    count = int(file.head[252:256]) if file.head[252:256].strip().isdigit() else 0
+    header = bytearray(file.head[: 256 + 136 * count])
+    # The duration of a record, and the physical and digital ranges.
+    for numbers in (slice(244, 252), slice(256 + 104 * count, None)):
+        header[numbers] = header[numbers].replace(b",", b".")
+    if file.head.startswith(header):
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="hrv-gui-", ignore_cleanup_errors=True) as folder:
+        with (copy := shutil.copyfile(path, Path(folder, "copy"))).open("r+b") as stream:
+            stream.write(header)
+        yield copy
 
 
 def _layout(file: InputFile, path: Path) -> _Layout:
@@ -167,21 +186,12 @@ def _signals(file: InputFile, path: Path, layout: _Layout, onsets_s: Floats) -> 
             spool.append(np.asarray(values, np.float64))
         length = source.samples_per_data_record
         if length not in timings:
-            timings[length] = _timing(length, layout.record_s, onsets_s, step)
+            rate_hz = float(f"{length / layout.record_s:.12g}")
+            timings[length] = piecewise_timing(onsets_s, np.full(len(onsets_s), length), rate_hz)
         kind = "other" if has_electrodes and re.fullmatch(r"[A-H]\d+", name) else ""
         name = name or f"signal {index + 1}"
         signals.append(Signal(name, unit, spool.finish(), timings[length], index + 1, kind))
     return signals
-
-
-def _timing(per_record: int, record_s: float, onsets_s: Floats, step: int) -> Timing:
-    rate_hz = float(f"{per_record / record_s:.12g}")
-    if np.abs(onsets_s - np.arange(len(onsets_s)) * record_s).max() < _SAME_TIME_S:
-        return Timing(rate_hz)
-    times = Spool(exact=True)
-    for first in range(0, len(onsets_s), step):
-        times.append((onsets_s[first : first + step, None] + np.arange(per_record) / rate_hz).ravel())
-    return Timing(rate_hz, 0.0, times.finish())
 
 
 def _noted_beats(file: InputFile, signal: Signal) -> list[Track]:

@@ -15,25 +15,72 @@ _EPOCH = datetime(1989, 12, 31, tzinfo=UTC)
 # Smaller timestamps count from when the device was switched on.
 _LEAST_DATE_S = 0x10000000
 _NO_INTERVAL = 0xFFFF
+_TICKS_IN_S = 1024
+_LONGEST_STORED_RR_S = 4.0
+
+
+class _StoredBeats:
+    """The beat times that a strap stored, as while swimming, in ticks of a clock of its own.
+
+    A message with a timestamp ties that clock to the watch's. Others hold whole times, or their last 12 bits.
+    """
+
+    def __init__(self) -> None:
+        self.times_s: list[float] = []
+        self._origin_s: float | None = None
+        self._ticks = 0
+
+    def add(self, message: Any) -> None:
+        # The library expands the packed times itself, but from the wrong start.
+        stored = {field.name: field.raw_value for field in message.fields if field.field_def is not None}
+        whole, packed = stored.get("event_timestamp"), stored.get("event_timestamp_12")
+        ticks = [each for each in (whole if isinstance(whole, tuple) else [whole]) if isinstance(each, int)]
+        if ticks and isinstance(stamp := stored.get("timestamp"), int):
+            self._origin_s = (
+                stamp + (stored.get("fractional_timestamp") or 0) / 32768 - ticks[0] / _TICKS_IN_S
+            )
+        if not ticks and isinstance(packed, tuple | bytes):
+            rates = stored.get("filtered_bpm")
+            rates = rates if isinstance(rates, tuple) else (rates,)
+            bits = int.from_bytes(bytes(0xFF if each is None else each for each in packed), "little")
+            latest = self._ticks
+            # Each beat has a rate; the slots after the last are padding.
+            for slot in range(min(len(packed) * 8 // 12, sum(each is not None for each in rates))):
+                ticks.append(latest := latest + ((bits >> 12 * slot) - latest) % 4096)
+        if ticks and self._origin_s is not None:
+            self._ticks = ticks[-1]
+            self.times_s += [self._origin_s + each / _TICKS_IN_S for each in ticks]
 
 
 def _read(file: InputFile) -> Contents:
     intervals: dict[str, list[tuple[float, float]]] = {"hrv": [], "beat_intervals": []}
     rates: dict[float, float] = {}
     first_s = now_s = np.nan
+    strap = _StoredBeats()
     for message in _messages(file):
         stamp = _raw(message, "timestamp")
         if message.name in ("record", "beat_intervals") and isinstance(stamp, int):
             now_s = float(stamp)
             first_s = now_s if np.isnan(first_s) else first_s
-        if message.name in intervals:
+        if message.name == "hr":
+            strap.add(message)
+        elif message.name in intervals:
             slots = _raw(message, "time")
             for rr_ms in slots if isinstance(slots, tuple | list) else [slots]:
                 if isinstance(rr_ms, int) and rr_ms != _NO_INTERVAL:
                     intervals[message.name].append((rr_ms / 1000, now_s))
         elif isinstance(rate := _raw(message, "heart_rate"), int) and message.name == "record" and now_s >= 0:
             rates[now_s] = rate
+    beats_s = np.unique(strap.times_s)
+    first_s = beats_s[0] if np.isnan(first_s) and len(beats_s) else first_s
     start_time = _EPOCH + timedelta(seconds=first_s) if _LEAST_DATE_S <= first_s < 1 << 32 else None
+    if len(beats_s) > 1 and not intervals["hrv"]:
+        rr_s = np.diff(beats_s)
+        is_interval = rr_s < _LONGEST_STORED_RR_S
+        tracks, begins_s = rr_tracks(file, rr_s[is_interval], beats_s[1:][is_interval] - first_s)
+        return Contents(
+            tracks=[each.replace(onset=each.onset + begins_s) for each in tracks], start_time=start_time
+        )
     if rows := intervals["hrv"] or intervals["beat_intervals"]:
         if not intervals["hrv"]:
             file.warn(
