@@ -1,10 +1,10 @@
 """Train the networks of the default beat detector.
 
     python tools/train_beats.py DATA/ecg                             the weights that are shipped
-    python tools/train_beats.py DATA/ecg --hold-out 0 --out 0.npz    without half of the records
+    python tools/train_beats.py DATA/ecg --hold-out 0 --out 0.npz    without half of the people
 
-With --hold-out, every second record of mitdb and svdb is left out, and so is the recorded noise of
-nstdb's first lead. tests/benchmarks/beats_held_out.py scores such weights on what they never saw.
+With --hold-out, the people of that fold in train_beats_records.tsv are left out, and so is the recorded noise
+of nstdb's first lead. tests/benchmarks/beats_held_out.py scores such weights on what they never saw.
 """
 
 import argparse
@@ -19,6 +19,7 @@ from train_beats_data import (
     altered,
     beatless_excerpt,
     electrode_motion,
+    listed_records,
     read_record,
     real_excerpt,
     repaced,
@@ -55,10 +56,8 @@ class Source:
     """An endless supply of excerpts."""
 
     def __init__(self, data: Path, hold_out: int | None, random: Generator) -> None:
-        paths = [path for name in ("mitdb", "svdb") for path in sorted((data / name).glob("*.atr"))]
-        self.records = [
-            read_record(path.with_suffix("")) for k, path in enumerate(paths) if k % 2 != hold_out
-        ]
+        rows = [row for row in listed_records() if int(row["fold"]) != hold_out]
+        self.records = [read_record(data / row["database"] / row["record"]) for row in rows]
         self.motion = electrode_motion(data)[0 if hold_out is None else 1 :]
         self.random = random
 
@@ -66,14 +65,14 @@ class Source:
         random = self.random
         for _ in range(count):
             choice, record = random.random(), self.records[random.integers(len(self.records))]
-            length_s = seconds if random.random() < 0.9 else random.uniform(2, 12)
+            length_s = seconds if random.random() < 0.75 else random.triangular(2, 10, 14)
             if choice < 0.04:
                 yield beatless_excerpt(random, length_s, self.motion)
             elif choice < 0.2:
                 yield altered(random, simulated_excerpt(random, length_s), self.motion, harshness)
-            elif choice < 0.36:
+            elif choice < 0.33:
                 yield real_excerpt(random, record, length_s, 1.15)
-            elif choice < 0.5:
+            elif choice < 0.53:
                 excerpt = repaced(random, real_excerpt(random, record, length_s, 1.15))
                 yield altered(random, excerpt, self.motion, harshness)
             else:
@@ -99,7 +98,7 @@ def truth_of(candidates: Candidates, excerpt: Excerpt) -> Indices:
 
 def finding_examples(source: Source, count: int, networks: Networks) -> Iterator[Examples]:
     """Examples for the stage that follows those in `networks`."""
-    for excerpt in source.excerpts(count, 75, 1.0):
+    for excerpt in source.excerpts(count, 50, 1.0):
         candidates = find_candidates(working_signal(excerpt.ecg, excerpt.rate_hz))
         truth, features = truth_of(candidates, excerpt), candidates.features
         if networks and len(truth):
@@ -162,10 +161,10 @@ def fit(
 
 def train_finding(source: Source, effort: float) -> Networks:
     random, steps = source.random, int(40_000 * effort)
-    networks = {"alone": fit(random, finding_examples(source, int(10_000 * effort), {}), [64, 32, 1], steps)}
+    networks = {"alone": fit(random, finding_examples(source, int(14_000 * effort), {}), [64, 32, 1], steps)}
     previous = None
     for name in CONTEXT_PASSES:
-        examples = finding_examples(source, int(20_000 * effort), networks)
+        examples = finding_examples(source, int(30_000 * effort), networks)
         previous = networks[name] = fit(
             random, examples, [128, 48, 1], steps // (2 if previous else 1), previous
         )

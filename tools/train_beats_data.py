@@ -1,5 +1,6 @@
 """Training excerpts for the default beat detector: real ECG, altered in many ways, and simulated ECG."""
 
+import csv
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from hrv_gui.signals import Floats, Indices
 
 CLASSES = {code: k for k, codes in enumerate(["NLRB", "AaJSjen", "VrE", "F", "Q/f?"]) for code in codes}
 SIMULATED_HZ = 250.0
+RECORDS = Path(__file__).with_name("train_beats_records.tsv")
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,11 @@ class Excerpt:
     beat_s: Floats
     classes: Indices
     unscored_s: Floats  # a row for each stretch of flutter
+
+
+def listed_records() -> list[dict[str, str]]:
+    """The database, record, person and fold of every record that is trained on."""
+    return list(csv.DictReader(RECORDS.read_text(encoding="utf-8").splitlines(), delimiter="\t"))
 
 
 def read_record(path: Path) -> Excerpt:
@@ -226,7 +233,8 @@ def _qrs_band(values: Floats, rate_hz: float) -> Floats:
 
 def noise_of(random: Generator, count: int, rate_hz: float, motion: Floats) -> Floats:
     """One kind of disturbance, of strength one in the QRS band."""
-    kind = random.choice(["recorded", "muscle", "coloured", "jolts", "steps"], p=[0.4, 0.2, 0.15, 0.17, 0.08])
+    kinds = {"recorded": 0.3, "muscle": 0.27, "coloured": 0.2, "jolts": 0.15, "steps": 0.08}
+    kind = random.choice(list(kinds), p=list(kinds.values()))
     white, index = random.normal(size=count), np.arange(count)
     if kind == "recorded":
         step = 360 / rate_hz * log_uniform(random, 0.7, 1.5) * random.choice([-1, 1])
@@ -236,6 +244,12 @@ def noise_of(random: Generator, count: int, rate_hz: float, motion: Floats) -> F
         noise = white * np.exp(
             random.uniform(0, 0.8) * wander(random, count, rate_hz * log_uniform(random, 0.1, 3))
         )
+        if random.random() < 0.4:  # single motor units stand out
+            noise *= random.exponential(size=count)
+        if random.random() < 0.7:
+            corner_hz = log_uniform(random, 15, 70)
+            noise = one_pole(one_pole(noise, corner_hz, rate_hz), corner_hz, rate_hz)
+            noise -= one_pole(noise, log_uniform(random, 3, 30), rate_hz)
     elif kind == "coloured":
         noise = one_pole(
             one_pole(white, log_uniform(random, 0.3, 8), rate_hz), log_uniform(random, 3, 60), rate_hz
@@ -256,6 +270,24 @@ def noise_of(random: Generator, count: int, rate_hz: float, motion: Floats) -> F
         )
         noise = noise * (1 + 0.3 * wander(random, count, rate_hz / 3))
     return np.asarray(random.choice([-1, 1]) * noise / _qrs_band(noise, rate_hz).std())
+
+
+def _pops(random: Generator, count: int, rate_hz: float) -> Floats:
+    """An electrode that slips: the level jumps, and jumps back or decays. The jumps are about one high."""
+    jumps, longest_s = np.zeros(count), log_uniform(random, 0.2, 2)
+    for first in random.integers(
+        count, size=1 + random.poisson(count / rate_hz * log_uniform(random, 0.05, 0.8))
+    ):
+        height = random.choice([-1, 1]) * log_uniform(random, 0.4, 2.5)
+        back = first + int(rate_hz * log_uniform(random, 0.05, longest_s))
+        for at, jump in (
+            (first, height),
+            (back, -height * random.choice([0, 1, 1, random.uniform(0.4, 1.6)])),
+        ):
+            rough = random.random(1 + int(rate_hz * log_uniform(random, 0.004, 0.09))) ** 3 + 1e-6
+            jumps[at : at + len(rough)] += (jump * rough / rough.sum())[: max(0, count - at)]
+    level = one_pole(jumps.cumsum(), log_uniform(random, 10, 80), rate_hz)
+    return level - one_pole(level, log_uniform(random, 0.05, 1), rate_hz)
 
 
 def _bursts(random: Generator, count: int, rate_hz: float) -> Floats:
@@ -301,8 +333,18 @@ def altered(random: Generator, excerpt: Excerpt, motion: Floats, harshness: floa
                 noise_of(random, count, rate_hz, motion)
                 * when
                 * qrs
-                * log_uniform(random, 0.03, 0.2 + 0.25 * harshness)
+                * log_uniform(random, 0.03 + 0.03 * (harshness > 0.5), 0.2 + 0.25 * harshness)
             )
+    if random.random() < 0.25 * harshness:
+        ecg += _pops(random, count, rate_hz) * size * log_uniform(random, 0.5, 4)
+    if random.random() < 0.25 * harshness:  # the baseline swings
+        corner_hz = log_uniform(random, 0.7, 3)
+        swing = wander(random, count, rate_hz / corner_hz) ** 3
+        ecg += (
+            one_pole(one_pole(swing, corner_hz, rate_hz), corner_hz, rate_hz)
+            * size
+            * log_uniform(random, 0.1, 1.5)
+        )
     if random.random() < 0.2:  # a wearable's narrow band
         ecg -= one_pole(ecg, log_uniform(random, 0.5, 6), rate_hz)
     if random.random() < 0.12:

@@ -22,7 +22,7 @@ from hrv_gui_plugins.beats.leads import best_lead, combine_leads
 from hrv_gui_plugins.beats.network import load_networks
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "tools"))
-from train_beats_data import Excerpt, read_record
+from train_beats_data import Excerpt, listed_records, read_record
 
 S, V, F, Q = 1, 2, 3, 4
 
@@ -42,8 +42,10 @@ def matched(record, found_s):
 def tally(record, beats):
     beats = beats[~in_union(beats["time_s"], record.unscored_s)]
     true, found, errors_s = matched(record, beats["time_s"])
-    doubted_s = beats["time_s"][np.argsort(beats["confidence"])[: len(beats) // 50]]
-    count = Counter(errors=len(errors_s), shown=sum(np.abs(doubted_s - each).min() <= 2 for each in errors_s))
+    doubted_s = beats["time_s"][np.argsort(beats["confidence"])[: max(1, len(beats) // 50)]]
+    count = Counter(
+        errors=len(errors_s), shown=sum(np.any(np.abs(doubted_s - each) <= 2) for each in errors_s)
+    )
     if np.mean(record.classes == Q) < 0.1:
         for kind in (S, V):
             said = record.classes[true][beats["label"][found] == kind]
@@ -55,8 +57,8 @@ def tally(record, beats):
 
 def records(data):
     """Each record with its database and the fold that left it out."""
-    paths = [path for name in ("mitdb", "svdb") for path in sorted((data / "ecg" / name).glob("*.atr"))]
-    folds = {path.stem: k % 2 for k, path in enumerate(paths)}
+    paths = [data / "ecg" / row["database"] / row["record"] for row in listed_records()]
+    folds = {row["record"]: int(row["fold"]) for row in listed_records()}
     for path in (*paths, *sorted((data / "ecg" / "nstdb").glob("*.atr"))):
         yield path.parent.name, folds[path.stem[:3]], read_record(path.with_suffix(""))
     holter = data / "devices" / "unisens_holter"

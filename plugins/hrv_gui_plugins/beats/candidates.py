@@ -7,6 +7,7 @@ import numpy as np
 from hrv_gui.signals import Floats, Indices, Singles
 
 from .compiled import compiled
+from .ranks import running_median
 from .working import PAD, RATE_HZ, convolve, low_pass
 
 QRS_BAND = low_pass(26, 17, 3.0) - low_pass(3, 17, 1.0)
@@ -51,13 +52,15 @@ def find_candidates(signal: Singles) -> Candidates:
     return Candidates(band, position, height, unit_rows(cut(band, position, -WIDTH // 2, WIDTH)), features)
 
 
-def running_median(values: Singles, reach: int) -> Singles:
-    mirrored = np.pad(values, reach, mode="reflect")
-    return np.sort(np.lib.stride_tricks.sliding_window_view(mirrored, 2 * reach + 1), axis=1)[:, reach]
-
-
+@compiled
 def unit_rows(rows: Singles) -> Singles:
-    rows /= np.sqrt(np.einsum("ij,ij->i", rows, rows))[:, None] + np.float32(1e-12)
+    for i in range(len(rows)):
+        row, energy = rows[i], np.float32(0)
+        for k in range(len(row)):
+            energy += row[k] * row[k]
+        gain = np.float32(1) / (np.sqrt(energy) + np.float32(1e-12))
+        for k in range(len(row)):
+            row[k] *= gain
     return rows
 
 

@@ -62,7 +62,7 @@ def _cluster_means(cluster: Indices, values: Singles) -> Singles:
 def describe(signal: Singles, position: Floats, clusters: Indices, mismatch: Singles) -> Described:
     """Needs at least two beats."""
     beat_s = position / RATE_HZ
-    usual_s, spread = usual_intervals(beat_s, 8, 2)
+    usual_s, spread = usual_intervals(beat_s, 8)
     intervals_s = np.diff(beat_s, prepend=beat_s[0] - usual_s[0])
     # What came before a gap in the signal is unknown.
     log_before = np.log(np.clip(np.where(intervals_s > 3, usual_s, intervals_s), 0.15, 3)).astype(np.float32)

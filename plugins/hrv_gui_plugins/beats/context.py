@@ -30,7 +30,7 @@ def doubtful_in_context(
     padded_s = np.concatenate([[-np.inf], time_s[beats], [np.inf]])
     since_s = np.minimum(time_s - padded_s[preceding + 1], 4)
     until_s = np.minimum(padded_s[following + 1] - time_s, 4)
-    rates = (*usual_intervals(time_s[beats], 6, 2), *usual_intervals(time_s[beats], 24, 8))
+    rates = (*usual_intervals(time_s[beats], 6), *usual_intervals(time_s[beats], 24))
     rhythm = np.column_stack(rates) if len(beats) else np.ones((1, 4))
     nearest = np.minimum(following, len(rhythm) - 1)
     usual_s = rhythm[nearest, 2]

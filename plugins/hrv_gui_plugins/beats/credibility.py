@@ -4,7 +4,7 @@ import numpy as np
 
 from hrv_gui.signals import Floats, Mask, Singles
 
-from .candidates import running_median
+from .ranks import running_median
 from .shapes import mismatch_of
 
 ISLAND_GAP_S = 3.0

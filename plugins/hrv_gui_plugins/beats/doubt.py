@@ -5,9 +5,9 @@ import numpy as np
 from hrv_gui.signals import Floats, Indices, Mask, Singles
 from hrv_gui.signals.spans import in_union, union
 
-from .candidates import running_median
-from .credibility import EDGE_S, ISLAND_GAP_S, UNLIKE
+from .credibility import EDGE_S, ISLAND_GAP_S
 from .network import probability
+from .ranks import running_median
 from .rhythm import usual_intervals
 
 REASONS = np.array(["", "early", "long gap", "odd shape", "noise"], dtype=object)
@@ -40,7 +40,7 @@ def confidence_of(
     beat_s: Floats, end_s: float, log_odds: Singles, rivals: Singles, mismatch: Singles, chances: Singles
 ) -> tuple[Floats, Indices]:
     """Each beat's confidence, and the index of its reason in `REASONS`."""
-    usual_s = usual_intervals(beat_s, 6, 2)[0]
+    usual_s = usual_intervals(beat_s, 6)[0]
     before = np.diff(beat_s, prepend=beat_s[0] - usual_s[0]) / usual_s
     after = np.diff(beat_s, append=beat_s[-1] + usual_s[-1]) / usual_s
     noisy = is_noisy(mismatch)
@@ -80,8 +80,8 @@ def clipped_spans(holds_s: Floats, beat_s: Floats, mismatch: Singles) -> tuple[F
         return union(), union()
     middle_s = holds_s.mean(axis=1)
     after = np.clip(np.searchsorted(beat_s, middle_s), 1, len(beat_s) - 1)
-    hides = np.diff(beat_s)[after - 1] > 1.6 * usual_intervals(beat_s, 6, 2)[0][after]
-    hides |= np.maximum(mismatch[after - 1], mismatch[after]) > UNLIKE  # its edge may have passed for a beat
+    hides = np.diff(beat_s)[after - 1] > 1.6 * usual_intervals(beat_s, 6)[0][after]
+    hides |= np.maximum(mismatch[after - 1], mismatch[after]) > NOISY_MISMATCH  # an edge taken for a beat
     held_s = np.column_stack([np.zeros(len(holds_s)), np.diff(holds_s)]).cumsum()
     before_s, until_s = (np.interp(middle_s + k * SWAMPED_REACH_S, holds_s.ravel(), held_s) for k in (-1, 1))
     noisy = in_union(middle_s, noisy_spans(beat_s, mismatch))

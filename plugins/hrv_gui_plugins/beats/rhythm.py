@@ -5,6 +5,7 @@ import numpy as np
 from hrv_gui.signals import Floats, Indices, Singles
 
 from .compiled import compiled
+from .ranks import running_quartiles
 
 REFRACTORY_S = 0.2
 LOOK_BACK = 8
@@ -25,15 +26,15 @@ def accepted(time_s: Floats, log_odds: Singles) -> Indices:
     return beats[:count]
 
 
-def usual_intervals(beat_s: Floats, reach: int, every: int = 1) -> tuple[Floats, Floats]:
+def usual_intervals(beat_s: Floats, reach: int) -> tuple[Floats, Floats]:
     """For each beat, the median of the intervals around it and their quartile range as a share of it."""
     if len(beat_s) < 2:
         return np.ones(len(beat_s)), np.ones(len(beat_s))
-    intervals = np.pad(np.clip(np.diff(beat_s), 0.1, 3), (reach + 1, reach), mode="reflect")
-    ordered = np.sort(np.lib.stride_tricks.sliding_window_view(intervals, 2 * reach + 1)[::every], axis=1)
-    ordered_of = np.minimum((np.arange(len(beat_s)) + every // 2) // every, len(ordered) - 1)
-    spread = (ordered[:, reach + reach // 2] - ordered[:, reach - reach // 2]) / ordered[:, reach]
-    return ordered[ordered_of, reach], spread[ordered_of]
+    intervals_s = np.empty(len(beat_s), np.float32)
+    intervals_s[1:] = np.minimum(np.maximum(beat_s[1:] - beat_s[:-1], 0.1), 3)
+    intervals_s[0] = intervals_s[min(2, len(beat_s) - 1)]
+    low, middle, high = running_quartiles(intervals_s, reach)
+    return middle.astype(np.float64), (high - low).astype(np.float64) / middle
 
 
 @compiled
