@@ -59,6 +59,7 @@ class AnalysesFeature(Feature):
             "Ctrl+4",
             lambda: services.show_panel("hrv", focus_lanes=True),
         )
+        add("analyses.pin_hrv", "Pin or unpin the HRV span", "Shift+H", lambda: self.hrv.panel.toggle_pin())
         special_view("orthostatic", "Stand-up response", "Ctrl+U", 10, orthostatic)
         special_view("zones", "Personal HRV zones", "", 20, zones)
         special_view("hurst", "Hurst series", "", 30, hurst)

@@ -1,4 +1,4 @@
-"""The HRV of the selection, or else of the view."""
+"""The HRV of the pinned span, or else of the selection, or else of the view."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QHeaderView, QPushButton, 
 from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, Measures, RrSeries, measure, rr_series
 from hrv_gui.model import InputError, Progress, Track
 from hrv_gui.signals import Span
+from hrv_gui.ui.analyses.hrv_pin import PinBar, number_text
 from hrv_gui.ui.analyses.hrv_plots import SpanPoincarePlot, SpectrumPlot
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.services import Services
@@ -27,6 +28,7 @@ _CHOICES = {
 _MAIN = ("mean_hr_bpm", "mean_rr_ms", "sdnn_ms", "rmssd_ms", "prr50_pct", "lf_ms2", "hf_ms2", "lf_hf")
 _WINDOWS_S = {"of 10 s": 10, "of 1 min": 60, "of 2 min": 120, "of 5 min": 300}
 _SETTLE_MS = 120
+_PINNED = "Pinned"
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,11 @@ class HrvPanel(QWidget):
         self.main, self.more = _number_grid("Main measures"), _number_grid("More measures")
         self.spectrum, self.poincare = SpectrumPlot(self.session), SpanPoincarePlot(self.session)
         self.next_button = _button("Next correction", self._visit_next_correction)
+        self.pin_button = _button("Pin", partial(self.session.perform, self.toggle_pin))
+        self.pin_button.setToolTip(
+            "Keep this span and its numbers in sight while you correct beats (Shift+H)"
+        )
+        self.pin_bar = PinBar(self.session, services.widget)
         self.boxes = {name: _box(title, options) for name, (title, options) in _CHOICES.items()}
         self.window_box = _box("Window length", {text: text for text in _WINDOWS_S})
         self.window_box.setCurrentText("of 1 min")
@@ -69,12 +76,25 @@ class HrvPanel(QWidget):
         self.poincare.visited.connect(self._visit)
         self.session.opened.connect(self._forget)
         self.session.appearance_changed.connect(lambda: self.shown and self._show(self.shown))
-        for signal in (self.session.selection_changed, self.session.view.changed):
+        for signal in (self.session.selection_changed, self.session.view.changed, self.session.pinned):
             signal.connect(self._refresh_soon)
         for box in self.boxes.values():
             box.currentIndexChanged.connect(self._refresh_soon)
 
     def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def toggle_pin(self) -> None:
+        """Pins the selected time, or else the view. With no other time selected, it unpins."""
+        session, beats = self.session, self.session.analysed("beats")
+        selected = session.span if session.span and session.span[1] > session.span[0] else None
+        if session.pinned_span and selected in (None, session.pinned_span):
+            session.pin(None)
+        elif beats is None or len(beats) < 2:
+            raise InputError("There are no beats yet. Detect them first (Ctrl+B).")
+        else:
+            session.pin(selected or self._span(beats)[0])
+        self._asked = ()
         self._refresh()
 
     def _lay_out(self) -> None:
@@ -93,7 +113,9 @@ class HrvPanel(QWidget):
         body.addWidget(self.more)
         page = QWidget()
         column = QVBoxLayout(page)
-        for part in (self.title, self.about, self.body):
+        column.addLayout(top := row_of(self.title, self.pin_button))
+        top.setStretch(0, 1)
+        for part in (self.about, self.body):
             column.addWidget(part)
         column.addStretch()
         outer = QVBoxLayout(self)
@@ -111,11 +133,14 @@ class HrvPanel(QWidget):
         self._refresh_soon()
 
     def _refresh_soon(self) -> None:
-        if self.isVisible():
+        self.pin_button.setText("Unpin" if self.session.pinned_span else "Pin")
+        if self.isVisible() or self.session.pinned_span:
             self.timer.start()
 
     def _span(self, beats: Track) -> tuple[Span, str]:
         session, span = self.session, self.session.selected_span()
+        if session.pinned_span:
+            return session.pinned_span, _PINNED
         if span and span[1] > span[0]:
             return span, "Selection"
         start_s = max(session.view.start_s, float(beats.onset[0]))
@@ -127,6 +152,7 @@ class HrvPanel(QWidget):
             self.job.cancel()
             self.shown, self._asked = None, ()
             self.title.setText("No beats yet")
+            self.pin_bar.numbers.setText("There are no beats.")
             self.about.setText("Find the beats in the Detect panel, or open a file of RR intervals.")
             self.body.hide()
             return
@@ -151,13 +177,20 @@ class HrvPanel(QWidget):
     def _show(self, shown: Shown) -> None:
         self.shown, found, part = shown, shown.measures, shown.series.between(*shown.span)
         self.title.setText(
-            f"{shown.origin}: {duration_text(shown.span[1] - shown.span[0])} of {shown.source[0].name}"
+            f"{shown.origin}: {duration_text(shown.span[1] - shown.span[0])} "
+            f"of {self.session.title(shown.source[0].name)}"
         )
         self.about.setText(
             f"{found.usable_pct:.1f} % usable. {found.intervals:,} intervals, "
             f"{found.corrected:,} corrected, {found.left_out:,} left out."
-            + ("" if shown.source[1] is None else f" Signal quality from {shown.source[1].name}.")
+            + (
+                ""
+                if shown.source[1] is None
+                else f" Signal quality from {self.session.title(shown.source[1].name)}."
+            )
         )
+        if shown.origin == _PINNED and shown.span == self.session.pinned_span:
+            self.pin_bar.show_measures(shown.source[0], found, self._settings())
         _fill(self.main, list(_MAIN), found)
         _fill(self.more, [name for name in MEASURES if name not in _MAIN], found)
         self.next_button.setVisible(bool(part.fault.any()))
@@ -172,10 +205,10 @@ class HrvPanel(QWidget):
             self.session.said.emit(f"Correction {row + 1:,} of {len(found):,}: {found.label[row]}")
 
     def _visit(self, time_s: float) -> None:
-        """The span becomes the selection, so that the numbers stay while the view moves."""
+        """The span is pinned, so that the numbers stay while the view moves."""
         if self.shown:
-            if self.shown.span != self.session.selected_span():
-                self.session.select(span=self.shown.span)
+            if not self.session.pinned_span:
+                self.session.pin(self.shown.span)
             self.session.go_to(time_s, time_s, 10)
 
     def _run(self, per: str) -> None:
@@ -218,14 +251,9 @@ def _number_grid(name: str) -> Grid:
 
 
 def _fill(grid: Grid, names: list[str], found: Measures) -> None:
-    texts = [found.withheld.get(name) or _number(found.values[name], MEASURES[name][1]) for name in names]
+    texts = [found.withheld.get(name) or number_text(found.values[name], MEASURES[name][1]) for name in names]
     grid.fill([MEASURES[name][0] for name in names], [""], [[text] for text in texts])
     for row, name in enumerate(names):
         if name in found.withheld and (item := grid.item(row, 0)):
             item.setForeground(grid.palette().placeholderText())
             item.setToolTip(f"Withheld: {found.withheld[name]}")
-
-
-def _number(value: float, unit: str) -> str:
-    decimals = 3 if unit == "Hz" else 2 if not unit else 0 if abs(value) >= 1000 else 1
-    return f"{value:,.{decimals}f} {unit}".rstrip()

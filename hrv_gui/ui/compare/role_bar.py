@@ -4,9 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout
 
 from hrv_gui.model import edits
+from hrv_gui.model.names import meaning_title
 from hrv_gui.model.roles import ROLES, Choice
 from hrv_gui.ui.session import Session
-from hrv_gui.ui.widgets import button, choice_box, plain_label, set_choices
+from hrv_gui.ui.widgets import button, choice_box, plain_label, set_titled_choices
 
 _TITLES = {"reference": "Reference", "analysis": "Analyses use"}
 
@@ -37,7 +38,7 @@ class RoleBar(QFrame):
             row.addWidget(each)
         for widget in (*self.boxes.values(), self.declare_button, self.later_button):
             widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.boxes["reference"].textActivated.connect(self._follow_reference)
+        self.boxes["reference"].activated.connect(self._follow_reference)
         session.opened.connect(self._opened)
         session.edited.connect(self.refresh)
         self.hide()
@@ -52,8 +53,10 @@ class RoleBar(QFrame):
         if offered != self._offered:
             self._offered = offered
             for choice, (_, *names) in zip(self._asked, offered, strict=True):
-                self.text.setText(f"Several tracks hold {choice.meaning}. Which one counts?")
-                set_choices(self.boxes[choice.role], names, names[0])
+                self.text.setText(
+                    f"Several tracks hold {meaning_title(choice.meaning).lower()}. Which one counts?"
+                )
+                set_titled_choices(self.boxes[choice.role], names, session.title, names[0])
         for role, box in self.boxes.items():
             for widget in (box, self._titles[role]):
                 widget.setVisible(any(each.role == role for each in self._asked))
@@ -63,13 +66,15 @@ class RoleBar(QFrame):
         self.put_off, self._offered = set(), []
         self.refresh()
 
-    def _follow_reference(self, name: str) -> None:
+    def _follow_reference(self) -> None:
         if len({each.track for each in self._asked}) == 1:
-            self.boxes["analysis"].setCurrentText(name)
+            box = self.boxes["analysis"]
+            if (index := box.findData(self.boxes["reference"].currentData())) >= 0:
+                box.setCurrentIndex(index)
 
     def _declare(self) -> None:
         session, meaning = self.session, self._asked[0].meaning
-        picked = {each.role: self.boxes[each.role].currentText() for each in self._asked}
+        picked = {each.role: self.boxes[each.role].currentData() for each in self._asked}
         if len(picked) == 1:
             session.declare(session.tracks[next(iter(picked.values()))], *picked)
             return

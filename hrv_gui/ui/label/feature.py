@@ -1,13 +1,22 @@
 """The commands that edit labels and tracks."""
 
 from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QTimer
 
 from hrv_gui.model.roles import Role
-from hrv_gui.ui.declaration import Feature
+from hrv_gui.ui.declaration import Feature, Tab
 from hrv_gui.ui.label.class_mapping import ask_class_mapping
+from hrv_gui.ui.label.clipboard import Clipboard
 from hrv_gui.ui.label.labelling import Labelling
+from hrv_gui.ui.label.letter_keys import LetterKeys
+from hrv_gui.ui.label.starting import offer_start, start_from
 from hrv_gui.ui.label.tracks import Tracks
 from hrv_gui.ui.services import Services
+
+if TYPE_CHECKING:
+    from hrv_gui.ui.label.table import LabelTable
 
 _ROLE_TEXTS: dict[Role, str] = {"reference": "Use as the reference", "analysis": "Use for analyses"}
 
@@ -17,10 +26,46 @@ class LabelFeature(Feature):
         super().__init__()
         self.session = session = services.session
         tracks = Tracks(session, services.widget)
+        clipboard = Clipboard(label)
+        LetterKeys(label, services.widget)
+
+        def table() -> "LabelTable":
+            from hrv_gui.ui.label.table import LabelTable
+
+            return LabelTable(label)
+
+        def search() -> None:
+            services.show_panel("labels")
+            self.tab.panel.search.setFocus()
+            self.tab.panel.search.selectAll()
+
+        self.tab = self.add_tab(Tab("labels", "Labels", 15, table, scrolls=False))
+        # After the window has shown the result and its notes.
+        services.plugins.finished.connect(
+            lambda result: QTimer.singleShot(0, services, lambda: offer_start(services, result))
+        )
         add = self.group("Edit", 10).add
         add("edit.undo", "Undo", "Ctrl+Z", self.undo)
         add("edit.redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", self.redo)
+        add = self.group("Edit", 15).add
+        add("label.cut", "Cut", "Ctrl+X", clipboard.cut)
+        add("label.copy", "Copy", "Ctrl+C", clipboard.copy)
+        add("label.paste", "Paste at the cursor", "Ctrl+V", clipboard.paste)
+        add(
+            "label.paste_in_place",
+            "Paste at the same time",
+            "Ctrl+Alt+V",
+            lambda: clipboard.paste(in_place=True),
+        )
+        add("label.select_all", "Select all labels", "Ctrl+A", clipboard.select_all)
+        add("label.table", "Search and replace labels", "Ctrl+F", search, keywords="find table list sort")
         add = self.group("Edit", 20).add
+        add(
+            "track.start_from_result",
+            "Start from this result",
+            "",
+            lambda: start_from(session, session.active),
+        )
         add("track.new", "New track…", "Ctrl+N", tracks.new)
         add("track.copy", "Copy track", "Ctrl+D", tracks.copy)
         add("track.rename", "Rename track…", "F2", tracks.rename)
@@ -46,6 +91,8 @@ class LabelFeature(Feature):
         add("label.nudge_later", "Nudge later", "Alt+Right", lambda: label.nudge(1), on_lanes=True)
         add = self.group("Label", 20).add
         add("label.add_beat", "Add beat at cursor", "A", label.add_beat)
+        add("label.comment", "Comment…", "Shift+T", label.add_comment)
+        add("label.unsure", "Unsure, or sure again", "Q", label.toggle_unsure)
         add("label.add_note", "Add note…", "T", label.add_note)
         add = self.group("Label", 30).add
         add("label.previous", "Select previous label", ",", lambda: label.step_selection(-1))

@@ -8,14 +8,17 @@ from PySide6.QtWidgets import QWidget
 
 from hrv_gui.model import InputError, Track, edits
 from hrv_gui.model.changes import RowChange
+from hrv_gui.model.remarks import unsure
 from hrv_gui.model.track import concatenate_tracks
+from hrv_gui.ui.label import dialogs
+from hrv_gui.ui.label.dialogs import Make
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.time_text import duration_text
-from hrv_gui.ui.widgets import FormDialog
 from hrv_gui.workflow.review.snapping import lead_of, snap_beat
 
 _SAME_MOMENT_S = 0.05
 _PLAYED_BEAT_REACH_S = 1.0
+_LONGEST_EVENT_S = 60.0
 
 
 @dataclass(frozen=True)
@@ -46,9 +49,7 @@ class Labelling:
         self._started: _Started | None = None
         session.opened.connect(lambda: setattr(self, "_started", None))
 
-    def edit(
-        self, track: Track, description: str, make: Callable[[Track], RowChange], focus_s: float | None = None
-    ) -> None:
+    def edit(self, track: Track, description: str, make: Make, focus_s: float | None = None) -> None:
         """Afterwards the new rows are selected: all of them, or the one at `focus_s`."""
         change = self.session.edit_rows(track, description, lambda target: _unstacked(target, make(target)))
         if change is not None and len(change.added):
@@ -65,17 +66,18 @@ class Labelling:
         return self.session.last_class.get(track.meaning) or next(iter([*classes, *track.label[:1]]), "label")
 
     def press_class_key(self, key: str) -> None:
-        track = self._active()
+        track = self.active()
         label = self.session.project.scheme(track.meaning).class_for_key(key)
         if label is None:
             raise InputError(
-                f"No class of {track.name} has the key {key}. Label > Edit scheme sets the keys."
+                f"No class of {self.session.title(track.name)} has the key {key}. "
+                "Label > Edit scheme sets the keys."
             )
         self.label_as(label)
 
     def label_as(self, label: str) -> None:
         """The selected labels, else the selected time, else (always, while playing) from the cursor on."""
-        session, track = self.session, self._active()
+        session, track = self.session, self.active()
         if self.played_moment:
             session.select()
         rows, span, cursor_s = session.rows, session.span, self._moment_s()
@@ -84,7 +86,7 @@ class Labelling:
             rows = (
                 np.array([self._near(cursor_s, _PLAYED_BEAT_REACH_S)])
                 if self.played_moment
-                else self._targets()
+                else self.targets()
             )
             self.edit(track, f"Set class {label}", lambda target: edits.relabel(target, rows, label))
         elif track.kind == "events":
@@ -96,12 +98,12 @@ class Labelling:
 
     def confirm(self, *, go_on: bool = True) -> bool:
         """Confirm what is shown of a result, or of labels that were started from it, and go to the next."""
-        session, track, view = self.session, self._active(), self.session.view
+        session, track, view = self.session, self.active(), self.session.view
         if not track.is_automatic and edits.CONFIRMED not in track.columns:
             raise InputError(
                 "These labels are your own. To confirm a detector's, choose the lane of its result."
             )
-        rows = self._targets()
+        rows = self.targets()
         start_s, end_s = session.selected_span() or (track.onset[rows[0]], track.end[rows[0]])
         if end_s < view.start_s or start_s > view.end_s:
             session.go_to(start_s, end_s, 30)
@@ -116,9 +118,11 @@ class Labelling:
 
         if session.edit_rows(track, "Confirm", make) is None:
             return False
-        track = self._active()
+        track = self.active()
         left = np.flatnonzero(~track.columns[edits.CONFIRMED].astype(bool))
-        session.said.emit(f"{len(track) - len(left)} of {len(track)} confirmed in {track.name}")
+        session.said.emit(
+            f"{len(track) - len(left)} of {len(track)} confirmed in {session.title(track.name)}"
+        )
         if len(left) and go_on:
             row = left[np.searchsorted(track.onset[left], start_s) % len(left)]
             session.go_to(track.onset[row], track.end[row], 30)
@@ -126,8 +130,11 @@ class Labelling:
         return True
 
     def set_edge(self, edge: edits.Edge) -> None:
-        track, row, cursor_s = self._active(), self._targets()[0], self.session.cursor_s
-        if track.kind != "intervals":
+        """An event that has no end yet moves with its start, and gets an end from the other key."""
+        track, cursor_s = self.active(), self._moment_s()
+        ends_event = track.kind == "events" and edge == "end"
+        row = self._event_before() if ends_event else self.targets()[0]
+        if track.kind != "intervals" and not track.duration[row] and not ends_event:
             self.move_to(track, row, cursor_s, snap=True)
             return
         other_s = track.end[row] if edge == "start" else track.onset[row]
@@ -140,7 +147,10 @@ class Labelling:
 
     def end_here(self) -> None:
         """The time after the cursor goes back to what it was before a key began the label, or to nothing."""
-        session, track, cursor_s = self.session, self._active(), self._moment_s()
+        session, track, cursor_s = self.session, self.active(), self._moment_s()
+        if track.kind == "events":
+            self.set_edge("end")
+            return
         row, started = int(np.searchsorted(track.onset, cursor_s)) - 1, self._started
         if track.kind != "intervals" or row < 0:
             raise InputError("No interval starts before the cursor.")
@@ -163,7 +173,7 @@ class Labelling:
             session.said.emit(f"The {duration_text(rest_s)} after the cursor are now unlabelled.")
 
     def nudge(self, direction: int) -> None:
-        track, row = self._active(), self._targets()[0]
+        track, row = self.active(), self.targets()[0]
         self.move_to(track, row, track.onset[row] + direction * self.session.view.width_s / 500, snap=False)
 
     def move_to(self, track: Track, row: int, start_s: float, *, snap: bool) -> None:
@@ -179,20 +189,20 @@ class Labelling:
         )
 
     def split(self) -> None:
-        track, row, cursor_s = self._active(), self._at_cursor(), self.session.cursor_s
+        track, row, cursor_s = self.active(), self._at_cursor(), self.session.cursor_s
         self.edit(
             track, "Split", lambda target: edits.split(target, row, cursor_s), (cursor_s + track.end[row]) / 2
         )
 
     def merge(self) -> None:
         """The selected labels, or one with the next."""
-        track, rows = self._active(), self._targets()
+        track, rows = self.active(), self.targets()
         if len(rows) == 1:
             rows = np.arange(rows[0], min(rows[0] + 2, len(track)))
         self.edit(track, "Merge", lambda target: edits.merge(target, rows))
 
     def delete(self) -> None:
-        track, rows = self._active(), self._targets()
+        track, rows = self.active(), self.targets()
         what = "beat" if track.kind == "beats" else "label"
         description = f"Delete {len(rows)} {what}s" if len(rows) > 1 else f"Delete {what}"
         self.edit(track, description, lambda target: edits.delete(target, rows))
@@ -207,55 +217,27 @@ class Labelling:
         self.edit(track, "Add beat", lambda target: edits.add(target, time_s, time_s, "N"))
         self.session.place_cursor(time_s)
 
+    def toggle_unsure(self) -> None:
+        track, rows = self.active(), self.targets()
+        doubt = not unsure(track)[rows].all()
+        description = "Mark as unsure" if doubt else "Mark as sure"
+        self.edit(track, description, lambda target: edits.remark(target, rows, unsure=doubt))
+
     def add_note(self) -> None:
-        session = self.session
-        start_s, end_s = session.span or (session.cursor_s, session.cursor_s)
-        dialog = FormDialog(self._parent, "Note")
-        text = dialog.add_text(f"At {session.time_format.text(start_s)}")
+        dialogs.ask_note(self.session, self._parent, self.edit)
 
-        def submit() -> None:
-            if not text.text().strip():
-                raise InputError("Type the note.")
-            own = [
-                each for each in session.tracks.values() if each.meaning == "notes" and not each.is_automatic
-            ]
-            track = (
-                own[0] if own else Track(session.project.unused_name("notes"), "intervals", meaning="notes")
-            )
-            self.edit(track, "Add note", lambda target: edits.add(target, start_s, end_s, text.text()))
-
-        dialog.ask(submit)
+    def add_comment(self) -> None:
+        dialogs.ask_comment(self.session, self._parent, self.edit, self.active(), self.targets())
 
     def edit_exactly(self) -> None:
-        track, row, times = self._active(), self._targets()[0], self.session.time_format
-        old_s = (track.onset[row], track.end[row])
-        texts = [times.text(each, with_date=True) for each in old_s]
-        dialog = FormDialog(self._parent, "Edit label")
-        classes = [each.name for each in self.session.project.scheme(track.meaning).classes]
-        label = dialog.add_choice("Text" if track.meaning == "notes" else "Class", classes)
-        label.setEditable(True)
-        label.setEditText(track.label[row])
-        start = dialog.add_text("Start" if track.kind == "intervals" else "Time", texts[0])
-        end = dialog.add_text("End", texts[1]) if track.kind == "intervals" else None
-        start.setFocus()
-
-        def submit() -> None:
-            # A time that was not retyped keeps its digits beyond the millisecond.
-            start_s = old_s[0] if start.text() == texts[0] else times.parse(start.text(), old_s[0])
-            end_s = start_s + track.duration[row]
-            if end:
-                end_s = old_s[1] if end.text() == texts[1] else times.parse(end.text(), old_s[1])
-
-            def make(target: Track) -> RowChange:
-                return edits.set_span(target, row, start_s, end_s, label.currentText())
-
+        def checked(track: Track, description: str, make: Make, focus_s: float | None = None) -> None:
             _unstacked(track, make(track))  # What is wrong is said in the dialog.
-            self.edit(self.session.tracks.get(track.name, track), "Edit label", make, (start_s + end_s) / 2)
+            self.edit(track, description, make, focus_s)
 
-        dialog.ask(submit)
+        dialogs.ask_label(self.session, self._parent, checked, self.active(), int(self.targets()[0]))
 
     def step_selection(self, direction: int) -> None:
-        session, track = self.session, self._active()
+        session, track = self.session, self.active()
         if len(session.rows):
             row = int(session.rows[0]) + direction
         else:
@@ -265,17 +247,26 @@ class Labelling:
             session.place_cursor(track.onset[row])
             session.view.reveal(track.onset[row])
 
+    def _event_before(self) -> int:
+        """The selected event, or else the last one that started shortly before the cursor."""
+        track, cursor_s = self.active(), self._moment_s()
+        if len(self.session.rows) and not self.played_moment:
+            row = int(self.session.rows[0])
+        else:
+            row = int(np.searchsorted(track.onset, cursor_s)) - 1
+        if row < 0 or not 0 < cursor_s - track.onset[row] <= _LONGEST_EVENT_S:
+            raise InputError("To end an event, put the cursor up to a minute after its start.")
+        return row
+
     def _label_event(self, track: Track, span: tuple[float, float], label: str) -> None:
-        """The events that are there already, else a new one at the start of the span."""
+        """The events that are there already, else a new one that lasts as long as the span."""
         start_s, end_s = span
         rows = track.between(start_s - _SAME_MOMENT_S, end_s + _SAME_MOMENT_S)
         rows = rows[track.onset[rows] >= start_s - _SAME_MOMENT_S]
         if len(rows):
             self.edit(track, f"Set class {label}", lambda target: edits.relabel(target, rows, label))
         else:
-            self.edit(
-                track, f"Add {label}", lambda target: edits.add(target, start_s, start_s, label), start_s
-            )
+            self.edit(track, f"Add {label}", lambda target: edits.add(target, start_s, end_s, label), start_s)
 
     def _start(self, track: Track, start_s: float, label: str) -> None:
         """The label runs up to the next edge, and the next key cuts it short: one key a label."""
@@ -291,7 +282,7 @@ class Labelling:
             underneath = earlier.underneath if earlier and goes_on else covered
             self._started = _Started(change.name, start_s, end_s, underneath)
 
-    def _active(self) -> Track:
+    def active(self) -> Track:
         if self.session.active is None:
             raise InputError("First choose a label lane: click it, or press Up or Down.")
         return self.session.active
@@ -299,30 +290,30 @@ class Labelling:
     def _moment_s(self) -> float:
         return self.played_moment() if self.played_moment else self.session.cursor_s
 
-    def _targets(self) -> np.ndarray:
-        session, track = self.session, self._active()
+    def targets(self) -> np.ndarray:
+        session, track = self.session, self.active()
         if len(session.rows):
             return session.rows
         if session.span:
             rows = track.between(session.span[0] + edits.TOUCHING_S, session.span[1] - edits.TOUCHING_S)
             if not len(rows):
-                raise InputError(f"{track.name} has nothing in the selected time.")
+                raise InputError(f"{self.session.title(track.name)} has nothing in the selected time.")
             return rows
         return np.array([self._at_cursor()])
 
     def _at_cursor(self) -> int:
-        reach_s = 0.1 if self._active().kind == "beats" else self.session.view.width_s / 200
+        reach_s = 0.1 if self.active().kind == "beats" else self.session.view.width_s / 200
         return self._near(self.session.cursor_s, reach_s)
 
     def _near(self, cursor_s: float, reach_s: float) -> int:
-        track = self._active()
+        track = self.active()
         for rows in (
             track.between(cursor_s, cursor_s),
             track.between(cursor_s - reach_s, cursor_s + reach_s),
         ):
             if len(rows):
                 return int(rows[np.abs(track.onset[rows] - cursor_s).argmin()])
-        raise InputError(f"{track.name} has nothing at the cursor.")
+        raise InputError(f"{self.session.title(track.name)} has nothing at the cursor.")
 
     def _snapped(self, beats: Track, time_s: float) -> float:
         lead = lead_of(self.session.project, beats)

@@ -10,12 +10,13 @@ from PySide6.QtWidgets import QColorDialog, QHeaderView, QTableWidget, QTableWid
 from hrv_gui.model import LabelClass, Scheme, edits
 from hrv_gui.model.changes import Change, RowChange
 from hrv_gui.model.scheme import PALETTE
+from hrv_gui.ui.label.letter_keys import command_with_key
 from hrv_gui.ui.session import Session
-from hrv_gui.ui.widgets import FormDialog, button, choose_file, row_of
+from hrv_gui.ui.widgets import FormDialog, button, choose_file, plain_label, row_of
 from hrv_gui.workflow.schemes import read_scheme, write_scheme
 
 _FILTER = "Label scheme (*.json)"
-_NAME, _COLOUR = 0, 1
+_NAME, _COLOUR, _KEY = 0, 1, 2
 _OLD_NAME = Qt.ItemDataRole.UserRole
 
 
@@ -24,10 +25,10 @@ class SchemeDialog(FormDialog):
         super().__init__(
             parent,
             f"Label scheme: {meaning}",
-            "A key is a digit. “Counts as” groups classes when tracks are compared. Renaming a class renames "
-            "your labels too; removing one keeps them.",
+            "A key is a digit or a letter. “Counts as” groups classes when tracks are compared. Renaming a "
+            "class renames your labels too; removing one keeps them.",
         )
-        self.session, self.meaning = session, meaning
+        self.session, self.meaning, self._window = session, meaning, parent
         self.table = QTableWidget(0, 4)
         self.table.setAccessibleName("Classes")
         self.table.setTabKeyNavigation(False)
@@ -35,7 +36,10 @@ class SchemeDialog(FormDialog):
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.verticalHeader().hide()
         self.table.itemChanged.connect(self._show_colour)
+        self.clashes = plain_label()
+        self.table.itemChanged.connect(self._show_clashes)
         self.form.addRow(self.table)
+        self.form.addRow(self.clashes)
         self.form.addRow(
             row_of(
                 button("Add", self._add),
@@ -108,7 +112,7 @@ class SchemeDialog(FormDialog):
 
     def _add(self) -> None:
         rows = self.table.rowCount()
-        taken = {self._cell(row, 2).text() for row in range(rows)}
+        taken = {self._cell(row, _KEY).text() for row in range(rows)}
         self._append(
             LabelClass(
                 "", PALETTE[rows % len(PALETTE)], next((key for key in "1234567890" if key not in taken), "")
@@ -123,6 +127,15 @@ class SchemeDialog(FormDialog):
             picker = QColorDialog(QColor(cell.text()), self)
             picker.colorSelected.connect(lambda colour: cell.setText(colour.name()))
             picker.open()
+
+    def _show_clashes(self) -> None:
+        cells = (self.table.item(row, _KEY) for row in range(self.table.rowCount()))
+        letters = [cell.text().upper() for cell in cells if cell and cell.text().isalpha()]
+        lost = [f"{key} ({text})" for key in letters if (text := command_with_key(self._window, key))]
+        self.clashes.setText(
+            f"While such a lane is active, these keys label and run no command: {', '.join(lost)}."
+        )
+        self.clashes.setVisible(bool(lost))
 
     def _show_colour(self, item: QTableWidgetItem) -> None:
         if item.column() == _COLOUR:

@@ -3,6 +3,8 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QTimer
+
 from hrv_gui.ui.declaration import Feature, Tab
 from hrv_gui.ui.sensors.clocks import Clocks
 from hrv_gui.ui.services import Services
@@ -23,8 +25,13 @@ class SensorsFeature(Feature):
             return CalibrationPanel(services.session, propose)
 
         self.tab = self.add_tab(Tab("calibration", "Calibrate", 40, calibration))
+        # After the window has shown the project and its notes.
+        services.session.opened.connect(
+            lambda: QTimer.singleShot(0, services, lambda: clocks.offer_to_align_starts(services))
+        )
         add = self.group("Edit", 40).add
         add("sensors.align", "Align sensors…", "Ctrl+L", clocks.ask)
+        add("sensors.align_starts", "Align the starts of distant files", "", clocks.align_starts)
         add("sensors.mark_moment", "Mark the same moment", "K", clocks.mark_moment)
         self.group("Detect", 10).add(
             "sensors.propose_calibration", "Propose a calibration", "Ctrl+K", propose

@@ -39,7 +39,7 @@ def two(opened):
 def pick(box, text):
     box.showPopup()
     view = box.view()
-    view.setCurrentIndex(box.model().index(box.findText(text), 0))
+    view.setCurrentIndex(box.model().index(box.findData(text), 0))
     QTest.keyClick(view, Qt.Key.Key_Return)
     QApplication.processEvents()
 
@@ -58,12 +58,15 @@ def test_the_reference_chosen_in_compare_is_the_projects(two):
     assert "No reference is declared" in panel.basis.text()
     pick(panel.reference_box, "postures 2")
     assert (accuracy(two), two.project.reference("postures").name) == (90, "postures 2")
-    assert "Rows: postures 2. Columns: postures@one" in panel.caption.text()
+    assert (panel.reference_box.currentData(), panel.detected_box.currentData()) == (
+        "postures 2",
+        "postures@one",
+    )
     assert not two.window.role_bar.isVisible()
     pick(panel.detected_box, "postures@one")
     assert accuracy(two) == 90
     two.press("Ctrl+Z")
-    assert (accuracy(two), panel.reference_box.currentText()) == (98, "postures")
+    assert (accuracy(two), panel.reference_box.currentData()) == (98, "postures")
 
 
 def test_comparing_two_detectors_declares_nothing(opened):
@@ -71,7 +74,7 @@ def test_comparing_two_detectors_declares_nothing(opened):
     pick(user.window.compare.tab.panel.detected_box, "postures@one")
     pick(user.window.compare.tab.panel.reference_box, "postures@two")
     assert (accuracy(user), user.project.reference("postures").name) == (95, "postures")
-    assert "The report scores against postures." in user.window.compare.tab.panel.basis.text()
+    assert "The report scores against Postures." in user.window.compare.tab.panel.basis.text()
 
 
 def test_the_bar_asks_once(two):
@@ -116,7 +119,7 @@ def test_a_few_beats_as_the_reference_do_not_take_over_the_analyses(opened, simu
     user.choose("Use as the reference")
     user.press("Ctrl+4")
     user.wait_until(lambda: user.window.analyses.hrv.panel.shown)
-    assert user.window.analyses.hrv.panel.title.text().endswith("of beats corrected")
+    assert user.window.analyses.hrv.panel.title.text().endswith("of Heartbeats corrected")
     assert (user.project.reference("beats").name, user.project.best("beats").name) == (
         "beats",
         corrected.name,
@@ -130,7 +133,7 @@ def test_automatic_labels_from_a_file_are_corrected_in_a_copy_and_only_the_confi
     user.press("Space")
     assert user.project.track("postures corrected").columns["confirmed"].tolist() == [True, False]
     assert user.session.selected_span() == (60, 100)
-    assert user.window.compare.tab.panel.basis.text().startswith("60.0 % of postures corrected is confirmed")
+    assert user.window.compare.tab.panel.basis.text().startswith("60.0 % of Postures corrected is confirmed")
     user.press("Ctrl+Z")
     user.click("postures", 30)
     user.press("Ctrl+D")
@@ -145,7 +148,7 @@ def test_the_unconfirmed_is_scored_once_the_rule_is_ticked(opened):
     assert user.window.comparing.comparison.scores["scored_s"] == 60
     user.choose("Scoring rules…")
     dialog = QApplication.activeModalWidget()
-    dialog.findChildren(QCheckBox)[-1].click()
+    dialog.findChildren(QCheckBox)[-2].click()
     dialog.accept()
     assert user.window.comparing.rules.score_unconfirmed
     assert user.window.comparing.comparison.scores["scored_s"] == 100
@@ -205,5 +208,5 @@ def test_an_open_compare_panel_follows_a_consensus_once_it_is_settled(opened):
     user = opened(postures("postures", 62, info={"rater": "Ann"}), theirs, DETECTED)
     for ties, reference, accuracy_pct in (({}, "postures", 98), ({"ties": "Ben"}, "postures consensus", 90)):
         make_consensus(user.project, "postures", **ties)
-        assert user.window.compare.tab.panel.reference_box.currentText() == reference
+        assert user.window.compare.tab.panel.reference_box.currentData() == reference
         assert user.window.comparing.comparison.scores["accuracy_pct"] == pytest.approx(accuracy_pct)

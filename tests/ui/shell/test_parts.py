@@ -39,7 +39,7 @@ def navigation(services):
 
 PANELS = {
     "detect": DetectPanel,
-    "compare": lambda each: ComparePanel(Comparing(each.session)),
+    "compare": lambda each: ComparePanel(Comparing(each.session), each.preferences),
     "review": lambda each: ReviewPanel(each, Labelling(each.session, each.widget)),
     "calibration": lambda each: CalibrationPanel(each.session, lambda: None),
     "hrv": HrvPanel,

@@ -102,7 +102,7 @@ def test_a_pooled_cell_leads_to_its_moments(user, view):
     user.click_cell(view.cells.behind, 0)
     user.wait()
     assert user.project.path.stem == "b"
-    assert user.window.compare.tab.panel.list_title.text() == "N as missed: 3"
+    assert user.window.compare.tab.panel.queue.title.text() == "N as missed: 3"
     assert user.session.cursor_s == pytest.approx(BEAT_S[50])
 
 
