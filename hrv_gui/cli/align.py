@@ -8,7 +8,14 @@ from hrv_gui.store import open_project
 
 
 def align(options: Namespace) -> None:
+    if not (options.sensor or options.starts):
+        raise InputError("name the sensor to align, or give --starts")
     with open_project(options.project) as project:
+        if options.starts:
+            project.apply("Align the starts", *(changes := edits.align_starts(project)))
+            print("The files start together." if changes else "No files lie far apart.")
+        if not options.sensor:
+            return
         recording = project.recording
         sensor = recording.required_sensor(options.sensor)
         offset_s = sensor.clock.offset_s if options.offset is None else options.offset

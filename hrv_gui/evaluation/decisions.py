@@ -9,11 +9,17 @@ from hrv_gui.signals.spans import NOTHING, Scope, class_at, extent, inside
 
 # A row for each decision, and a row for each piece of the reference that gave way to the detector's.
 KEPT, TAKEN, REPLACED = "kept", "taken", "replaced"
+COLUMNS = ("reference", "detected", "against")
 _SEPARATOR = " | "
 
 
 def decisions_on(project: Project, name: str) -> Track | None:
-    logs = (each for each in project.tracks.values() if each.meaning == REVIEW)
+    """A record that has lost its columns, as in an anonymous export, does not count."""
+    logs = (
+        each
+        for each in project.tracks.values()
+        if each.meaning == REVIEW and each.columns.keys() >= {*COLUMNS}
+    )
     return next((each for each in logs if each.info.get(DECISIONS_ON) == name), None)
 
 

@@ -77,6 +77,8 @@ class Findings:
                     "Errors that were not noticed count as right, which flatters "
                     "the detector that it was copied from and those like it."
                 )
+            if each.comparison.caution:
+                yield each.comparison.caution
             if result.run and f"track/{reference.name}" in result.run.inputs:
                 yield f"{result.name} was made from “{reference.name}”, so their agreement is no evaluation."
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hrv_gui.evaluation import Comparison, Rules, compare_in, reference_for
 from hrv_gui.evaluation.classes import MISSED, NO_LABEL, NO_POSTURE, NONE, names_of, numbered
-from hrv_gui.evaluation.decisions import KEPT, REPLACED, TAKEN, decisions_on, with_source
+from hrv_gui.evaluation.decisions import COLUMNS, KEPT, REPLACED, TAKEN, decisions_on, with_source
 from hrv_gui.evaluation.rules import DEFAULT_RULES
 from hrv_gui.model import InputError, Project, Track, edits
 from hrv_gui.model.changes import Change, RowChange
@@ -21,7 +21,6 @@ from hrv_gui.signals import Mask
 from hrv_gui.signals.spans import ROUNDING_S, disjoint_spans, in_union, middles, union
 from hrv_gui.workflow.editing import plan_edit
 
-_COLUMNS = ("reference", "detected", "against")
 _ROUNDED_S = 0.001
 
 
@@ -189,7 +188,7 @@ def noting_taken(
 
 
 def _record(places: Track, verdict: str, against: str) -> Track:
-    columns = {title: places.columns.get(title, "") for title in _COLUMNS} | {"against": against}
+    columns = {title: places.columns.get(title, "") for title in COLUMNS} | {"against": against}
     return Track("", "events", places.onset, places.duration, verdict, columns)
 
 

@@ -44,6 +44,24 @@ def add(command: Command) -> None:
     scoring(compare)
     as_json(compare)
 
+    queue = command(
+        "disagreements", "disagreements:list_disagreements", "list and settle disagreements, longest first"
+    )
+    queue.add_argument("project", type=Path, metavar="PROJECT")
+    queue.add_argument("detected", metavar="TRACK", help="a result, such as postures@posture")
+    queue.add_argument("--reference", metavar="TRACK", help="by default the project's")
+    for flag, summary in (
+        ("--min-duration", "pass over shorter ones"),
+        ("--tolerance", "pass over those within this time of a boundary in the reference"),
+    ):
+        queue.add_argument(flag, type=float, default=0.0, metavar="SECONDS", help=summary)
+    for flag, summary in (("--keep", "keep your label"), ("--take", "take the detector's label")):
+        queue.add_argument(
+            flag, type=float, nargs="+", action="extend", default=[], metavar="TIME", help=f"{summary} here"
+        )
+    scoring(queue)
+    as_json(queue)
+
     reference = command("reference", "reference:reference", "show or declare the ground truth")
     reference.add_argument("project", type=Path, metavar="PROJECT", help="a project, or a study")
     reference.add_argument("tracks", nargs="*", metavar="MEANING=TRACK", help="without TRACK, withdraws it")
@@ -62,7 +80,10 @@ def add(command: Command) -> None:
 
     align = command("align", "align:align", "set the clock or body site of a sensor in a project")
     align.add_argument("project", type=Path, metavar="PROJECT")
-    align.add_argument("sensor", metavar="SENSOR")
+    align.add_argument("sensor", nargs="?", metavar="SENSOR")
+    align.add_argument(
+        "--starts", action="store_true", help="first let files that lie far apart start together"
+    )
     align.add_argument("--to", metavar="SENSOR", help="find the clock from movement shared with this sensor")
     align.add_argument("--within", type=float, default=120.0, metavar="SECONDS", help="how far to look")
     align.add_argument("--offset", type=float, metavar="SECONDS")

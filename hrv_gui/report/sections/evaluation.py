@@ -75,7 +75,7 @@ def _blocks(findings: Findings, evaluation: Evaluation) -> Iterator[Block]:
     if evaluation.track.run and (caution := description_of(evaluation.track.run).caution):
         yield Paragraph(caution, "small")
     if comparison.matrix.sum():
-        key = (*_KEY_SCORES[comparison.kind], "confirmed_pct")
+        key = (*_KEY_SCORES[comparison.kind], "confirmed_pct", "accuracy_before_taking_pct")
         yield KeyFigures([scores[name] for name in key if name in scores])
         yield _timeline(findings, evaluation)
         own_matrix, *other_matrix = _matrices(findings, comparison)

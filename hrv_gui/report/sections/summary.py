@@ -18,11 +18,13 @@ def sections(findings: Findings) -> Iterator[Section]:
 
 
 def outcome(evaluation: Evaluation) -> str:
+    text = _outcome(evaluation)
     share_pct = evaluation.comparison.scores.get("confirmed_pct", 100)
     if share_pct < 100:
-        confirmed = f"Confirmed or changed: {format_score('confirmed_pct', share_pct)} of the reference."
-        return f"{_outcome(evaluation)} {confirmed}"
-    return _outcome(evaluation)
+        text += f" Confirmed or changed: {format_score('confirmed_pct', share_pct)} of the reference."
+    if evaluation.comparison.caution:
+        text += " Part of the reference was taken from a detector, which flatters this score."
+    return text
 
 
 def _outcome(evaluation: Evaluation) -> str:

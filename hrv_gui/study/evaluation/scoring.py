@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from hrv_gui.evaluation import Rules, compare_in, reference_for
+from hrv_gui.evaluation.decisions import sources_of
 from hrv_gui.evaluation.rules import DEFAULT_RULES
 from hrv_gui.hrv import MEASURES, measure, rr_series
 from hrv_gui.model import Cancelled, HrvGuiError, InputError, Progress, Project, Track, no_progress
@@ -19,8 +20,8 @@ from hrv_gui.study.members import Member, Study
 # In the order of showing, each with the meanings of the labels that can be its reference.
 REFERENCES = {
     "postures": ("postures",),
-    "transitions": ("transitions", "postures"),
-    "stand_ups": ("stand_ups", "transitions", "postures"),
+    "transitions": ("transitions", "postures", "phases"),
+    "stand_ups": ("stand_ups", "transitions", "postures", "phases"),
     "beats": ("beats",),
 }
 COMPARED_MEASURES = ("rmssd_ms", "sdnn_ms", "mean_hr_bpm", "prr50_pct", "lf_hf")
@@ -30,6 +31,7 @@ _CORRECTED = (
     "In {} recordings the reference is a corrected result, which favours its detector. Only what a person "
     "confirmed or changed is scored there, unless the rule score_unconfirmed is set."
 )
+_TAKEN = "In {} recordings labels of the reference were taken from a detector, which flatters its score."
 _UNDECLARED = (
     "In {} recordings several tracks could be the reference, none is declared, and the rule picked one."
 )
@@ -180,6 +182,8 @@ def _gather(project: Project, member: Member, rules: Rules, gathered: dict[str, 
             kept.remarks[_OUT_OF_DATE] += 1
         if "copied_from" in project.track(score.reference).info:
             kept.remarks[_CORRECTED] += 1
+        if sources_of(project.track(score.reference)):
+            kept.remarks[_TAKEN] += 1
         if project.choice(project.track(score.reference).meaning).is_ambiguous:
             kept.remarks[_UNDECLARED] += 1
         if score.kind == "beats":

@@ -13,6 +13,7 @@ from hrv_gui.formats.contract import unique_name
 from hrv_gui.model import Channel, InputError, Project, Recording, Sensor, Track
 from hrv_gui.model.channel import Samples
 from hrv_gui.model.edits import CONFIRMED
+from hrv_gui.model.remarks import UNSURE
 from hrv_gui.model.roles import RATER
 from hrv_gui.signals import Span
 
@@ -96,7 +97,7 @@ def without_names(project: Project, tracks: Sequence[Track]) -> tuple[Recording,
             if values.dtype == object
             else values
             for title, values in track.columns.items()
-            if track.run or title in ("symbol", CONFIRMED)
+            if track.run or title in ("symbol", CONFIRMED, UNSURE)
         }
         meaning = _plain_name(track).partition("@")[0]
         facts = provenance.facts_of(track)
