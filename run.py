@@ -8,14 +8,15 @@ python3 run.py ARGS             hrv-gui ARGS
 """
 
 # An old Python must be able to read this file, so that it gets as far as the message about its age.
-# ruff: noqa: UP036
 
 import hashlib
 import json
 import os
 import platform
+import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -26,14 +27,15 @@ CONSTRAINTS = ROOT / "constraints.txt"
 PIP_INSTALL = [str(PYTHON), "-m", "pip", "install", "-q", "--disable-pip-version-check", "--prefer-binary"]
 # numba is no longer built for Intel Macs, so there pip picks its last such version, and a numpy to suit.
 UNPINNED_ON_INTEL_MACS = ("llvmlite==", "numba==", "numpy==")
+PYTHONS = ((3, 11), (3, 12), (3, 13), (3, 14))
+PROBE = "--is-supported-python"
 
 
 def main(arguments: "list[str]") -> int:
-    if sys.version_info < (3, 11):
-        sys.exit(
-            f"hrv-gui needs Python 3.11 or later, and this is {sys.version.split()[0]}. "
-            "Get one from https://www.python.org/downloads/ and start run.py with it."
-        )
+    if not is_supported():
+        return run_with_another_python(arguments)
+    if arguments == [PROBE]:
+        return 0
     command, *rest = arguments or ["demo"]
     if command == "test":
         install("test")
@@ -45,6 +47,29 @@ def main(arguments: "list[str]") -> int:
         return pin()
     install()
     return subprocess.call([str(SCRIPTS / "hrv-gui"), command, *rest])
+
+
+def is_supported() -> bool:
+    """Other Pythons lack packages of h5py, numpy or pyarrow, and pip would try to compile them."""
+    return sys.version_info[:2] in PYTHONS and sysconfig.get_platform() != "win-arm64"
+
+
+def run_with_another_python(arguments: "list[str]") -> int:
+    if arguments == [PROBE]:
+        return 1
+    versions = [f"{major}.{minor}" for major, minor in PYTHONS]
+    for version in reversed(versions):
+        name, *flags = ["py", f"-V:{version}"] if os.name == "nt" else [f"python{version}"]
+        if not (found := shutil.which(name)):
+            continue
+        command = [found, *flags, str(ROOT / "run.py")]
+        if subprocess.call([*command, PROBE], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) == 0:
+            return subprocess.call([*command, *arguments])
+    sys.exit(
+        f"hrv-gui needs Python {versions[0]} to {versions[-1]}, and this is {sys.version.split()[0]} "
+        f"({sysconfig.get_platform()}). Install one from https://www.python.org/downloads/ and start "
+        "run.py again. On Windows for ARM, take the installer for x64 (64-bit), not the one for ARM64."
+    )
 
 
 def install(extra: str = "") -> None:
@@ -81,7 +106,7 @@ def pins() -> str:
 
 
 def make_environment() -> None:
-    probe = [str(PYTHON), "-c", "import pip, sys; sys.exit(sys.version_info < (3, 11))"]
+    probe = [str(PYTHON), "-c", f"import pip, sys; sys.exit(sys.version_info[:2] not in {PYTHONS})"]
     if PYTHON.exists() and subprocess.call(probe, stderr=subprocess.DEVNULL) == 0:
         return
     say(f"Making an environment in {ENVIRONMENT}")

@@ -15,6 +15,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from weakref import WeakSet
 
+from hrv_gui.files.windows import likely_cause, name_fault, rename_patiently
 from hrv_gui.model import InputError, Project, SaveError
 from hrv_gui.signals import DAY_S
 
@@ -50,6 +51,8 @@ def protected(paths: Iterable[Path | str]) -> Iterator[None]:
 
 def check_target(path: Path, inputs: Iterable[Path | str] = ()) -> None:
     """Refuse a path that leads to an input, however it is spelled or linked."""
+    if fault := name_fault(path):
+        raise SaveError(f"{path}: cannot be written: {fault}")
     try:
         # Resolved, since a path may lead through a folder that writing would make: `new/../input.tsv`.
         target = Path(os.path.realpath(path)).stat()
@@ -80,10 +83,10 @@ def written_aside(path: Path) -> Iterator[Path]:
         yield aside
         with aside.open("rb+") as stream:
             _sync(stream.fileno())
-        aside.replace(path)
+        rename_patiently(aside, path)
         sync_folder(path.parent)
     except OSError as error:
-        raise SaveError(f"{path}: cannot be written: {error.strerror or error}") from error
+        raise SaveError(f"{path}: cannot be written: {likely_cause(error, path)}") from error
     finally:
         with suppress(OSError):
             aside.unlink()
@@ -93,6 +96,25 @@ def write_whole(path: Path, content: bytes | bytearray | memoryview | str) -> No
     """Text is written as UTF-8."""
     with written_aside(path) as aside:
         aside.write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+
+
+def put_folder_in_place(aside: Path, path: Path) -> None:
+    """Windows cannot rename a folder while any file in it is open, but it can copy it."""
+    try:
+        rename_patiently(aside, path)
+    except PermissionError:
+        path.mkdir()
+        try:
+            shutil.copytree(aside, path, dirs_exist_ok=True, copy_function=_copy_whole)
+        except (OSError, SaveError):
+            shutil.rmtree(path, ignore_errors=True)
+            raise
+    sync_folder(path.parent)
+
+
+def _copy_whole(source: str, target: str) -> None:
+    with written_aside(Path(target)) as aside:
+        shutil.copyfile(source, aside)
 
 
 def aside_of(path: Path) -> Path:

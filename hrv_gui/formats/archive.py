@@ -7,13 +7,13 @@ import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from hrv_gui.files.windows import portable_name
 from hrv_gui.formats.contract import BLOCK_BYTES, MAX_PACKING_RATIO, InputFile
 
 MAX_MEMBERS = 10_000
 MAX_UNPACKED_BYTES = 1 << 37
 _ALWAYS_ALLOWED_BYTES = 1 << 26
 _DOCUMENT_PARTS = {"[Content_Types].xml", "mimetype"}
-_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
 
 
 def is_zip(file: InputFile) -> bool:
@@ -87,6 +87,5 @@ def unpack(file: InputFile, members: Sequence[zipfile.ZipInfo], folder: Path) ->
 
 
 def _place(folder: Path, member: zipfile.ZipInfo) -> Path:
-    """Under a name that every system allows."""
-    parts = re.sub(r'[<>:"|?*\x00-\x1f]', "_", member.filename).replace("\\", "/").split("/")
-    return folder.joinpath(*(f"_{part}" if _WINDOWS_DEVICE.fullmatch(part) else part for part in parts))
+    parts = (part for part in member.filename.replace("\\", "/").split("/") if part != ".")
+    return folder.joinpath(*map(portable_name, parts))

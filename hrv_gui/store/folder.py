@@ -11,7 +11,15 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from hrv_gui.files import aside_of, clear_leftovers, protect_sources, sync_folder, written_aside
+from hrv_gui.files import (
+    aside_of,
+    check_target,
+    clear_leftovers,
+    protect_sources,
+    put_folder_in_place,
+    written_aside,
+)
+from hrv_gui.files.windows import likely_cause
 from hrv_gui.model import Cancelled, InputError, Progress, Project, SaveError, Sensor, no_progress
 from hrv_gui.model.changes import Change, SettingChange, TrackChange
 from hrv_gui.model.project import MAIN_SIGNALS
@@ -318,6 +326,7 @@ def save_project(project: Project, path: str | Path, progress: Progress = no_pro
     path = path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX)
     if path.exists():
         raise InputError(f"{path}: exists already; choose another name")
+    check_target(path)
     aside = aside_of(path)
     try:
         clear_leftovers(path.parent)
@@ -330,12 +339,12 @@ def save_project(project: Project, path: str | Path, progress: Progress = no_pro
                     write_signals(aside / f"{name}.h5", sensors, progress)
         _write_labels(project, aside / LABELS)
         backups.back_up(aside / LABELS)
-        aside.rename(path)
-        sync_folder(path.parent)
+        put_folder_in_place(aside, path)
     except Cancelled:
         raise
     except Exception as error:
-        raise SaveError(f"{path}: the project could not be written ({_cause(error)})") from error
+        cause = likely_cause(error, path) if isinstance(error, OSError) else _cause(error)
+        raise SaveError(f"{path}: the project could not be written ({cause})") from error
     finally:
         shutil.rmtree(aside, ignore_errors=True)
     return open_project(path)

@@ -1,6 +1,7 @@
 """Tracks, settings and history in an SQLite file."""
 
 import json
+import re
 import sqlite3
 import uuid
 import zlib
@@ -171,7 +172,8 @@ class LabelFile:
 
     def _connect(self, mode: str) -> None:
         _check_journal(self.path)
-        address = f"{self.path.absolute().as_uri()}?mode={mode}"
+        # SQLite takes a network share's server as part of the path, never as the address's host.
+        address = re.sub("^file://(?!/)", "file:////", f"{self.path.absolute().as_uri()}?mode={mode}")
         if self.path.drive.startswith("\\\\"):
             address = address.replace("file://", "file:////", 1)
         facts = _facts_of(self.path)

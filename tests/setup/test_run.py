@@ -97,11 +97,25 @@ def test_all_checks_run_and_one_failure_fails(run, capsys):
     assert capsys.readouterr().err.endswith("Failed: ruff format\n")
 
 
-def test_an_old_python_is_told_so(run, monkeypatch):
-    with monkeypatch.context() as patch, pytest.raises(SystemExit, match=r"needs Python 3\.11"):
-        patch.setattr(run.sys, "version_info", (3, 10, 13))
+@pytest.mark.parametrize(
+    ("version", "system"),
+    [((3, 10, 13), "linux-x86_64"), ((3, 15, 0), "win-amd64"), ((3, 13, 0), "win-arm64")],
+)
+def test_a_python_without_packages_is_told_which_work(run, monkeypatch, version, system):
+    with monkeypatch.context() as patch, pytest.raises(SystemExit, match=r"needs Python 3\.11 to 3\.14"):
+        patch.setattr(run.sys, "version_info", version)
+        patch.setattr(run.sysconfig, "get_platform", lambda: system)
+        patch.setattr(run.shutil, "which", lambda name: None)
         run.main([])
     assert not run.calls
+
+
+def test_an_installed_python_that_works_is_used(run, monkeypatch):
+    monkeypatch.setattr(run, "is_supported", lambda: False)
+    monkeypatch.setattr(run.shutil, "which", lambda name: "found" if name in ("py", "python3.12") else None)
+    assert run.main(["info", "a.csv"]) == 0
+    assert (run.calls[-1][0], run.calls[-1][-2:]) == ("found", ["info", "a.csv"])
+    assert run.main([run.PROBE]) == 1
 
 
 def test_pin_writes_names_and_versions_without_the_application(run, monkeypatch):
