@@ -14,7 +14,7 @@ from hrv_gui.model import InputError, Progress, no_progress
 from hrv_gui.study.batch import Chain, run_batch
 from hrv_gui.study.members import State, Study, make_study, member_state, open_study
 
-_PROGRESS_WIDTH = 50
+_PROGRESS_WIDTH = 70
 
 
 def study(options: Namespace) -> int:
@@ -22,7 +22,7 @@ def study(options: Namespace) -> int:
         raise InputError("--read and --profile are for making a study, which needs --out STUDY")
     if options.out:
         reading = ImportOptions.parse(options.read)
-        with _progress_line() as progress:
+        with progress_line() as progress:
             found = make_study(options.folder, options.out, reading, progress, jobs=options.jobs)
     else:
         found = open_study(options.folder)
@@ -40,14 +40,14 @@ def batch(options: Namespace) -> int:
     found, chain = open_study(options.study), _chain(options)
     if options.save_chain and chain.steps:
         chain.pinned().save(options.save_chain)
-    with _progress_line() as progress:
+    with progress_line() as progress:
         outcome = run_batch(
             found,
             chain,
             jobs=options.jobs,
             scheduler=options.scheduler,
             timeout_s=options.timeout,
-            progress=progress,
+            progress=_saying_workers(progress),
         )
     warn(outcome.notes)
     for cause in outcome.failures.values():
@@ -59,9 +59,23 @@ def batch(options: Namespace) -> int:
     return FAILED if outcome.failures else 0
 
 
+def _saying_workers(progress: Progress) -> Progress:
+    """A log, which has no progress line, also gets each change in the number of a cluster's workers."""
+    said = ""
+
+    def say(share: float, text: str) -> None:
+        nonlocal said
+        progress(share, text)
+        if (workers := text.partition("; ")[2]) != said and "Dask" in workers and not sys.stderr.isatty():
+            warn([said := workers])
+
+    return say
+
+
 def _chain(options: Namespace) -> Chain:
     saved = Chain.load(options.chain) if options.chain else Chain()
-    chain = Chain((*saved.steps, *Chain.of(*options.plugins).steps))
+    tracks = {**saved.tracks, **parse_pairs(options.track, "--track")}
+    chain = Chain((*saved.steps, *Chain.of(*options.plugins).steps), tracks)
     settings: dict[str, dict[str, str]] = defaultdict(dict)
     for key, value in parse_pairs(options.set, "--set").items():
         plugin, _, name = key.rpartition(".")
@@ -75,7 +89,7 @@ def _chain(options: Namespace) -> Chain:
 
 def _print_study(found: Study, as_json: bool) -> None:
     states: list[State] = []
-    with _progress_line() as progress:
+    with progress_line() as progress:
         for member in found.members:
             progress(len(states) / len(found.members), "Scoring")
             states.append(member_state(member))
@@ -97,7 +111,7 @@ def _print_study(found: Study, as_json: bool) -> None:
 
 
 @contextmanager
-def _progress_line() -> Iterator[Progress]:
+def progress_line() -> Iterator[Progress]:
     """One line that rewrites itself, on a terminal only."""
     if not sys.stderr.isatty():
         yield no_progress

@@ -16,6 +16,7 @@ _CODES = {"N": "NLRB", "S": "AaJSjen", "V": "VrE", "F": "F", "Q": "Q/f?"}
 BEAT_CLASSES = {code: name for name, codes in _CODES.items() for code in codes}
 
 _NAMES = {
+    "phases": r"phases",
     "beats": r"beats?|r ?peaks?|qrs",
     "calibration": r"calibrations?",
     "stand_ups": r"stand ?ups?",
@@ -89,7 +90,7 @@ def label_track(
 def are_states(file: InputFile, labels: NDArray[Any]) -> bool:
     """Whether such labels, as postures do, hold from one to the next."""
     meaning = file.options.get("meaning") or _meaning(file.stem, set(labels.tolist()) - {""}, lasts=True)
-    return meaning in ("postures", "quality")
+    return meaning in ("postures", "quality", "phases")
 
 
 def meaning_in_name(name: str) -> str:
@@ -124,7 +125,7 @@ def _meaning(name: str, labels: set[str], lasts: bool) -> str:
 
     if labels <= set(BEAT_CLASSES) and (named == "beats" or (not named and not lasts and labels & set("NV"))):
         return "beats"
-    if named == "notes" or (named == "stairs" and folded <= {"stairs up", "stairs down", "lift"}):
+    if named in ("notes", "phases") or (named == "stairs" and folded <= {"stairs up", "stairs down", "lift"}):
         return named
     if all(re.fullmatch(r"(sit|stand|lie) to (sit|stand|lie)", label) for label in folded):
         only_rises = all(label.endswith(" to stand") for label in folded)

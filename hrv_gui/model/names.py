@@ -31,7 +31,10 @@ def track_title(track: Track) -> str:
         return meaning_title(first) + space + rest if first == track.meaning else track.name
     described = track.run.description if track.run else None
     if described and described.title and track.kind == "table" and track.meaning == described.meaning:
-        return described.title
+        table_name = plugin.partition(" ")[2]
+        return f"{described.title}: {table_name}" if table_name else described.title
+    if plugin == "study":
+        return f"{meaning_title(own)} (protocol)"
     return result_title(own, plugin, *((described.title, described.meaning) if described else ()))
 
 

@@ -54,7 +54,11 @@ class Digest:
             {track.name: run.plugin for track, run in results},
             [source.path for source in project.recording.sources],
             [track.name for track, _ in results if project.is_out_of_date(track)],
-            {run.plugin: _reduced(track, run) for track, run in results if is_main(track) and len(track)},
+            {
+                track.name.partition("@")[2] or run.plugin: _reduced(track, run)
+                for track, run in results
+                if is_main(track) and len(track)
+            },
             [
                 *(
                     f"{each.meaning} reference: {each.track.name}"

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from hrv_gui.files import write_whole
 from hrv_gui.formats import ImportOptions
+from hrv_gui.formats.options import NeedsChoice
 from hrv_gui.model import InputError, Progress, SaveError, no_progress
 from hrv_gui.store import SUFFIX, is_project
 from hrv_gui.study.participants import PARTICIPANTS, Participants, provide_participants
@@ -132,6 +133,17 @@ def make_study(
     >>> hrv_gui.make_study("raw", "new study", jobs=1).members[0].name
     's01'
     """
+    return import_study(source, out, options, progress, jobs)[0]
+
+
+def import_study(
+    source: str | Path,
+    out: str | Path,
+    options: ImportOptions | None,
+    progress: Progress,
+    jobs: int | None = None,
+) -> tuple[Study, list[NeedsChoice]]:
+    """As `make_study`, with the questions that kept recordings from being read."""
     source, out = Path(source).resolve(), Path(out).resolve()
     recordings = find_recordings(source, out)
     if out.suffix == SUFFIX or is_project(out) or out.is_file():
@@ -152,7 +164,8 @@ def make_study(
     }
     answers = run_tasks("hrv_gui.study.sources:import_recording", tasks, jobs, progress)
     _save_failures(out, failures | {name: each["error"] for name, each in answers.items() if "error" in each})
-    return open_study(out)
+    asked = (each["question"] for each in answers.values() if "question" in each)
+    return open_study(out), [NeedsChoice(Path(path), *rest) for path, *rest in asked]
 
 
 def member_state(member: Member) -> State:

@@ -16,7 +16,7 @@ from hrv_gui.formats.text import is_text, text_blocks
 from hrv_gui.model import InputError
 
 PARTICIPANTS = "participants.tsv"
-_ID, GROUP, _RECORDING = "participant_id", "group", "recording"
+ID, GROUP, RECORDING = "participant_id", "group", "recording"
 _ABSENT = ("", "n/a", "na", "nan", "#n/a")
 _BLANK_TABLE = re.compile(rb"participant_id\tgroup\n(?:[^\t\n]+\tn/a\n)*")
 Facts = dict[str, str]
@@ -36,17 +36,17 @@ class Participants:
         table, file = cls(), InputFile(path)
         if not path.exists():
             return table
-        names, listed = _rows(file)
-        table.columns = [name for name in names if name not in ("", _ID, _RECORDING)]
+        names, listed = read_rows(file)
+        table.columns = [name for name in names if name not in ("", ID, RECORDING)]
         for line, facts in listed:
-            person, recording = facts.get(_ID), facts.get(_RECORDING, "").removesuffix(".hrv")
+            person, recording = facts.get(ID), facts.get(RECORDING, "").removesuffix(".hrv")
             if not person:
-                raise file.refusal(f"line {line} has no {_ID}")
+                raise file.refusal(f"line {line} has no {ID}")
             rows = table.recordings if recording else table.people
-            if rows.setdefault(_key(recording or person), facts) != facts:
+            if rows.setdefault(name_key(recording or person), facts) != facts:
                 raise file.refusal(
                     f"line {line}: {recording or person} is listed twice; "
-                    f"to give a person several rows, name each one's recording in a column {_RECORDING!r}"
+                    f"to give a person several rows, name each one's recording in a column {RECORDING!r}"
                 )
         table.warnings += file.warnings.values()
         return table
@@ -54,35 +54,37 @@ class Participants:
     def about(self, name: str) -> tuple[str, str, Facts]:
         """A recording's person, group and other facts."""
         facts = dict(self._row(name))
-        facts.pop(_RECORDING, None)
+        facts.pop(RECORDING, None)
         # Two visits must not pass for repeats just because the table is silent about them.
-        if (visit := re.search(r"_ses-([^\W_]+)", name)) and _key(name) not in self.recordings:
+        if (visit := re.search(r"_ses-([^\W_]+)", name)) and name_key(name) not in self.recordings:
             facts.setdefault("session", visit[1])
-        return facts.pop(_ID, _person_in(name)), facts.pop(GROUP, ""), facts
+        return facts.pop(ID, _person_in(name)), facts.pop(GROUP, ""), facts
 
     def rewrite(self, path: Path, columns: Sequence[str], about: Mapping[str, tuple[str, Facts]]) -> None:
         """Save each recording's person and facts: a row a person if that says all, else a row a recording."""
-        if taken := [each for each in columns if _column_name(each) in (_ID, _RECORDING)]:
+        if taken := [each for each in columns if _column_name(each) in (ID, RECORDING)]:
             raise InputError(f"a column cannot be named {taken[0]}")
-        used = {_key(each) for name, (person, _) in about.items() for each in (person, self.about(name)[0])}
+        used = {
+            name_key(each) for name, (person, _) in about.items() for each in (person, self.about(name)[0])
+        }
         waiting = [facts for key, facts in self.people.items() if key not in used] + [
-            self.people.get(_key(facts[_ID]), {}) | facts
+            self.people.get(name_key(facts[ID]), {}) | facts
             for key, facts in self.recordings.items()
-            if key not in set(map(_key, about))
+            if key not in set(map(name_key, about))
         ]
-        rows = [{_ID: person} | facts for person, facts in about.values()]
-        by_person = Participants({_key(row[_ID]): row for row in (*waiting, *rows)})
-        names = [_ID, *columns]
+        rows = [{ID: person} | facts for person, facts in about.values()]
+        by_person = Participants({name_key(row[ID]): row for row in (*waiting, *rows)})
+        names = [ID, *columns]
         if (
-            any(_RECORDING in row for row in waiting)
-            or len({row[_ID] for row in rows}) < len(rows)
+            any(RECORDING in row for row in waiting)
+            or len({row[ID] for row in rows}) < len(rows)
             or any(
                 by_person._row(name) is not row or "_ses-" in name
                 for name, row in zip(about, rows, strict=True)
             )
         ):
-            rows = [row | {_RECORDING: name} for name, row in zip(about, rows, strict=True)]
-            names.insert(1, _RECORDING)
+            rows = [row | {RECORDING: name} for name, row in zip(about, rows, strict=True)]
+            names.insert(1, RECORDING)
         text = io.StringIO()
         lines = [names, *([row.get(name, "") for name in names] for row in (*rows, *waiting))]
         csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
@@ -101,10 +103,10 @@ class Participants:
         )
 
     def _row(self, name: str) -> Facts:
-        if own := self.recordings.get(_key(name)):
-            return self.people.get(_key(own[_ID]), {}) | own
+        if own := self.recordings.get(name_key(name)):
+            return self.people.get(name_key(own[ID]), {}) | own
         starts = [name, *(name[: mark.start()] for mark in reversed(list(re.finditer(r"[-_. ]", name))))]
-        return next((self.people[key] for key in map(_key, starts) if key in self.people), {})
+        return next((self.people[key] for key in map(name_key, starts) if key in self.people), {})
 
 
 def provide_participants(source: Path, out: Path, names: Sequence[str]) -> None:
@@ -125,7 +127,7 @@ def provide_participants(source: Path, out: Path, names: Sequence[str]) -> None:
 def _blank_table(names: Sequence[str]) -> bytes:
     # A name that a spreadsheet would run as a formula, or that would break its row, is left out.
     people = [each for each in map(_person_in, names) if re.fullmatch(r'\w[^\t\r\n"]*', each)]
-    lines = [f"{_ID}\t{GROUP}", *(f"{person}\tn/a" for person in dict.fromkeys(people))]
+    lines = [f"{ID}\t{GROUP}", *(f"{person}\tn/a" for person in dict.fromkeys(people))]
     return "".join(f"{line}\n" for line in lines).encode(errors="replace")
 
 
@@ -134,14 +136,14 @@ def _person_in(name: str) -> str:
     return found[0] if found else name
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     """A spreadsheet turns 007 into 7, and BIDS writes it sub-007."""
     key = name.casefold().removeprefix("sub-")
     return key.lstrip("0") or "0" if key.isdecimal() else key
 
 
-def _rows(file: InputFile) -> tuple[list[str], list[tuple[int, Facts]]]:
-    """The names of the columns, and each row with the number of its line."""
+def read_rows(file: InputFile, known: Sequence[str] = (ID,)) -> tuple[list[str], list[tuple[int, Facts]]]:
+    """The names of the columns, and each row with the number of its line. One name is `known`."""
     try:
         if not file.head:
             return [], []
@@ -154,9 +156,9 @@ def _rows(file: InputFile) -> tuple[list[str], list[tuple[int, Facts]]]:
     for delimiter in "\t;,| ":
         rows = [row for row in split_rows(text, delimiter) if row.cells]
         for at, row in enumerate(rows):
-            if _ID in map(_column_name, row.cells):
+            if set(known) & set(map(_column_name, row.cells)):
                 return _named(file, row, rows[at + 1 :])
-    raise file.refusal(f"it needs a first row of names, with {_ID} among them")
+    raise file.refusal(f"it needs a first row of names, with {' or '.join(known)} among them")
 
 
 def _named(file: InputFile, header: Row, body: list[Row]) -> tuple[list[str], list[tuple[int, Facts]]]:
@@ -180,4 +182,4 @@ def _named(file: InputFile, header: Row, body: list[Row]) -> tuple[list[str], li
 
 def _column_name(cell: str) -> str:
     plain = re.sub(r"[ -]", "_", cell.casefold())
-    return plain if plain in (_ID, GROUP, _RECORDING) else cell
+    return plain if plain in (ID, GROUP, RECORDING) else cell

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from hrv_gui.formats import ImportOptions
 from hrv_gui.formats.contract import InputFile, NotData
+from hrv_gui.formats.options import NeedsChoice
 from hrv_gui.formats.registry import plugin_readers, reader_for
 from hrv_gui.model import InputError, Progress, Project
 from hrv_gui.plugin.runner import Runner
@@ -22,7 +23,7 @@ MARKER = "study.json"
 _PART = re.compile(
     r"(?:^|[-_. ]+)(?:ecg|ekg|acc|accel|accelerometer|acceleration|imu|gyro?|magn|ppg|hr|rri?|ibi|baro|"
     r"pressure|trunk|chest|back|thigh|leg|labels?|annotations?|events|markers?|beats|postures?|transitions|"
-    r"stand[-_]?ups|calibration|quality|stairs|unscored|notes|physio|signals?)(?=$|[-_. ])",
+    r"stand[-_]?ups|calibration|quality|stairs|unscored|notes|phases|physio|signals?)(?=$|[-_. ])",
     re.IGNORECASE,
 )
 _NO_RECORDING = re.compile(
@@ -85,11 +86,17 @@ def _is_ours(path: Path) -> bool:
 
 def import_recording(task: Json, runner: Runner, progress: Progress) -> Json:
     target, options = Path(task["project"]), ImportOptions.from_json(task["options"])
-    paths, strays = _readable([Path(each) for each in task["paths"]], options)
-    progress(0, "Reading")
-    with opened(paths, options, read_only=True) as project:
-        _name(project, target.stem, strays)
-        save_project(project, target, progress).close()
+    try:
+        paths, strays = _readable([Path(each) for each in task["paths"]], options)
+        progress(0, "Reading")
+        with opened(paths, options, read_only=True) as project:
+            _name(project, target.stem, strays)
+            save_project(project, target, progress).close()
+    except NeedsChoice as open_:
+        return {
+            "error": str(open_),
+            "question": [str(open_.path), open_.option, open_.question, open_.choices],
+        }
     return {}
 
 

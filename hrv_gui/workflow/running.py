@@ -1,5 +1,6 @@
 """Running a plugin on a project: choosing its inputs, and keeping its results."""
 
+import re
 import uuid
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 STUDY_EVENTS = "study_events"
 # A plugin with a parameter of this name keeps one result for each of its values.
 TABLE_NAME = "table_name"
+# A key of a table's `info`: the name under which it stays when a table of another sort takes its place.
+KEEP_AS = "keep_as"
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,8 @@ def run_plugin(
 ) -> Result:
     """Run a plugin and keep its results in the project, in place of that plugin's earlier ones.
 
+    Results with another `table_name` stay.
+
     Parameters
     ----------
     project : Project
@@ -84,8 +89,8 @@ def run_plugin(
     parameters : Mapping[str, object], optional
         The plugin's parameters that differ from their defaults.
     tracks : Mapping[str, str], optional
-        The name of the input track for each meaning. Otherwise `project.choice` picks it, and with no track
-        the default detector makes one.
+        The name of the input track for each meaning, in which `*` is any text. Otherwise `project.choice`
+        picks it, and with no track the default detector makes one.
     progress : callable
         Is called with the share that is done and a text.
     runner : Runner, optional
@@ -120,6 +125,9 @@ def compute(
     values = info.resolve(parameters)
     if unused := chosen.keys() - {*info.needs.tracks, *info.needs.optional_tracks}:
         raise InputError(f"{name} takes no {min(unused)} track")
+    chosen = {meaning: matching_track(snapshot, pattern).name for meaning, pattern in chosen.items()}
+    if "@" in table_name(values):
+        raise InputError(f"{TABLE_NAME} cannot hold an @")
     sensors = sensors_for(snapshot, info)
     results: list[Result] = []
     for meaning in info.needs.tracks:
@@ -134,15 +142,14 @@ def compute(
 
     picks: list[str] = []
     tracks, state = {}, {f"sensor/{sensor.name}": "" for sensor in sensors}
-    for meaning in (*info.needs.tracks, *info.needs.optional_tracks):
-        # A detector may ask for the kind of track that it gives only outright, as a refiner does.
-        if meaning in info.gives and meaning not in info.needs.tracks:
-            continue
+    for meaning in input_meanings(info, values):
         track = input_track(snapshot, info, meaning, chosen)
         if track is not None:
             tracks[meaning] = track
             state[f"track/{track.name}"] = ""
             picks += [] if meaning in chosen else _input_notes(snapshot, info, track)
+        if meaning == "stand_ups" and meaning not in chosen and meaning not in info.gives:
+            state[f"meaning/{STUDY_EVENTS}"] = ""
         if meaning not in chosen and meaning not in info.gives:
             state[f"meaning/{meaning}"] = ""
             if track is not None and (source := snapshot.track(track.name).meaning) != meaning:
@@ -174,7 +181,9 @@ def compute(
     clocks = {each.name for each in sensors} or {each.sensor for each in tracks.values()}
     followed = clocks.pop() if len(clocks) == 1 and not returned.derived else ""
     made = {
-        each.name: each.replace(name=f"{each.name}@{info.name}", run=run, sensor=each.sensor or followed)
+        each.name: each.replace(
+            name=f"{each.name}@{result_key(info.name, values)}", run=run, sensor=each.sensor or followed
+        )
         for each in returned.tracks
     }
     results.append(Result(run, made, returned.derived))
@@ -186,22 +195,62 @@ def keep(project: Project, results: Sequence[Result]) -> None:
     """Store results as one undo step. A person's tracks are never touched."""
     changes: list[Change] = []
     for result in results:
-        plugin = result.run.plugin
+        key = result_key(result.run.plugin, result.run.parameters)
         new = {track.name: track for track in result.tracks.values()}
+        sorts = {
+            each.info[KEEP_AS]
+            for each in new.values()
+            if KEEP_AS in each.info and not table_name(result.run.parameters)
+        }
+        replaced = {key, *(f"{key} {sort}" for sort in sorts)}
         for old in project.tracks.values():
             if old.name in new and not old.is_automatic:
                 raise InputError(
                     f"{project.recording.name}: rename your track {old.name!r}; results take that name"
                 )
-            if old.run and old.run.plugin == plugin and old.name not in new:
+            if not old.run or (old_key := result_key(old.run.plugin, old.run.parameters)) not in replaced:
+                continue
+            if old.name not in new:
                 changes.append(TrackChange(old.name, old, None))
+            if old_key == result.run.plugin and old.info.get(KEEP_AS) not in (None, *sorts):
+                changes += _set_aside(project, old, old.run)
         changes += [project.put(track) for track in new.values()]
         signal_set = None
         if result.derived:
             signal_set = f"derived-{uuid.uuid4().hex[:12]}"
-            project.use_signals(signal_set, [replace(result.derived, name=f"@{plugin}")])
-        changes.append(project.setting(f"signals/@{plugin}", signal_set))
+            project.use_signals(signal_set, [replace(result.derived, name=f"@{key}")])
+        changes.append(project.setting(f"signals/@{key}", signal_set))
     project.apply(f"Run {results[-1].run.plugin}", *changes)
+
+
+def _set_aside(project: Project, table: Track, run: Run) -> list[Change]:
+    name = f"{table.name} {table.info[KEEP_AS]}"
+    named = replace(run, parameters={**run.parameters, TABLE_NAME: table.info[KEEP_AS]})
+    return [] if name in project.tracks else [project.put(table.replace(name=name, run=named))]
+
+
+def result_key(plugin: str, parameters: Mapping[str, object]) -> str:
+    """What follows the @ in the names of a run's tracks. A project keeps one result for each."""
+    return f"{plugin} {table_name(parameters)}".strip()
+
+
+def matching_track(project: Project, pattern: str) -> Track:
+    """The one track that has the name, in which `*` stands for any text."""
+    if pattern in project.tracks or "*" not in pattern:
+        return project.track(pattern)
+    rule = re.compile(".*".join(map(re.escape, re.split(r"\*+", pattern))), re.DOTALL)
+    names = [name for name in project.tracks if rule.fullmatch(name)]
+    if len(names) > 1:
+        raise InputError(f"{project.recording.name}: {pattern!r} fits several tracks ({', '.join(names)})")
+    return project.track(names[0] if names else pattern)
+
+
+def input_meanings(info: PluginInfo, parameters: Mapping[str, object]) -> list[str]:
+    """A detector gets the kind of track that it gives only if it needs it outright, as a refiner does."""
+    # Or a change of the phases would outdate the tables that have nothing to do with them.
+    unused = () if parameters.get("per", "phase") == "phase" else ("phases",)
+    optional = (each for each in info.needs.optional_tracks if each not in (*info.gives, *unused))
+    return [*info.needs.tracks, *optional]
 
 
 def table_name(parameters: Mapping[str, object]) -> str:
@@ -250,6 +299,9 @@ def input_track(project: Project, info: PluginInfo, meaning: str, chosen: Mappin
     if meaning in chosen:
         return project.track(chosen[meaning])
     choice = _input_choice(project, info, meaning)
+    typed = project.best(STUDY_EVENTS) if meaning == "stand_ups" and meaning not in info.gives else None
+    if typed is not None:
+        return typed
     is_open = not choice.is_declared and (choice.track is None or choice.track.is_automatic)
     if meaning == "stand_ups" and meaning not in info.gives and is_open:
         implied = _labelled_rises(project)

@@ -71,6 +71,8 @@ def _scope(table: Track, run: Run) -> str:
             return f"{counted(len(table), 'window')} of {length(table.duration[0])}, one every {every}"
         case "label":
             return counted(len(table), "labelled interval")
+        case "phase":
+            return counted(len(table), "phase")
         case "posture":
             return f"{counted(len(table), 'posture')}, each pooled over its intervals"
     return f"From {clock(table.onset[0])} to {clock(table.end[0])}"

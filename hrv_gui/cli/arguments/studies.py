@@ -16,6 +16,7 @@ def add(command: Command) -> None:
     batch.add_argument("study", type=Path, metavar="STUDY")
     batch.add_argument("plugins", nargs="*", metavar="PLUGIN", help="run in this order, after any --chain")
     pairs(batch, "--set", "change a parameter of one of the plugins", "PLUGIN.NAME=VALUE")
+    pairs(batch, "--track", "the input track for a meaning; * in its name is any text", "MEANING=NAME")
     batch.add_argument("--chain", type=Path, metavar="FILE", help="saved plugins and their settings")
     batch.add_argument("--save-chain", type=Path, metavar="FILE", help="save the plugins and all settings")
     batch.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -23,6 +24,7 @@ def add(command: Command) -> None:
     as_json(batch)
     for each in (study, batch):
         each.add_argument("--jobs", type=int, metavar="N", help="recordings at once (default: one a core)")
+    _add_table(command)
 
     evaluate = command("evaluate", "evaluate:evaluate", "score a study's results across its people")
     sweep = command("sweep", "evaluate:sweep_parameter", "try the values of a parameter on a study")
@@ -34,3 +36,42 @@ def add(command: Command) -> None:
     sweep.add_argument("values", metavar="NAME=V1,V2,...", help="the parameter and the values to try")
     sweep.add_argument("--meaning", default="", help="the result to score (default: the plugin's first)")
     pairs(sweep, "--set", "hold another parameter at a value")
+
+
+def _add_table(command: Command) -> None:
+    protocol = command("protocol", "study_table:protocol", "show or define a study's events and phases")
+    protocol.add_argument(
+        "--suggest", action="store_true", help="map the usual words for stand-ups and tilts"
+    )
+    pairs(protocol, "--event", "a label or note that marks an event of this type; * is any text", "TYPE=TEXT")
+    pairs(protocol, "--end", "a label or note that ends an event or a phase", "TEXT")
+    pairs(protocol, "--label", "a label or note that marks this phase", "PHASE=TEXT")
+    pairs(protocol, "--unmap", "a label or note that marks nothing", "TEXT")
+    pairs(
+        protocol,
+        "--phase",
+        "seconds from each event (60..180), from one type (-300..0@TYPE), or by the clock (23:00..06:00)",
+        "NAME=FROM..TO",
+    )
+    pairs(protocol, "--remove-phase", "take a phase out", "NAME")
+    protocol.add_argument("--log", type=Path, metavar="FILE", help="a table of each person's phases")
+    protocol.add_argument("--load", type=Path, metavar="FILE", help="start from another study's protocol")
+    as_json(protocol)
+
+    exclude = command("exclude", "study_table:exclude", "show or change what a study's table leaves out")
+    pairs(exclude, "--rule", "exclude rows by a limit, such as 'corrected_pct>5'", "COLUMN>LIMIT")
+    for name in ("person", "recording", "analysis", "label"):
+        exclude.add_argument(f"--{name}", metavar="NAME", help=f"exclude by hand: only this {name}")
+    exclude.add_argument(
+        "--onset", type=float, metavar="S", help="exclude by hand: only the row at this time"
+    )
+    exclude.add_argument("--reason", default="", metavar="TEXT", help="why it is excluded by hand")
+    exclude.add_argument(
+        "--remove", type=int, action="append", default=[], metavar="N", help="take back number N"
+    )
+
+    table = command("table", "study_table:table", "write a study's results as one table")
+    out(table, "FILE", "a .csv, .tsv, .xlsx or .parquet file")
+    table.add_argument("--wide", action="store_true", help="a row for each recording, not for each value")
+    for each in (protocol, exclude, table):
+        each.add_argument("study", type=Path, metavar="STUDY")

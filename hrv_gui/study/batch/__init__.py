@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from hrv_gui.model import InputError, Progress, no_progress
 from hrv_gui.study.batch.chain import Chain, Step
 from hrv_gui.study.members import Study
+from hrv_gui.study.protocol import Protocol
 from hrv_gui.workflow.parallel.cluster import run_on_cluster
 from hrv_gui.workflow.parallel.processes import run_tasks
 
@@ -54,7 +55,7 @@ def run_batch(
 ) -> BatchOutcome:
     """Run a chain on the recordings of a study that are not up to date.
 
-    Each result is saved as it comes, so running it again resumes.
+    Each result is saved as it comes, so running it again resumes. The study's protocol is applied first.
 
     Parameters
     ----------
@@ -86,9 +87,10 @@ def run_batch(
         raise InputError(f"the timeout must be more than 0 s, not {timeout_s:g}")
     if scheduler and jobs is not None:
         raise InputError("a scheduler's cluster has its own workers, so leave out the number of jobs")
-    pinned = chain.pinned(progress)
+    protocol, pinned = Protocol.load(study.path), chain.pinned(progress)
     pinned.save(study.path / LAST_CHAIN)
-    shared = {"steps": [asdict(step) for step in pinned.steps], "timeout_s": timeout_s}
+    shared: dict[str, object] = {"steps": [asdict(step) for step in pinned.steps], "timeout_s": timeout_s}
+    shared |= {"tracks": dict(pinned.tracks), "protocol": asdict(protocol)}
     tasks = {member.name: {"project": str(member.path), **shared} for member in study.members}
     if scheduler:
         answers = run_on_cluster(_WORK, tasks, scheduler, progress)

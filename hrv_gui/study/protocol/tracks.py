@@ -246,7 +246,7 @@ def _start_time(project: Project) -> datetime:
 
 
 def _phase_track(phases: list[_Phase], span_s: tuple[float, float]) -> Track:
-    """A phase that is cut to nothing stays as a row, so that it is counted as left out."""
+    """A phase that is cut too short stays as a row of no length, so that it is counted as left out."""
     starts_s = np.clip([each.start_s for each in phases], *span_s)
     lengths_s = np.maximum(np.clip([each.end_s for each in phases], *span_s) - starts_s, 0)
     reasons = [
@@ -255,6 +255,7 @@ def _phase_track(phases: list[_Phase], span_s: tuple[float, float]) -> Track:
         else ""
         for each, length_s in zip(phases, lengths_s, strict=True)
     ]
+    lengths_s[np.array(reasons, object) != ""] = 0
     texts = {
         "label": [f"{each.event}: {each.name}" if each.event else each.name for each in phases],
         "event": [each.event for each in phases],

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hrv_gui.model import Cancelled, Description, HrvGuiError, Progress, no_progress
+from hrv_gui.model import Cancelled, Description, HrvGuiError, InputError, Progress, no_progress
 from hrv_gui.model.summary import measure_names
 from hrv_gui.study.design import Factor, factors_of, levels_of
 from hrv_gui.study.members import Member, Study, open_study
-from hrv_gui.study.protocol import Protocol
+from hrv_gui.study.protocol import ExclusionRule, ManualExclusion, Protocol
 from hrv_gui.study.table.results import Results, protocol_stamp, results_of
-from hrv_gui.study.table.rows import Cells, value_cells
+from hrv_gui.study.table.rows import SAME_ONSET_S, Cells, value_cells
 from hrv_gui.workflow.running import table_name
 
 if TYPE_CHECKING:
@@ -41,6 +41,8 @@ COLUMNS = {
     "warning": "Why a value that counts may be less reliable.",
     "table": "The name of the table, where a recording has several of one plugin.",
 }
+RULE_COLUMNS = ("corrected_pct", "usable_pct", "duration")
+_ROW = ["recording", "label", "onset", "duration"]
 _TYPES = dict.fromkeys(("onset", "duration", "value", "usable_pct", "corrected_pct"), "float64") | {
     "valid": "bool"
 }
@@ -91,11 +93,14 @@ def study_table(
     return wide_table(table)[0] if wide else table.long
 
 
-def read_table(study: Study | str | Path, progress: Progress = no_progress) -> StudyTable:
+def read_table(
+    study: Study | str | Path, progress: Progress = no_progress, protocol: Protocol | None = None
+) -> StudyTable:
+    """A `protocol` is tried in place of the saved one."""
     import pandas as pd
 
     study = study if isinstance(study, Study) else open_study(study)
-    protocol, notes = Protocol.load(study.path), list(study.notes)
+    protocol, notes = protocol or Protocol.load(study.path), list(study.notes)
     key, found = protocol_stamp(protocol), dict[int, Results]()
     for place, member in enumerate(study.members):
         progress(place / len(study.members), f"Reading {member.name}")
@@ -117,6 +122,46 @@ def read_table(study: Study | str | Path, progress: Progress = no_progress) -> S
     long = pd.concat([design.iloc[places].reset_index(drop=True), values], axis=1)
     notes += _notes(study, found, protocol, long)
     return StudyTable(long, design, factors, analyses, protocol, tuple(notes))
+
+
+def exclusion_counts(table: StudyTable) -> "pd.DataFrame":
+    """For each analysis and reason: the values that do not count, and their rows, recordings and people.
+
+    `excluded` tells exclusions by rule or by hand from values that the analysis withheld.
+    """
+    import pandas as pd
+
+    left_out = table.long[~table.long.valid]
+    rows = [
+        (*cause, len(own), len(own.drop_duplicates(_ROW)), own.recording.nunique(), own.person.nunique())
+        for cause, own in left_out.groupby(["analysis", "excluded", "reason"], sort=False)
+    ]
+    counts = pd.DataFrame(
+        rows, columns=["analysis", "excluded", "reason", "values", "rows", "recordings", "people"]
+    )
+    return counts.sort_values("excluded", key=lambda each: each == "", kind="stable", ignore_index=True)
+
+
+def check_exclusions(table: StudyTable, added: Sequence[ExclusionRule | ManualExclusion]) -> None:
+    """A slip of the keys must not pass for an exclusion that found nothing to exclude."""
+    long = table.long
+    for each in added:
+        if isinstance(each, ExclusionRule):
+            known = {*RULE_COLUMNS, *long.measure.unique()}
+            known |= {column.name for described in table.analyses.values() for column in described.columns}
+            if each.column not in known:
+                raise InputError(
+                    f"no result has a column {each.column!r}; "
+                    f"a rule takes {', '.join(RULE_COLUMNS)} or a measure"
+                )
+            continue
+        rows = long if each.analysis or each.label or each.onset is not None else table.design
+        for name in ("person", "recording", "analysis", "label"):
+            rows = rows[rows[name] == value] if (value := getattr(each, name)) else rows
+        if each.onset is not None:
+            rows = rows[(rows.onset - each.onset).abs() < SAME_ONSET_S]
+        if rows.empty:
+            raise InputError(f"the table has no row for {each.describe()}")
 
 
 def _gather(

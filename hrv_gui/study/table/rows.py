@@ -17,7 +17,7 @@ BY_HAND = "by hand"
 _SIDES = ("before", "after")
 _USABLE = ("usable_pct", "clean_pct", "covered_pct")
 # An onset is typed, and shown, to a tenth of a second.
-_SAME_ONSET_S = 0.06
+SAME_ONSET_S = 0.06
 
 
 def value_cells(table: Track, run: Run, member: Member, protocol: Protocol, is_out_of_date: bool) -> Cells:
@@ -30,9 +30,7 @@ def value_cells(table: Track, run: Run, member: Member, protocol: Protocol, is_o
 
     own_reason = _texts(table, "reason")
     reason = np.where(np.isnan(values), _by_measure(own_reason, measures), "")
-    reason[np.isnan(values) & (reason == "")] = (
-        "no value: the span is too short, or too little of it is usable"
-    )
+    reason[np.isnan(values) & (reason == "")] = "the analysis gave no value"
     invalid = ~is_valid(table)
     reason[invalid] = np.where(own_reason[invalid] == "", "not valid", own_reason[invalid])[:, None]
     if is_out_of_date:
@@ -49,14 +47,16 @@ def value_cells(table: Track, run: Run, member: Member, protocol: Protocol, is_o
         if each.person in ("", member.person) and each.recording in ("", member.name):
             hit = np.full(len(table), each.analysis in ("", run.plugin))
             hit &= labels == each.label if each.label else True
-            hit &= True if each.onset is None else np.abs(table.onset - each.onset) < _SAME_ONSET_S
+            hit &= True if each.onset is None else np.abs(table.onset - each.onset) < SAME_ONSET_S
             exclude(hit[:, None], BY_HAND, f"excluded by hand: {each.reason}")
     for rule in protocol.rules:
         compared = _compared(table, rule)[:, None]
         hit = compared > rule.limit if rule.side == ">" else compared < rule.limit
         exclude(hit, rule.describe(), f"excluded: {rule.describe()}")
 
-    is_phase = run.parameters.get("per") == "phase" and "phase" not in table.columns
+    phases = _texts(table, "phase")
+    if run.parameters.get("per") == "phase":
+        phases = np.where(phases == "", labels, phases)
     return {
         "label": labels[:, None],
         "onset": table.onset[:, None],
@@ -69,7 +69,7 @@ def value_cells(table: Track, run: Run, member: Member, protocol: Protocol, is_o
         "corrected_pct": corrected,
         "unit": np.array([run.description.column(name).unit for name in measures], object),
         "event": (labels if is_event else _texts(table, "event"))[:, None],
-        "phase": (labels if is_phase else _texts(table, "phase"))[:, None],
+        "phase": phases[:, None],
         "excluded": excluded,
         "warning": np.where(np.isnan(values), "", _by_measure(_texts(table, "warning"), measures)),
     }

@@ -15,6 +15,7 @@ from hrv_gui.workflow.parallel.worker import attempt
 
 CONNECT_TIMEOUT_S = 10
 _MAX_SUBMITTED = 1000
+_COUNT_EVERY_S = 1.0
 _worker_thread = threading.local()
 
 
@@ -32,11 +33,15 @@ def run_on_cluster(work: str, tasks: Mapping[str, Json], address: str, progress:
     except (OSError, ValueError) as error:
         raise InputError(f"{address}: no Dask scheduler answers there ({error})") from error
     waiting, submitted, answers = iter(tasks), dict[str, Any](), dict[str, Json]()
+    workers, count_due = "", 0.0
     try:
         while len(answers) < len(tasks):
             for name in islice(waiting, _MAX_SUBMITTED - len(submitted)):
                 submitted[name] = client.submit(_on_worker, work, tasks[name], pure=False)
-            progress(len(answers) / len(tasks), progress_text(len(answers), len(tasks)))
+            if time.monotonic() > count_due:
+                workers, count_due = _count_workers(client), time.monotonic() + _COUNT_EVERY_S
+            done = progress_text(len(answers), len(tasks))
+            progress(len(answers) / len(tasks), f"{done}; {workers}")
             time.sleep(POLL_S)
             if client.status != "running":
                 raise InputError(f"{address}: the scheduler is gone; run the batch again to resume it")
@@ -50,6 +55,14 @@ def run_on_cluster(work: str, tasks: Mapping[str, Json], address: str, progress:
         client.close()
     progress(1, progress_text(len(tasks), len(tasks)))
     return {name: answers[name] for name in tasks}
+
+
+def _count_workers(client: Any) -> str:
+    try:
+        count = len(client.nthreads())
+    except Exception:  # Whatever the cause, the client's status says whether the scheduler is gone.
+        return "no answer from the Dask scheduler"
+    return f"{count} Dask worker{'s' * (count > 1)}" if count else "no Dask workers, waiting for one"
 
 
 def _cause(future: Any) -> str:

@@ -8,13 +8,13 @@ from .table import COLUMNS, HrvSettings, measure_hrv
 HRV = Plugin(
     name="hrv",
     version="2",
-    summary="HRV measures for the recording, each label, each posture or sliding windows",
+    summary="HRV measures for the recording, each phase, each label, each posture or sliding windows",
     function=measure_hrv,
     needs=Needs(
         tracks=("beats",),
-        optional_tracks=("quality", "postures"),
+        optional_tracks=("quality", "postures", "phases"),
         optional_channels=("ecg",),
-        any_labels=("postures",),
+        any_labels=("postures", "phases"),
     ),
     gives=("hrv", "corrections"),
     settings=HrvSettings,

@@ -12,6 +12,8 @@ from hrv_gui.motion.empty_time import LONG_GAP_S
 from hrv_gui.plugin import Channel, Column, InputError, Inputs, Output, Track, parameter
 
 _MOST_WINDOWS = 200_000
+# A table of labelled spans stays, under this name, when an unnamed table of another sort is made.
+_KEPT_AS = {"phase": "phases", "label": "labels", "posture": "labels"}
 _FACT_COLUMNS = (
     Column("measured_s", "Time measured", "s", "none"),
     Column("usable_pct", "Usable", "%", "none"),
@@ -31,7 +33,7 @@ class HrvSettings:
     per: str = parameter(
         "recording",
         "What a row is: a posture pools all labels of its name",
-        choices=("recording", "label", "posture", "window"),
+        choices=("recording", "label", "posture", "window", "phase"),
     )
     start_s: float = parameter(0.0, "Measure from here; 0 is the start", unit="s")
     end_s: float = parameter(0.0, "Measure up to here; 0 is the end", unit="s")
@@ -50,13 +52,19 @@ class HrvSettings:
     )
     measures: str = parameter("all", "The columns, with commas between; fewer are quicker")
     lanes: str = parameter("mean_hr_bpm,rmssd_ms,lf_hf", "The measures that windows show as lanes")
+    table_name: str = parameter("", "A name for this table, which keeps it beside those of other names")
 
 
 class LabelledSpan(NamedTuple):
+    """With a `reason`, it is not measured."""
+
     start_s: float
     end_s: float
     label: str
     within: Track | None = None
+    reason: str = ""
+    event: str = ""
+    phase: str = ""
 
 
 def measure_hrv(inputs: Inputs, settings: HrvSettings) -> list[Output]:
@@ -72,8 +80,11 @@ def measure_hrv(inputs: Inputs, settings: HrvSettings) -> list[Output]:
     ecg = next(iter(own_leads or inputs.channels("ecg")), None)
     numbers = np.empty((len(spans), len(names) + len(_FACTS)))
     reasons, warnings = np.empty((2, len(spans)), object)
-    for row, (start_s, end_s, _, within) in enumerate(spans):
+    for row, (start_s, end_s, _, within, *_) in enumerate(spans):
         inputs.progress(row / len(spans), "Measuring HRV")
+        if spans[row].reason:
+            numbers[row], reasons[row], warnings[row] = np.nan, spans[row].reason, ""
+            continue
         found = measure(
             series,
             start_s,
@@ -96,8 +107,11 @@ def measure_hrv(inputs: Inputs, settings: HrvSettings) -> list[Output]:
     columns: dict[str, Any] = dict(zip((*names, *_FACTS), numbers.T, strict=True))
     columns |= {"artefacts": settings.artefacts, "detrend": settings.detrend, "spectrum": settings.spectrum}
     columns |= {"reason": reasons, "warning": warnings}
-    starts_s, ends_s, labels, _ = zip(*spans, strict=True)
-    table = Track("hrv", "table", starts_s, np.subtract(ends_s, starts_s), labels, columns)
+    starts_s, ends_s, labels, *_, events, phases = zip(*spans, strict=True)
+    if any(events):
+        columns |= {"event": events, "phase": phases}
+    info = {"keep_as": _KEPT_AS[settings.per]} if settings.per in _KEPT_AS else {}
+    table = Track("hrv", "table", starts_s, np.subtract(ends_s, starts_s), labels, columns, info=info)
     if any(warnings):
         inputs.notes.append("Some spectra come from too short a time to be reliable: see the column warning.")
     corrections = series.between(min(starts_s), max(ends_s)).corrections()
@@ -113,6 +127,8 @@ def _names(title: str, text: str) -> list[str]:
 
 
 def _spans(inputs: Inputs, settings: HrvSettings) -> list[LabelledSpan]:
+    if settings.per == "phase":
+        return _phases(inputs.tracks.get("phases"), settings)
     if settings.per in ("label", "posture"):
         return _labelled(inputs.tracks.get("postures"), settings)
     first_s, last_s = inputs.tracks["beats"].onset[[0, -1]].tolist()
@@ -141,6 +157,28 @@ def _spans(inputs: Inputs, settings: HrvSettings) -> list[LabelledSpan]:
         raise InputError(f"{count:,} windows are more than {_MOST_WINDOWS:,}: raise step_s, or set a span")
     starts_s = (start_s + settings.step_s * np.concatenate([np.arange(*each) for each in kept])).tolist()
     return [LabelledSpan(each, each + settings.window_s, "window") for each in starts_s]
+
+
+def _phases(phases: Track | None, settings: HrvSettings) -> list[LabelledSpan]:
+    """A study's protocol gives each phase its event type and own name, or the reason why it is left out."""
+    spans = []
+    phases = Track("phases", "intervals") if phases is None else phases
+    for row in range(len(phases)):
+        about = {
+            name: str(phases.columns[name][row])
+            for name in ("reason", "event", "phase")
+            if phases.run and name in phases.columns
+        }
+        start_s = max(phases.onset[row], settings.start_s or -math.inf)
+        end_s = min(phases.end[row], settings.end_s or math.inf)
+        if end_s > start_s or (end_s == start_s and about.get("reason")):
+            spans.append(LabelledSpan(start_s, end_s, phases.label[row], None, **about))
+    if not spans:
+        raise InputError(
+            "per=phase needs phases, and this recording has none: label them in a track of phases, "
+            "or define them in the study's protocol"
+        )
+    return spans
 
 
 def _labelled(labels: Track | None, settings: HrvSettings) -> list[LabelledSpan]:

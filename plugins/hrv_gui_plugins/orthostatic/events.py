@@ -28,14 +28,20 @@ class Event:
 
 def pick_events(track: Track, postures: Track | None, settings: Settings) -> list[Event]:
     names = _names(track, settings.labels)
+    # A study's protocol has said already which rows are events, and which end them.
+    is_end = track.columns.get("is_end")
+    if is_end is not None:
+        names = list(track.label) if settings.labels == Settings().labels else names
+        names = [None if end else name for name, end in zip(names, is_end, strict=True)]
     rows = np.flatnonzero([name is not None for name in names])
-    if len(track) and not len(rows):
+    if len(track) and not len(rows) and (is_end is None or not is_end.all()):
         found = list(dict.fromkeys(label.strip() for label in track.label))
         raise InputError(
             f"{track.name}: no label matches {settings.labels!r}. Set labels to those that count; the "
             f"track has {', '.join(map(repr, found[:12]))}{' and more' * (len(found) > 12)}"
         )
     ends = np.array([name is not None for name in _names(track, settings.until)], dtype=bool)
+    ends = ends if is_end is None else np.ones(len(track), bool)
     ends[rows] = False
     ends_s, starts_s = track.onset[ends], track.onset[rows]
     events = []
