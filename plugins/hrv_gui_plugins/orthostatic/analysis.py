@@ -30,6 +30,7 @@ COLUMNS = (
     Column("upright_s", "Time upright", "s", "none"),
     *(Column(f"usable_{side}_pct", f"Usable {side}", "%", "none") for side in _SIDES),
     Column("corrected_beats", "Corrected beats", "", "none"),
+    *(Column(f"corrected_{side}_pct", f"Corrected {side}", "%", "none") for side in _SIDES),
 )
 _NUMBERS = tuple(each.name for each in COLUMNS)
 _CURVE_STEP_S = 0.5
@@ -129,10 +130,12 @@ def _numbers(
     row, withheld = dict.fromkeys(_NUMBERS, np.nan), []
     for side, (start_s, end_s) in _spans_s(settings).items():
         row[f"usable_{side}_pct"] = course.usable_pct(start_s, end_s)
-        if row[f"usable_{side}_pct"] < _LEAST_MEASURED_PCT:
-            continue
         span_s = event.onset_s + start_s, event.onset_s + end_s
         whole = _measure(series, span_s, _MEASURES, settings)
+        if whole.intervals:
+            row[f"corrected_{side}_pct"] = 100 * whole.corrected / whole.intervals
+        if row[f"usable_{side}_pct"] < _LEAST_MEASURED_PCT:
+            continue
         if "mean_rr_ms" not in whole.withheld:
             values = whole.values | _window_means(series, *span_s, settings)
             row |= {f"{name}_{side}": value for name, value in values.items()}
