@@ -1,53 +1,76 @@
-"""Heart rate around stand-ups, and box plots of the changes. A group is a label, or a set of people."""
+"""Curves around stand-ups, and box plots of the changes. A group is a label, or a set of people."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, MultipleLocator, NullFormatter
 
 from hrv_gui.analyses.orthostatic.responses import (
+    HEART_RATE,
     KRAUSS,
     RICHER,
     TITLES,
     Box,
+    Curves,
+    curve_title,
     measured,
     median_curve,
     numbers,
 )
+from hrv_gui.hrv import BANDS_HZ
 from hrv_gui.model import Floats, Track
 from hrv_gui.report.document import Figure
 from hrv_gui.report.figures.canvas import FONT_PT, GREY, INK, literal, style
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 MARKERS = "o^vP*Xh"
-_DASHES = ("-", "--", "-.", ":")
+DASHES = ("-", "--", "-.", ":")
 _ACROSS = 4
+REFERENCE_KEYS = {"Krauß 2019, mean ± SD": (INK, "s"), "Richer et al. 2016, healthy": (GREY, "D")}
 
 
 def heart_rates(caption: str, since_s: Floats, groups: Mapping[str, Floats]) -> Figure:
     """Each group has a row of heart rates an event."""
+    return over_time(caption, {HEART_RATE: {name: (since_s, bpm) for name, bpm in groups.items()}})
+
+
+def over_time(caption: str, measures: Mapping[str, Mapping[str, Curves]]) -> Figure:
+    """A panel a measure, with each group's events and their median."""
+    across = min(len(measures), 2)
+    down = -(-len(measures) // across)
 
     def draw(figure: matplotlib.figure.Figure) -> None:
-        axes = figure.subplots()
-        style(axes, (since_s[0], since_s[-1]), "Heart rate (bpm)")
-        axes.xaxis.set_major_locator(MaxNLocator(9, steps=[1, 1.5, 3, 6, 10]))
-        axes.yaxis.set_major_locator(MaxNLocator(5))
-        axes.set_xlabel("Time since the event (s)", fontsize=FONT_PT, color=INK)
-        axes.axvline(0, color=GREY, linewidth=0.6)
-        medians = []
-        for bpm, colour, dashes in zip(groups.values(), cycle(COLOURS), cycle(_DASHES)):
-            axes.plot(since_s, bpm.T, color=colour, linewidth=0.4, alpha=0.35)
-            medians += axes.plot(since_s, median_curve(bpm), dashes, color=colour, linewidth=1.5, zorder=3)
-        _legend(figure, medians, [f"{literal(name)} ({len(bpm)})" for name, bpm in groups.items()])
+        for place, (measure, groups) in enumerate(measures.items(), 1):
+            axes = figure.add_subplot(down, across, place)
+            time_axes(axes, next(iter(groups.values()))[0], curve_title(measure))
+            medians = _events_and_medians(axes, groups)
+        legend(figure, medians, [f"{literal(name)} ({len(each[1])})" for name, each in groups.items()])
 
-    return Figure(caption, 2.6, draw)
+    return Figure(caption, 2.6 if down == 1 else 1.7 * down + 0.3, draw)
 
 
-def change_boxes(caption: str, groups: Mapping[str, Track]) -> Figure:
+def overlaid_spectra(caption: str, groups: Mapping[str, Mapping[str, Curves]]) -> Figure:
+    """A panel a group, with its spectra by the side of the event."""
+    across = min(len(groups), 3)
+    down = -(-len(groups) // across)
+
+    def draw(figure: matplotlib.figure.Figure) -> None:
+        first = None
+        for place, (name, sides) in enumerate(groups.items(), 1):
+            axes = figure.add_subplot(down, across, place, sharey=first)
+            first = first or axes
+            spectrum_axes(axes, name)
+            medians = _events_and_medians(axes, {side: in_bands(*each) for side, each in sides.items()})
+        legend(figure, medians, list(sides))
+
+    return Figure(caption, 2.0 * down + 0.3, draw)
+
+
+def change_boxes(caption: str, groups: Mapping[str, Track], reference_values: bool = True) -> Figure:
     """A panel a measure and a box a group, from every row of the group's table."""
     names = measured(list(groups.values()))
     down = max(-(-len(names) // _ACROSS), 1)
@@ -56,40 +79,94 @@ def change_boxes(caption: str, groups: Mapping[str, Track]) -> Figure:
         looks = list(zip(groups.values(), cycle(COLOURS), cycle(MARKERS)))
         for place, name in enumerate(names):
             axes = figure.add_subplot(down, _ACROSS, place + 1)
-            style(axes, (-0.6, len(groups) + 1), "" if place % _ACROSS else "Change (%)")
+            right = len(groups) + (1 if reference_values else -0.4)
+            style(axes, (-0.6, right), "" if place % _ACROSS else "Change (%)")
             axes.yaxis.set_major_locator(MaxNLocator(5))
             axes.set_title(TITLES[name], fontsize=FONT_PT + 1, color=INK)
             axes.axhline(0, color=GREY, linewidth=0.5)
             for x, (table, colour, marker) in enumerate(looks):
-                _box(axes, x, numbers(table, f"{name}_change_pct"), colour, marker)
-            axes.errorbar(len(groups), *KRAUSS[name], fmt="s", color=INK, markersize=3, linewidth=0.7)
-            axes.plot(len(groups) + 0.5, RICHER.get(name, np.nan), "D", color=GREY, markersize=3)
-        keys = [*(look[1:] for look in looks), (INK, "s"), (GREY, "D")]
-        _legend(
-            figure,
-            [Line2D([], [], color=colour, marker=mark, markersize=4, linestyle="") for colour, mark in keys],
-            [
-                *(f"{literal(name)} ({len(table)})" for name, table in groups.items()),
-                "Krauß 2019, mean ± SD",
-                "Richer et al. 2016, healthy",
-            ],
-        )
+                values = numbers(table, f"{name}_change_pct")
+                draw_box(axes, x, values, colour)
+                spread = np.linspace(-0.2, 0.2, len(values) + 2)[1:-1]
+                axes.plot(x + spread, values, marker, color=colour, markersize=2.5, markeredgewidth=0)
+            if reference_values:
+                draw_references(axes, len(groups), name)
+        keys = {
+            f"{literal(name)} ({len(look[0])})": look[1:] for name, look in zip(groups, looks, strict=True)
+        }
+        marker_legend(figure, keys | (REFERENCE_KEYS if reference_values else {}))
 
     return Figure(caption, 1.6 * down + 0.5, draw)
 
 
-def _box(axes: Axes, x: int, values: Floats, colour: str, marker: str) -> None:
+def time_axes(axes: Axes, since_s: Floats, label: str) -> None:
+    style(axes, (since_s[0], since_s[-1]), label)
+    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 1.5, 2, 3, 6, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5))
+    axes.set_xlabel("Time since the event (s)", fontsize=FONT_PT, color=INK)
+    axes.axvline(0, color=GREY, linewidth=0.6)
+
+
+def spectrum_axes(axes: Axes, title: str) -> None:
+    style(axes, (0, 1), "Power density (ms²/Hz)")
+    log_scale(axes)
+    axes.set_xlim(0, BANDS_HZ["hf"][1])
+    axes.xaxis.set_major_locator(MultipleLocator(0.1))
+    axes.set_xlabel("Frequency (Hz)", fontsize=FONT_PT, color=INK)
+    axes.set_title(literal(title, 40), fontsize=FONT_PT + 1, color=INK)
+    for band in ("lf", "hf"):
+        axes.axvline(BANDS_HZ[band][0], color=GREY, linewidth=0.5, linestyle=":")
+        where = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
+        axes.text(sum(BANDS_HZ[band]) / 2, 1, band.upper(), fontsize=FONT_PT, color=GREY, **where)
+
+
+def in_bands(frequency_hz: Floats, densities: Floats) -> Curves:
+    """The part that a logarithmic axis shows, up to the end of HF."""
+    shown = (frequency_hz > 0) & (frequency_hz <= BANDS_HZ["hf"][1] + 1e-9)
+    return frequency_hz[shown], np.where(densities > 0, densities, np.nan)[:, shown]
+
+
+def log_scale(axes: Axes, ticks: Sequence[float] = (1,)) -> None:
+    axes.set_yscale("log")
+    axes.yaxis.set_major_locator(LogLocator(subs=ticks))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.tick_params(which="minor", length=1, width=0.4, color=GREY)
+
+
+def draw_box(axes: Axes, x: float, values: Floats, colour: str, width: float = 0.7) -> None:
     if (box := Box.of(values)) is None:
         return
     axes.vlines([x, x], [box.low, box.third], [box.first, box.high], color=colour, linewidth=0.7)
-    axes.bar(x, box.third - box.first, 0.7, box.first, color=(colour, 0.15), edgecolor=colour, linewidth=0.7)
-    axes.hlines(box.median, x - 0.35, x + 0.35, color=colour, linewidth=1.4)
+    axes.bar(
+        x, box.third - box.first, width, box.first, color=(colour, 0.15), edgecolor=colour, linewidth=0.7
+    )
+    axes.hlines(box.median, x - width / 2, x + width / 2, color=colour, linewidth=1.4)
     axes.use_sticky_edges = False
-    spread = np.linspace(-0.2, 0.2, len(values) + 2)[1:-1]
-    axes.plot(x + spread, values, marker, color=colour, markersize=2.5, markeredgewidth=0)
 
 
-def _legend(figure: matplotlib.figure.Figure, handles: list[Line2D], titles: list[str]) -> None:
+def draw_references(axes: Axes, x: float, measure: str) -> None:
+    axes.errorbar(x, *KRAUSS[measure], fmt="s", color=INK, markersize=3, linewidth=0.7)
+    axes.plot(x + 0.5, RICHER.get(measure, np.nan), "D", color=GREY, markersize=3)
+
+
+def marker_legend(figure: matplotlib.figure.Figure, keys: Mapping[str, tuple[str, str]]) -> None:
+    marks = [
+        Line2D([], [], color=colour, marker=mark, markersize=4, linestyle="")
+        for colour, mark in keys.values()
+    ]
+    legend(figure, marks, list(keys))
+
+
+def legend(figure: matplotlib.figure.Figure, handles: list[Line2D], titles: list[str]) -> None:
     figure.legend(
         handles, titles, loc="outside lower center", ncols=4, frameon=False, fontsize=FONT_PT, labelcolor=INK
     )
+
+
+def _events_and_medians(axes: Axes, groups: Mapping[str, Curves]) -> list[Line2D]:
+    medians = []
+    for (x, values), colour, dashes in zip(groups.values(), cycle(COLOURS), cycle(DASHES)):
+        axes.plot(x, values.T, color=colour, linewidth=0.4, alpha=0.35)
+        medians += axes.plot(x, median_curve(values), dashes, color=colour, linewidth=1.5, zorder=3)
+    return medians

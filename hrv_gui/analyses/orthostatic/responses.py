@@ -5,20 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hrv_gui.hrv import MEASURES
 from hrv_gui.model import Floats, Project, Track
 from hrv_gui.model.summary import is_valid
 
-# By the stem of their columns, under the papers' names.
+HEART_RATE = "hr_bpm"
+SIDES = ("before", "after")
+FEWEST_FOR_A_BOX = 6
+# By the stem of their columns.
 TITLES = {
-    "mean_rr_ms": "AvgRR",
-    "sdnn_ms": "StdRR",
-    "avg_sd_ms": "AvgSD",
-    "std_sd_ms": "StdSD",
-    "rmssd_ms": "RmsSD",
-    "prr20_pct": "pRR20",
-    "prr50_pct": "pRR50",
-    "lf_hf": "LF/HF",
-}
+    name: MEASURES[name][0]
+    for name in (
+        "mean_rr_ms", "sdnn_ms", "avg_sd_ms", "std_sd_ms", "rmssd_ms", "prr20_pct", "prr50_pct", "lf_hf",
+    )
+}  # fmt: skip
+OVER_TIME = tuple(name for name in TITLES if name != "lf_hf")
+# The common x, and a row of y for each event.
+Curves = tuple[Floats, Floats]
 # Changes in %. Krauß 2019, table 6.5: mean and SD of 10 healthy people.
 KRAUSS = {
     "mean_rr_ms": (-9.56, 6.29),
@@ -53,8 +56,9 @@ class Box:
 
     @classmethod
     def of(cls, values: Floats) -> "Box | None":
+        """None for too few values, which are then drawn as points alone."""
         values = values[np.isfinite(values)]
-        if not len(values):
+        if len(values) < FEWEST_FOR_A_BOX:
             return None
         first, median, third = np.percentile(values, [25, 50, 75])
         reach = 1.5 * (third - first)
@@ -87,17 +91,38 @@ def measured(tables: Sequence[Track]) -> list[str]:
     ]
 
 
-def curves(project: Project, table: Track) -> tuple[Floats, Floats]:
-    """Seconds since the event, and a row of heart rates for each row of the table; NaN where unknown."""
-    for track in project.tracks.values():
-        if track.meaning == "responses" and table.run and track.run == table.run and len(track):
-            known_s = track.columns["since_s"]
-            step_s = np.diff(np.unique(known_s)).min(initial=1.0)
-            places = np.rint((known_s - known_s.min()) / step_s).astype(int)
-            bpm = np.full((len(table), places.max() + 1), np.nan)
-            bpm[track.columns["event"].astype(int) - 1, places] = track.columns["hr_bpm"]
-            return known_s.min() + step_s * np.arange(bpm.shape[1]), bpm
-    return np.empty(0), np.empty((len(table), 0))
+def curves(project: Project, table: Track, measure: str = HEART_RATE) -> Curves:
+    """Seconds since the event, and a row of values for each row of the table; NaN where unknown."""
+    track = _beside(project, table, "responses" if measure == HEART_RATE else "response_hrv")
+    return _by_event(track, len(table), "since_s", measure)
+
+
+def spectra(project: Project, table: Track, side: str) -> Curves:
+    """Frequencies, and a row of densities for each row of the table, `before` or `after` its event."""
+    track = _beside(project, table, "response_spectra")
+    return _by_event(
+        track and track.take(track.label == side), len(table), "frequency_hz", "density_ms2_per_hz"
+    )
+
+
+def curve_title(measure: str) -> str:
+    return "{} ({})".format(*MEASURES["mean_hr_bpm" if measure == HEART_RATE else measure])
+
+
+def _beside(project: Project, table: Track, meaning: str) -> Track | None:
+    own = (each for each in project.tracks.values() if table.run and each.run == table.run)
+    return next((each for each in own if each.meaning == meaning and len(each)), None)
+
+
+def _by_event(track: Track | None, events: int, x_name: str, y_name: str) -> Curves:
+    if track is None or not len(track):
+        return np.empty(0), np.empty((events, 0))
+    known = track.columns[x_name]
+    step = np.diff(distinct).min() if len(distinct := np.unique(known)) > 1 else 1.0
+    places = np.rint((known - known.min()) / step).astype(int)
+    values = np.full((events, places.max() + 1), np.nan)
+    values[track.columns["event"].astype(int) - 1, places] = track.columns[y_name]
+    return known.min() + step * np.arange(values.shape[1]), values
 
 
 def median_curve(bpm: Floats) -> Floats:

@@ -25,6 +25,7 @@ def add(command: Command) -> None:
     for each in (study, batch):
         each.add_argument("--jobs", type=int, metavar="N", help="recordings at once (default: one a core)")
     _add_table(command)
+    _add_stats(command)
 
     evaluate = command("evaluate", "evaluate:evaluate", "score a study's results across its people")
     sweep = command("sweep", "evaluate:sweep_parameter", "try the values of a parameter on a study")
@@ -75,3 +76,28 @@ def _add_table(command: Command) -> None:
     table.add_argument("--wide", action="store_true", help="a row for each recording, not for each value")
     for each in (protocol, exclude, table):
         each.add_argument("study", type=Path, metavar="STUDY")
+
+
+def _add_stats(command: Command) -> None:
+    stats = command("stats", "stats:stats", "describe and compare measures across a study's people")
+    add = stats.add_argument
+    add("study", type=Path, metavar="STUDY")
+    add("measures", nargs="*", metavar="MEASURE", help="such as rmssd_ms; with none, the saved analyses run")
+    add("--within", metavar="COLUMN", help="a factor within people, such as condition, label or before_after")
+    add("--between", metavar="COLUMN", help="a factor between people, such as group")
+    pairs(stats, "--only", "keep this level; repeat it for more, in the contrasts' order", "COLUMN=LEVEL")
+    pairs(stats, "--pool", "average over this column's levels, which are otherwise kept apart", "COLUMN")
+    add("--ranks", action="store_true", help="test by ranks")
+    add("--log", action="store_true", help="test the natural logarithms, and give ratios")
+    add("--reliability", action="store_true", help="give the ICC between the levels of --within")
+    as_json(stats)
+    tables = ("contrasts", "descriptives", "effects", "reliability", "values")
+    add("--json-table", dest="table_name", choices=tables, default=tables[0], help="what --json prints")
+    out(stats, "FILE", "also write .html, .pdf, .xlsx or .csv", required=False)
+    add("--figures", dest="figure_folder", type=Path, metavar="DIR", help="save the figures in this folder")
+    add("--figure-format", choices=("svg", "pdf", "png"), default="svg")
+    kinds = ("points", "heart_rate", "hrv", "spectra")
+    add("--figure", dest="figures", action="append", choices=kinds, help="default: points and heart_rate")
+    add("--reference-values", action="store_true", help="draw the papers' values beside the changes")
+    add("--save", metavar="NAME", help="save the analysis with the study, for its report")
+    add("--remove", metavar="NAME", help="remove a saved analysis")

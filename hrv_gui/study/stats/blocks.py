@@ -1,0 +1,175 @@
+"""An analysis as the blocks of a report. The window and the terminal show the same tables."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from hrv_gui.model import Progress, no_progress
+from hrv_gui.report.document import Block, Bullets, Cell, Paragraph, Row, Table, number
+from hrv_gui.study.stats import wording
+from hrv_gui.study.stats.inference import Difference, Omnibus
+from hrv_gui.study.stats.results import Statistics
+from hrv_gui.study.stats.samples import Sample
+
+_SYMBOLS = {"paired t": "t", "Welch's t": "t", "Wilcoxon signed-rank": "V", "Mann-Whitney U": "U"}
+_SYMBOLS |= {"Friedman": "χ²", "Kruskal-Wallis": "H"}
+
+
+def result_blocks(statistics: Statistics, progress: Progress = no_progress) -> list[Block]:
+    """The tables, the plan's figures and the notes. The method is `wording.method`."""
+    from hrv_gui.study.figures import charts
+
+    return [
+        *(Paragraph(line, "caution") for line in wording.cautions(statistics)),
+        *tables(statistics).values(),
+        *(each.block() for each in charts(statistics, statistics.plan.figures, progress)),
+        Bullets(wording.notes(statistics)),
+    ]
+
+
+def tables(statistics: Statistics) -> dict[str, Table]:
+    """By the field of `Statistics` whose rows they have, in its order. An empty table is left out."""
+    made = {
+        "descriptives": _descriptives(statistics),
+        "contrasts": _contrasts(statistics),
+        "effects": _effects(statistics),
+        "reliability": _reliability(statistics),
+    }
+    return {name: _without_blank_columns(table) for name, table in made.items() if table.rows}
+
+
+def plain_text(statistics: Statistics) -> str:
+    parts = [wording.title(statistics), *wording.cautions(statistics)]
+    parts += ("\n".join((table.caption, *_aligned(table))) for table in tables(statistics).values())
+    parts += ["\n".join(f"- {line}" for line in wording.notes(statistics)), wording.method(statistics)]
+    return "\n\n".join(filter(None, parts))
+
+
+def _aligned(table: Table) -> Iterator[str]:
+    rows = [list(table.headings), *([cell.text for cell in row] for row in table.cells())]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def _descriptives(statistics: Statistics) -> Table:
+    plan, rows = statistics.plan, list[Row]()
+    for each in statistics.descriptives:
+        places = _decimals(statistics, each.sample)
+        cell = {**each.sample.where, plan.between: each.cohort, plan.within: each.level}
+        rows.append(
+            (
+                *_names(statistics, each.sample, {name: level for name, level in cell.items() if name}),
+                number(each.n),
+                number(each.values),
+                number(each.mean, places),
+                number(each.sd, places),
+                _interval(each.ci_low, each.ci_high, places),
+                number(each.median, places),
+                _interval(each.first_quartile, each.third_quartile, places),
+            )
+        )
+    headings = ("Measure", "Level", "People", "Values", "Mean", "SD", "95 % CI", "Median", "Quartiles")
+    return Table(
+        "Descriptives of one value a person, which is the mean of that person's values.", headings, rows
+    )
+
+
+def _contrasts(statistics: Statistics) -> Table:
+    plan, rows = statistics.plan, list[Row]()
+    for each in statistics.contrasts:
+        found, places = each.found, 2 if plan.log else _decimals(statistics, each.sample)
+        size, low, high = (
+            math.exp(x) if plan.log else x for x in (found.difference, found.ci_low, found.ci_high)
+        )
+        factor = plan.within if each.factor == plan.within else plan.between
+        names = (wording.where_text({factor: level}) for level in (each.b, each.a))
+        rows.append(
+            (
+                *_names(statistics, each.sample, each.where),
+                (" / " if plan.log else " − ").join(names),
+                Cell(" + ".join(map(str, reversed(each.counts))), sum(each.counts)),
+                number(size, places),
+                _interval(low, high, places),
+                number(found.effect_size, 2),
+                _statistic(found, found.df),
+                _p(found.p),
+                _p(each.p_adjusted),
+            )
+        )
+    tests = dict.fromkeys(
+        f"{'within' if len(e.counts) == 1 else 'between'} people, {e.found.test} and {e.found.effect_name}"
+        for e in statistics.contrasts
+    )
+    what = "Hodges-Lehmann estimates" if plan.ranks else "geometric means" if plan.log else "means"
+    kind = "Ratio" if plan.log else "Difference"
+    headings = ("Measure", "In", "Contrast", "People", kind, "95 % CI", "Effect", "Test", "p", "p (Holm)")
+    return Table(f"{kind}s of {what}. Test and effect size: {'; '.join(tests)}.", headings, rows)
+
+
+def _effects(statistics: Statistics) -> Table:
+    rows: list[Row] = [
+        (
+            *_names(statistics, each.sample, each.sample.where),
+            wording.factor_title(each.factor),
+            number(each.n),
+            _statistic(each.found, each.found.df1, each.found.df2),
+            _p(each.found.p),
+            number(each.found.effect_size, 2),
+        )
+        for each in statistics.effects
+    ]
+    tests = "; ".join(dict.fromkeys(f"{e.found.test} with {e.found.effect_name}" for e in statistics.effects))
+    headings = ("Measure", "In", "Factor", "People", "Test", "p", "Effect")
+    return Table(f"All levels at once ({tests}). These p values are not adjusted.", headings, rows)
+
+
+def _reliability(statistics: Statistics) -> Table:
+    rows: list[Row] = [
+        (
+            *_names(statistics, each.sample, each.where),
+            each.found.form,
+            number(each.n),
+            number(each.found.icc, 2),
+            _interval(each.found.ci_low, each.found.ci_high, 2),
+            number(each.found.sem, 3 if statistics.plan.log else _decimals(statistics, each.sample)),
+        )
+        for each in statistics.reliability
+    ]
+    caption = (
+        f"Test-retest reliability over {wording.factor_title(statistics.plan.within)}, with the standard "
+        f"error of measurement{', both of the natural logarithms' * statistics.plan.log}."
+    )
+    return Table(caption, ("Measure", "In", "Form", "People", "ICC", "95 % CI", "SEM"), rows)
+
+
+def _names(statistics: Statistics, sample: Sample, where: Mapping[str, str]) -> tuple[str, str]:
+    return wording.column_of(sample.measure, statistics.columns).heading, wording.where_text(where)
+
+
+def _decimals(statistics: Statistics, sample: Sample) -> int:
+    """Three digits of a measure's usual size, and one place at least below 1000."""
+    sizes = [abs(each.median) for each in statistics.descriptives if each.sample.measure == sample.measure]
+    return min(max(2 - math.floor(math.log10(max(sizes))), int(max(sizes) < 1000)), 6) if max(sizes) else 2
+
+
+def _interval(low: float, high: float, decimals: int) -> str:
+    return "–" if math.isnan(low) else f"{number(low, decimals).text} to {number(high, decimals).text}"
+
+
+def _p(p: float) -> Cell:
+    return Cell(wording.p_text(p), float(p))
+
+
+def _statistic(found: Difference | Omnibus, *degrees: float) -> str:
+    if math.isnan(found.statistic):
+        return "–"
+    df = ", ".join(f"{round(each, 1):g}" for each in degrees if not math.isnan(each))
+    value = number(found.statistic, 2).text if df else f"{found.statistic:g}"
+    return f"{_SYMBOLS.get(found.test, 'F')}{f'({df})' * bool(df)} = {value}"
+
+
+def _without_blank_columns(table: Table) -> Table:
+    def kept(row: Iterable[Cell | str]) -> Sequence[Cell | str]:
+        return [cell for cell, is_filled in zip(row, filled, strict=True) if is_filled]
+
+    filled = [any(column) for column in zip(*table.rows, strict=True)]
+    return Table(table.caption, list(map(str, kept(table.headings))), list(map(kept, table.rows)))

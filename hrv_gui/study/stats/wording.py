@@ -1,0 +1,210 @@
+"""The words of an analysis: its titles, its method, what it averaged and whom it left out."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+
+from hrv_gui.analyses.orthostatic.responses import FEWEST_FOR_A_BOX
+from hrv_gui.hrv import MEASURES
+from hrv_gui.model import Column
+from hrv_gui.report.text import counted
+from hrv_gui.study.stats.inference import FEWEST_FOR_A_TEST
+from hrv_gui.study.stats.plan import AnalysisPlan
+from hrv_gui.study.stats.results import Statistics
+from hrv_gui.study.stats.samples import BEFORE_AFTER, Sample, factor_names
+
+HOLM = (
+    "Holm S (1979). A simple sequentially rejective multiple test procedure. "
+    "Scandinavian Journal of Statistics 6(2), 65–70."
+)
+SHROUT = (
+    "Shrout PE, Fleiss JL (1979). Intraclass correlations: uses in assessing rater reliability. "
+    "Psychological Bulletin 86(2), 420–428."
+)
+_MOST_NAMES, _MOST_REASONS = 12, 4
+
+
+def column_of(measure: str, columns: Mapping[str, Column]) -> Column:
+    if measure in columns:
+        return columns[measure]
+    if before := columns.get(f"{measure}_before"):
+        return Column(measure, before.title.removesuffix(" before"), before.unit)
+    return Column(measure, *MEASURES.get(measure, ("", "")))
+
+
+def factor_title(name: str) -> str:
+    return name.replace(BEFORE_AFTER, "time")
+
+
+def where_text(where: Mapping[str, str]) -> str:
+    """A level speaks for itself, unless it is a number or a letter."""
+    return ", ".join(
+        f"no {name}" if not level else level if len(level) > 2 and name != "table" else f"{name} {level}"
+        for name, level in where.items()
+    )
+
+
+def sample_title(statistics: Statistics, sample: Sample) -> str:
+    column = column_of(sample.measure, statistics.columns)
+    return ", ".join(filter(None, (column.title or column.name, where_text(sample.where))))
+
+
+def title(statistics: Statistics) -> str:
+    return statistics.plan.name or default_name(statistics.plan, statistics.columns)
+
+
+def file_stem(statistics: Statistics) -> str:
+    return "-".join(re.findall(r"[^\W_]+", title(statistics).lower()))[:60] or "analysis"
+
+
+def default_name(plan: AnalysisPlan, columns: Mapping[str, Column]) -> str:
+    names = [column_of(each, columns).title or each for each in plan.measures]
+    what = listed(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more measures"
+    by = listed([name for name in plan.factors if name != BEFORE_AFTER])
+    return what + " before and after" * (plan.within == BEFORE_AFTER) + f" by {by}" * bool(by)
+
+
+def p_text(p: float) -> str:
+    return "–" if math.isnan(p) else "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def listed(names: Iterable[str]) -> str:
+    *first, last = list(names) or [""]
+    if len(first) >= _MOST_NAMES:
+        return f"{', '.join(first[:_MOST_NAMES])} and {len(first) + 1 - _MOST_NAMES} more"
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def method(statistics: Statistics) -> str:
+    """Sentences for a paper's methods."""
+    plan = statistics.plan
+    sentences = [
+        "Repeats were averaged within each person, so that each person gave one value for each level."
+    ]
+    if plan.pool:
+        sentences.append(f"The levels of {listed(map(factor_title, plan.pool))} were pooled.")
+    if plan.log and statistics.contrasts:
+        sentences.append(
+            "The natural logarithms of these values were tested, and differences are given as ratios."
+        )
+    tests = dict.fromkeys((each.found.test, each.found.effect_name) for each in statistics.contrasts)
+    if tests:
+        named = listed(
+            f"{'' if chr(39) in test else 'the '}{test} test (effect size {size})" for test, size in tests
+        )
+        estimate = "Hodges-Lehmann estimates" if plan.ranks else "means"
+        sentences.append(
+            f"Levels were compared with {named}, two-sided; differences are {estimate} with 95 % confidence "
+            "intervals."
+        )
+    if (family := sum(not math.isnan(each.found.p) for each in statistics.contrasts)) > 1:
+        sentences.append(f"P values were adjusted over the {family} contrasts (Holm 1979).")
+    if omnibus := dict.fromkeys(each.found.test for each in statistics.effects):
+        named = listed(
+            test.replace(", Greenhouse-Geisser", " with the Greenhouse-Geisser correction")
+            if "ANOVA" in test
+            else f"the {test} test"
+            for test in omnibus
+        )
+        sentences.append(f"All levels were tested at once by {named}, in the people who had every level.")
+    if statistics.reliability:
+        sentences.append(
+            "Test-retest reliability is the two-way intraclass correlation of single measures "
+            "(Shrout and Fleiss 1979)."
+        )
+    return " ".join(sentences)
+
+
+def references(statistics: Statistics) -> list[str]:
+    text = method(statistics)
+    return [each for name, each in (("Holm 1979", HOLM), ("Fleiss 1979", SHROUT)) if name in text]
+
+
+def notes(statistics: Statistics) -> list[str]:
+    """What was kept apart, averaged and left out. A note that holds for every sample stands once."""
+    samples, plan = statistics.samples, statistics.plan
+    found: dict[str, list[Sample]] = {}
+    for sample in samples:
+        for note in (*_averaged(sample, plan), *_left_out(sample, plan)):
+            found.setdefault(note, []).append(sample)
+    lines = []
+    shared = dict.fromkeys(
+        f"{factor_title(name)} {level}"
+        for each in samples
+        for name, level in each.context.items()
+        if name not in ("analysis", "table") and all(other.context.get(name) == level for other in samples)
+    )
+    if shared:
+        lines.append(f"All values are of {listed(shared)}.")
+    if apart := dict.fromkeys(factor_title(name) for each in samples for name in each.where):
+        lines.append(f"Each {listed(apart)} has results of its own; they are not pooled.")
+    for note, own in found.items():
+        whose = _whose(statistics, own)
+        lines.append(f"{whose}: {note}" if whose else note[0].upper() + note[1:])
+    return lines
+
+
+def cautions(statistics: Statistics) -> list[str]:
+    plan, lines = statistics.plan, []
+    fewest = min(
+        [*(min(each.counts) for each in statistics.contrasts), *(e.n for e in statistics.descriptives)]
+    )
+    people = "1 person" if fewest == 1 else f"{fewest} people"
+    if fewest < FEWEST_FOR_A_TEST:
+        lines.append(
+            f"Too few people: a level or pair has only {people}, and a test needs {FEWEST_FOR_A_TEST}."
+        )
+    elif fewest < FEWEST_FOR_A_BOX:
+        lines.append(
+            f"Few people: a level or pair has only {people}. The estimates are rough, and points are drawn "
+            "in place of boxes."
+        )
+    if any(math.isnan(e.found.p) and min(e.counts) >= FEWEST_FOR_A_TEST for e in statistics.contrasts):
+        lines.append("A contrast whose values do not vary has no test.")
+    if plan.factors and not statistics.contrasts:
+        lines.append(f"Nothing was compared: no two levels of {listed(plan.factors)} have values to compare.")
+    if plan.reliability and not statistics.reliability:
+        lines.append(
+            f"Reliability needs {FEWEST_FOR_A_TEST} people who have every level, with values that vary."
+        )
+    return lines
+
+
+def _whose(statistics: Statistics, own: list[Sample]) -> str:
+    if len(own) == len(statistics.samples):
+        return ""
+    places = [each.where for each in own]
+    if len(own) == sum(each.where in places for each in statistics.samples):
+        return "; ".join(dict.fromkeys(map(where_text, places))).capitalize()
+    return "; ".join(sample_title(statistics, each) for each in own)
+
+
+def _averaged(sample: Sample, plan: AnalysisPlan) -> Iterator[str]:
+    cells = sample.used.groupby(["person", "level"])
+    if (counts := cells.size()).max() > 1:
+        span = f"{counts.min()} to {counts.max()}" if counts.min() < counts.max() else counts.max()
+        names = [name for name in factor_names(sample.used) if name not in ("level", "cohort", "omitted")]
+        mixed = [factor_title(name).strip() for name in names if cells[name].nunique().max() > 1]
+        over = f", which differ in {listed(mixed)}" if mixed else ""
+        yield f"a person's value is the mean of {span} repeats{over}."
+    is_free = "group" in sample.used and "group" not in (*plan.factors, *plan.pool)
+    if is_free and len(groups := sorted(set(sample.used["group"]) - {""})) > 1:
+        yield f"the people of the groups {listed(groups)} are taken together."
+
+
+def _left_out(sample: Sample, plan: AnalysisPlan) -> Iterator[str]:
+    if len(omitted := sample.rows[sample.rows.omitted != ""]):
+        causes = [
+            f"{listed(own.recording.unique())} ({reason})"
+            for reason, own in omitted.groupby("omitted", sort=False)
+        ]
+        more = f"; and for {len(causes) - _MOST_REASONS} more reasons" * (len(causes) > _MOST_REASONS)
+        share = f"{len(omitted):,} of {counted(len(sample.rows), 'value')}"
+        yield f"left out {share}: {'; '.join(causes[:_MOST_REASONS])}{more}."
+    if absent := [each for each in sample.rows.person.unique() if each not in set(sample.used.person)]:
+        yield f"dropped, with no value to use: {listed(absent)}."
+    if len(sample.used) and plan.within:
+        for level in sample.levels:
+            if lacking := [person for _, person in sample.means.index[sample.means[level].isna()]]:
+                name = where_text({plan.within: level})
+                yield f"dropped from the comparisons with {name}: {listed(lacking)}."
