@@ -43,6 +43,7 @@ class MomentList(QTableView):
         for signal in (self.clicked, self.activated):
             signal.connect(lambda index: self.chosen.emit(int(self.order[index.row()])))
         self.horizontalHeader().setMinimumSectionSize(12)
+        self.horizontalHeader().setDefaultSectionSize(40)
         self.horizontalHeader().sectionClicked.connect(self._sort_by_column)
         session.appearance_changed.connect(self.viewport().update)
 

@@ -43,13 +43,19 @@ class PinBar(QToolBar):
         basis = (beats.info.get(COPIED_FROM, beats.name), settings)
         if self._first is None or self._first[0] != basis:
             self._first = (basis, found)
-        parts = [f"{title} {_with_change(name, found, self._first[1])}" for name, title in _SHOWN.items()]
-        parts += [f"{found.usable_pct:.1f} % usable", self.session.title(beats.name)]
-        self.numbers.setText("   ·   ".join(parts))
-        withheld = [
-            f"{title}: {found.withheld[name]}" for name, title in _SHOWN.items() if name in found.withheld
+        parts = [
+            f"{title} {_with_change(name, found, self._first[1])}"
+            for name, title in _SHOWN.items()
+            if name not in found.withheld
         ]
-        self.numbers.setToolTip(tip("\n".join(["In brackets: the change since you pinned it.", *withheld])))
+        parts += [f"{found.usable_pct:.1f} % usable", self.session.title(beats.name)]
+        for reason in dict.fromkeys(found.withheld[name] for name in _SHOWN if name in found.withheld):
+            titles = (title for name, title in _SHOWN.items() if found.withheld.get(name) == reason)
+            parts.append(f"no {', '.join(titles)}: {reason}")
+        self.numbers.setText("  ·  ".join(parts))
+        self.numbers.setToolTip(
+            tip("\n".join([*parts, "In brackets: the change since you pinned the span."]))
+        )
 
     def _start(self) -> None:
         self._first = None
@@ -76,8 +82,6 @@ def _decimals(value: float, unit: str) -> int:
 
 
 def _with_change(name: str, now: Measures, first: Measures) -> str:
-    if name in now.withheld:
-        return "withheld"
     value, unit = now.values[name], MEASURES[name][1]
     decimals = _decimals(value, unit)
     change = 0 if name in first.withheld else round(value, decimals) - round(first.values[name], decimals)

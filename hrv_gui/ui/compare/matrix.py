@@ -48,11 +48,9 @@ class Matrix(Grid):
         rows, classes = list(comparison.rows), len(comparison.columns) - 1
         numbered = [f"{at + 1} {name}" if at < classes else name for at, name in enumerate(rows)]
         numbers = [*map(str, range(1, classes + 1)), "–"]
-        short = [name if len(name) < 8 else f"{name[:6]}…" for name in numbered]
         for titles, columns in (
             (rows, [name.replace(" ", "\n") for name in comparison.columns]),
             (numbered, numbers),
-            (short, numbers),
         ):
             needed_px = [
                 _PADDING_PX + max(map(width_px, [*name.split("\n"), *(row[at] for row in texts)]))
@@ -61,6 +59,10 @@ class Matrix(Grid):
             side_px = max(map(width_px, titles), default=0) + _PADDING_PX
             if (spare_px := self.width() - 2 * self.frameWidth() - side_px - sum(needed_px)) >= 0:
                 break
+        if (cut_px := min(-spare_px, side_px - width_px("0 mmm…"))) > 0:
+            side_px, spare_px = side_px - cut_px, spare_px + cut_px
+            elided = self.fontMetrics().elidedText
+            titles = [elided(name, Qt.TextElideMode.ElideRight, side_px - _PADDING_PX + 1) for name in titles]
         self.fill(titles, columns, texts)
         self.verticalHeader().setFixedWidth(side_px)
         for at, each_px in enumerate(needed_px):

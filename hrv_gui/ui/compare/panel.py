@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QSizePolicy, QTabWidget, QVBoxLayout, QWidget
 
 from hrv_gui.evaluation import CONTEXT_HEADINGS, Comparison, Rules, beat_errors_by_context_in, format_number
 from hrv_gui.evaluation.wording import format_score
@@ -129,6 +129,9 @@ class ComparePanel(QWidget):
         scoring.addStretch()
         self.tabs = QTabWidget()
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        # The list takes the room that is left, and never makes the panel scroll for more.
+        self.tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        self.tabs.setMinimumHeight(self.queue.minimumSizeHint().height() + 8)
         self.tabs.addTab(self.queue, "Disagreements")
         self.tabs.addTab(scrolling(score_page), "Scores")
         result = QVBoxLayout(body := QWidget())

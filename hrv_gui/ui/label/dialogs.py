@@ -37,7 +37,7 @@ def ask_note(session: Session, parent: QWidget, edit: Edit) -> None:
 
 def ask_comment(session: Session, parent: QWidget, edit: Edit, track: Track, rows: Indices) -> None:
     """Of several labels, only what is changed in the form is set."""
-    first = f"{track.label[rows[0]]} at {session.time_format.text(track.onset[rows[0]], 1)}"
+    first = f"“{track.label[rows[0]]}” at {session.time_format.text(track.onset[rows[0]], 1)}"
     dialog = FormDialog(parent, "Comment", f"On {first}" if len(rows) == 1 else f"On {len(rows):,} labels")
     changed = _remark_fields(dialog, track, rows)
 

@@ -3,15 +3,13 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QTimer
-
 from hrv_gui.model.roles import Role
 from hrv_gui.ui.declaration import Feature, Tab
 from hrv_gui.ui.label.class_mapping import ask_class_mapping
 from hrv_gui.ui.label.clipboard import Clipboard
 from hrv_gui.ui.label.labelling import Labelling
 from hrv_gui.ui.label.letter_keys import LetterKeys
-from hrv_gui.ui.label.starting import offer_start, start_from
+from hrv_gui.ui.label.starting import StartOffer, start_from
 from hrv_gui.ui.label.tracks import Tracks
 from hrv_gui.ui.services import Services
 
@@ -40,10 +38,7 @@ class LabelFeature(Feature):
             self.tab.panel.search.selectAll()
 
         self.tab = self.add_tab(Tab("labels", "Labels", 15, table, scrolls=False))
-        # After the window has shown the result and its notes.
-        services.plugins.finished.connect(
-            lambda result: QTimer.singleShot(0, services, lambda: offer_start(services, result))
-        )
+        StartOffer(services)
         add = self.group("Edit", 10).add
         add("edit.undo", "Undo", "Ctrl+Z", self.undo)
         add("edit.redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", self.redo)
@@ -104,6 +99,7 @@ class LabelFeature(Feature):
             self.toggle_blind,
             checked=lambda: session.blind,
         )
+        add("label.new_lane", "New label lane…", "", tracks.new_lane, keywords="phases own track")
         add("label.map_classes", "Map classes…", "", lambda: ask_class_mapping(services))
         add("label.scheme", "Edit scheme…", "", tracks.edit_scheme)
 

@@ -1,5 +1,7 @@
 """Starting one's own labels from a detector's result."""
 
+from PySide6.QtCore import QTimer
+
 from hrv_gui.model import InputError, Track, edits
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.session import Session
@@ -33,19 +35,36 @@ def start_from(session: Session, result: Track | None) -> None:
         session.said.emit(f"Your corrections go to {session.title(copy.name)}.")
 
 
-def offer_start(services: Services, result: Result) -> None:
-    """A proposed calibration needs no offer: it is selected for confirming at once."""
-    session, main = services.session, next(iter(result.tracks.values()), None)
-    track = None if main is None else session.tracks.get(main.name)
-    if track is None or track.meaning in ("calibration", "quality") or not can_start_from(session, track):
-        return
+class StartOffer:
+    """Offers a finished result, until a copy of it is made in any way."""
 
-    def accept() -> None:
-        services.show_notice()
-        session.perform(lambda: start_from(session, session.tracks.get(track.name)))
-        services.lanes_wanted.emit()
+    def __init__(self, services: Services) -> None:
+        self._services, self.session = services, services.session
+        self._offered = ""
+        # After the window has shown the result and its notes.
+        services.plugins.finished.connect(
+            lambda result: QTimer.singleShot(0, services, lambda: self._offer(result))
+        )
+        services.noticed.connect(lambda *_: setattr(self, "_offered", ""))
+        self.session.edited.connect(lambda _: self._withdraw())
 
-    invitation = (
-        f"{session.title(track.name)} is ready. You can correct a copy of it, and keep that as yours."
-    )
-    services.show_notice(invitation, *result.run.notes, offer=("Start from this result", accept))
+    def _offer(self, result: Result) -> None:
+        """A proposed calibration needs no offer: it is selected for confirming at once."""
+        session, main = self.session, next(iter(result.tracks.values()), None)
+        track = None if main is None else session.tracks.get(main.name)
+        if track is None or track.meaning in ("calibration", "quality") or not can_start_from(session, track):
+            return
+
+        def accept() -> None:
+            session.perform(lambda: start_from(session, session.tracks.get(track.name)))
+            self._services.lanes_wanted.emit()
+
+        invitation = (
+            f"{session.title(track.name)} is ready. You can correct a copy of it, and keep that as yours."
+        )
+        self._services.show_notice(invitation, *result.run.notes, offer=("Start from this result", accept))
+        self._offered = track.name
+
+    def _withdraw(self) -> None:
+        if self._offered and not can_start_from(self.session, self.session.tracks.get(self._offered)):
+            self._services.show_notice()

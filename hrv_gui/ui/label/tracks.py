@@ -7,12 +7,15 @@ from PySide6.QtWidgets import QWidget
 from hrv_gui.model import SITES, InputError, Track, TrackKind, edits
 from hrv_gui.model.changes import Change, TrackChange
 from hrv_gui.model.roles import COPIED_FROM, ROLES, Role, role_key
+from hrv_gui.model.scheme import PALETTE, LabelClass, Scheme
 from hrv_gui.ui.label.scheme_editor import SchemeDialog
 from hrv_gui.ui.session import BLANK_TRACKS, Session
 from hrv_gui.ui.widgets import FormDialog
 from hrv_gui.workflow.review import follow_track
 
 _OTHER = {"other intervals": "intervals", "other events": "events"}
+_LANE_KINDS: dict[str, TrackKind] = {"spans of time": "intervals", "moments": "events"}
+_ABOUT_LANES = "The labels of a lane named phases are measured as phases. A study can map those of any lane."
 
 
 class Tracks:
@@ -30,6 +33,35 @@ class Tracks:
             self._add(
                 "New track", Track(self._free(name.text()), kind, meaning="" if choice in _OTHER else choice)
             )
+
+        dialog.ask(submit)
+
+    def new_lane(self) -> None:
+        """A lane for labels that are the user's own, with a key for each class."""
+        project = self.session.project
+        dialog = FormDialog(self._parent, "New label lane", _ABOUT_LANES)
+        name = dialog.add_text("Name", project.unused_name("phases"))
+        classes = dialog.add_text("Classes")
+        classes.setPlaceholderText("with commas between, such as: rest, task, recovery")
+        holds = dialog.add_choice("Labels are", list(_LANE_KINDS))
+
+        def submit() -> None:
+            title = self._free(name.text())
+            meaning = "phases" if title.casefold().startswith("phases") else title
+            if meaning in BLANK_TRACKS:
+                raise InputError(f"There is a lane for {meaning} already. Choose another name.")
+            names = list(dict.fromkeys(filter(None, map(str.strip, classes.text().split(",")))))
+            if not names:
+                raise InputError("Name at least one class.")
+            made = (
+                LabelClass(each, PALETTE[place % len(PALETTE)], str(place + 1) if place < 9 else "")
+                for place, each in enumerate(names)
+            )
+            scheme = project.setting(f"scheme/{meaning}", Scheme(meaning, tuple(made)).to_json())
+            self._add(
+                "New label lane", Track(title, _LANE_KINDS[holds.currentText()], meaning=meaning), scheme
+            )
+            self.session.said.emit("Drag on the new lane to label, or press the key of a class: 1, 2, …")
 
         dialog.ask(submit)
 
@@ -64,9 +96,10 @@ class Tracks:
         track = self._stored()
         record = follow_track(self.session.project, track.name, None)
         roles = edits.move_roles(self.session.project, track.name, None)
-        self.session.apply(f"Remove {track.name}", TrackChange(track.name, track, None), *record, *roles)
+        title = self.session.title(track.name)
+        self.session.apply(f"Remove {title}", TrackChange(track.name, track, None), *record, *roles)
         self.session.said.emit(
-            f"Removed {track.name}. Undo brings it back. {self.session.roles_text(track.meaning)}".rstrip()
+            f"Removed {title}. Undo brings it back. {self.session.roles_text(track.meaning)}".rstrip()
         )
 
     def declare(self, role: Role) -> None:

@@ -100,7 +100,8 @@ class Clocks:
             "Move", list(sensors), (self._current_sensor() or list(sensors.values())[-1]).name
         )
         offset, drift = dialog.add_text("Offset (s)"), dialog.add_text("Drift (ppm)")
-        other = next((name for name in sensors if name != moving.currentText()), "")
+        others = [name for name in sensors if name != moving.currentText()]
+        other = min(others, key=lambda name: not sensors[name].of_kind("acc"), default="")
         reference, verdict = dialog.add_choice("To match", list(sensors), other), plain_label()
         reach = dialog.add_text("Largest offset to try (s)", f"{_USUAL_REACH_S:g}")
 

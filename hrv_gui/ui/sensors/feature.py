@@ -1,10 +1,12 @@
 """The Calibrate panel, and the commands that align clocks."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 
+from hrv_gui.model.changes import Change, SettingChange
 from hrv_gui.ui.declaration import Feature, Tab
 from hrv_gui.ui.sensors.clocks import Clocks
 from hrv_gui.ui.services import Services
@@ -25,10 +27,17 @@ class SensorsFeature(Feature):
             return CalibrationPanel(services.session, propose)
 
         self.tab = self.add_tab(Tab("calibration", "Calibrate", 40, calibration))
-        # After the window has shown the project and its notes.
-        services.session.opened.connect(
-            lambda: QTimer.singleShot(0, services, lambda: clocks.offer_to_align_starts(services))
-        )
+
+        def offer_soon() -> None:
+            """After the window has shown the project and its notes."""
+            QTimer.singleShot(0, services, lambda: clocks.offer_to_align_starts(services))
+
+        def offer_if_files_came(changes: Sequence[Change]) -> None:
+            if any(isinstance(each, SettingChange) and each.key.startswith("files/") for each in changes):
+                offer_soon()
+
+        services.session.opened.connect(offer_soon)
+        services.session.edited.connect(offer_if_files_came)
         add = self.group("Edit", 40).add
         add("sensors.align", "Align sensors…", "Ctrl+L", clocks.ask)
         add("sensors.align_starts", "Align the starts of distant files", "", clocks.align_starts)
