@@ -57,6 +57,18 @@ class LiveAnalysis:
         if self._movement:
             self._movement.calibrate(labels)
 
+    def expect(self, planned: Sequence[Track]) -> None:
+        """Give the labels of a protocol, once and before the first packet.
+
+        With no motion sensor to detect stand-ups, the responses are measured at the protocol's.
+        """
+        tracks = {each.meaning: each for each in planned}
+        if self._movement or not (self._run_plugin and self._pulse and "stand_ups" in tracks):
+            return
+        postures = tracks.get("postures", Track("postures", "intervals"))
+        for row, onset_s in enumerate(tracks["stand_ups"].onset):
+            self._due.append((onset_s + _RESPONSE_S, tracks["stand_ups"].take(row), postures))
+
     def push(self, packet: Packet) -> Update:
         stream, rows = packet.stream, []
         if stream not in self._reached_s:
@@ -81,7 +93,8 @@ class LiveAnalysis:
                 rows += self._step(movement, last=movement.next_s > end_s)
             self._due.extend((math.inf, each, movement.postures) for each in self._unanswered)
             self._unanswered.clear()
-        while self._due:
+        # A protocol that was stopped early has stand-ups that never took place.
+        while self._due and self._due[0][1].onset[0] < max(self._reached_s.values()):
             rows += self._respond(*self._due.popleft())
         return self._update(rows)
 
@@ -101,16 +114,15 @@ class LiveAnalysis:
         rows = []
         if self._pulse and self._reached_s[self._pulse] < self._overdue_s:
             rows += self._pause_pulse()
-        needed_s = math.inf
+        complete_s = math.inf
         if movement := self._movement:
             complete_s = max(min(self._reached_s[each] for each in movement.streams), self._overdue_s)
             while movement.next_s <= complete_s:
                 rows += self._step(movement)
-            while self._due and self._due[0][0] <= max(self._detector.settled_s, self._overdue_s - 1):
-                rows += self._respond(*self._due.popleft())
-            waiting = [*self._unanswered, *(each[1] for each in self._due)]
-            needed_s = min([complete_s - WINDOW_S, *(each.onset[0] for each in waiting)]) - _BEFORE_S
-        self._heart.forget(needed_s)
+        while self._due and self._due[0][0] <= max(self._detector.settled_s, self._overdue_s - 1):
+            rows += self._respond(*self._due.popleft())
+        waiting = [*self._unanswered, *(each[1] for each in self._due)]
+        self._heart.forget(min([complete_s - WINDOW_S, *(each.onset[0] for each in waiting)]) - _BEFORE_S)
         return rows
 
     def _step(self, movement: Movement, last: bool = False) -> list[Track]:
@@ -139,7 +151,8 @@ class LiveAnalysis:
         self._notes.pop("response_note", None)
         table, curve = found["orthostatic"], found["responses"]
         # While the person still stands, how long they stay upright is not known.
-        if not np.isin(postures.label[postures.onset > onset_s], ("sitting", "lying")).any():
+        since = (postures.onset > onset_s) & (postures.onset <= min(now_s, max(self._reached_s.values())))
+        if not np.isin(postures.label[since], ("sitting", "lying")).any():
             table = table.replace(columns=table.columns | {"upright_s": math.nan})
         return [table, curve.replace(columns=curve.columns | {"event": self._answered})]
 

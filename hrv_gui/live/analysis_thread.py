@@ -24,12 +24,16 @@ class Analyst(threading.Thread):
     """Reads the samples back from the disk, so that falling behind costs neither memory nor samples."""
 
     def __init__(
-        self, streams: Sequence[Stream], signals: GrowingSignals, calibration: Callable[[], Track | None]
+        self,
+        streams: Sequence[Stream],
+        signals: GrowingSignals,
+        calibration: Callable[[], Track | None],
+        planned: Callable[[], Sequence[Track]],
     ) -> None:
         super().__init__(name="live analysis", daemon=True)
         self.latest: Mapping[str, float | str] = {}
         self.problem = ""
-        self._calibration = calibration
+        self._calibration, self._planned = calibration, planned
         self._streams, self._signals = streams, signals
         self._next = [0] * len(streams)
         self._rows: dict[str, list[Track]] = {}
@@ -66,12 +70,15 @@ class Analyst(threading.Thread):
 
     def _analyse(self) -> None:
         analysis = LiveAnalysis(self._streams, run_plugin=self._run_plugin)
-        is_last, calibration = False, None
+        is_last, has_begun, calibration = False, False, None
         while not is_last:
             self._woken.wait()
             self._woken.clear()
             is_last = self._has_all.is_set()
             while packets := self._unread():
+                if not has_begun:  # The protocol starts with the first sample.
+                    analysis.expect(self._planned())
+                    has_begun = True
                 if (labels := self._calibration()) is not None and labels is not calibration:
                     analysis.calibrate(calibration := labels)
                 for packet in packets:

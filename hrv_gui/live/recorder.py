@@ -78,7 +78,7 @@ class Recorder:
             self._opened = opened.pop_all()
         self.project.use_signals(MAIN_SIGNALS, self._signals.sensors())
         self._tracks = LiveTracks(self.project, source.name)
-        self._analyst = Analyst(source.streams, self._signals, self._calibration)
+        self._analyst = Analyst(source.streams, self._signals, self._calibration, self._planned_labels)
         self._receiver = threading.Thread(target=self._receive, name="live source", daemon=True)
         self._stopping = threading.Event()
         self._shown_lengths = self._signals.lengths
@@ -167,11 +167,15 @@ class Recorder:
             for listener in self.project.listeners:
                 listener(changes)
 
-    def _calibration(self) -> Track | None:
-        """The person's own labels, else those that the protocol will make. The analysis' thread asks."""
+    def _planned_labels(self) -> list[Track]:
+        """All that the protocol will make. The analysis' thread asks, once there are samples."""
         if self.protocol and not self._planned:
             self._planned = self.protocol.labels(self._first_s, math.inf)
-        planned = next((each for each in self._planned if each.meaning == "calibration"), None)
+        return self._planned
+
+    def _calibration(self) -> Track | None:
+        """The person's own labels, else those that the protocol will make."""
+        planned = next((each for each in self._planned_labels() if each.meaning == "calibration"), None)
         return self.project.reference("calibration") or planned
 
     def _receive(self) -> None:

@@ -30,6 +30,7 @@ class Present(QObject):
         self._step = self.session.project.history.next_undo
         self._unsaved: dict[str, RowChange] = {}
         self._saved_at = 0.0
+        self._keyed_name = "postures"
         self.session.view.changed.connect(self._view_changed)
 
     @property
@@ -67,9 +68,18 @@ class Present(QObject):
             self._is_scrolling, self._holds_cursor = False, True
             if len(session.rows):  # A key would relabel them.
                 session.select()
+            self._leave_notes()
         if self._holds_cursor:
             session.cursor_s = self.now_s
             session.cursor_moved.emit()
+
+    def _leave_notes(self) -> None:
+        """Writing a note makes its track active, where the class keys would do nothing."""
+        active = self.session.active
+        if active is not None and active.meaning == "notes":
+            self.session.select(self._keyed_name)
+        elif active is not None:
+            self._keyed_name = active.name
 
     def _view_changed(self) -> None:
         view = self.session.view

@@ -20,15 +20,15 @@ if TYPE_CHECKING:
 # By their key in `Status.latest`: the title, the format, and the widest text to leave room for.
 _MEASURES = {
     "hr_bpm": ("Heart rate", "{:.0f} bpm", "188 bpm"),
-    "rmssd_ms": ("RmsSD", "{:.0f} ms", "188 ms"),
+    "rmssd_ms": ("RMSSD", "{:.0f} ms", "188 ms"),
     "posture": ("Posture", "{}", "standing"),
     "hurst_mean": ("Hurst mean", "{:.2f}", "0.88"),
     "hurst_sd": ("Hurst SD", "{:.2f}", "0.88"),
 }
 _RESPONSE = {
     "peak_hr_bpm": "peak {:.0f} bpm",
-    "mean_rr_ms_change_pct": "AvgRR {:+.0f} %",
-    "rmssd_ms_change_pct": "RmsSD {:+.0f} %",
+    "mean_rr_ms_change_pct": "mean RR {:+.0f} %",
+    "rmssd_ms_change_pct": "RMSSD {:+.0f} %",
     "ratio_30_15": "30:15 ratio {:.2f}",
 }
 
@@ -108,7 +108,7 @@ class LiveStrip(QWidget):
             self.state.setStyleSheet(style)
         self.follow_button.setEnabled(not present.following)
         self._show_response(self.session.project.best("orthostatic"))
-        notes = [status.latest.get(f"{topic}_note") for topic in ("beats", "posture", "response")]
+        notes = [status.latest.get(f"{topic}_note") for topic in ("beats", "hrv", "posture", "response")]
         self.note.setText("   ".join(str(note) for note in notes if note))
         self.note.setVisible(any(notes))
 

@@ -1,5 +1,6 @@
 import json
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from hrv_gui import open_project, save_project
 from hrv_gui.live.protocol import Protocol, Step
 from hrv_gui.live.sources import Replay
 from hrv_gui.model import Project, Recording, Track
+from hrv_gui.simulate import simulate
 from hrv_gui.workflow.export.excerpt import sensor_within
 
 
@@ -128,7 +130,7 @@ def test_the_strip_gives_the_latest_response(user, rig):
     table = Track("orthostatic", "table", [3, 8], 0, "sit-to-stand", columns | {"ratio_30_15": np.nan})
     user.session.apply("Add", user.project.put(table))
     rig.run_to(70)
-    assert rig.live.strip.response.text() == "peak 101 bpm, RmsSD -40 %"
+    assert rig.live.strip.response.text() == "peak 101 bpm, RMSSD -40 %"
     user.click_on(rig.live.strip.response_button)
     rig.run_to(71)
     assert user.session.cursor_s == 8
@@ -187,3 +189,30 @@ def test_the_dialog_replays_the_open_recording_to_its_end(user, simulated, tmp_p
     assert user.project.path == tmp_path / "again.hrv"
     assert user.labels("postures") == [(0, 9, "lying")]
     assert user.session.view.width_s == pytest.approx(20, abs=0.1)
+
+
+def test_posture_keys_work_after_a_note(user, rig):
+    user.press("1", "T")
+    user.type("coughs")
+    user.press("Return")
+    rig.run_to(34)
+    user.press("2")
+    rig.run_to(36)
+    assert user.labels("postures") == [(30, 34, "sitting"), (34, 36, "standing")]
+    assert user.labels("notes") == [(30, 30, "coughs")]
+
+
+def test_with_an_ecg_alone_the_protocol_gives_the_stand_ups(user):
+    simulated = simulate(3, task_s=75)
+    stood_s, chest = float(simulated.track("stand_ups").onset[0]), simulated.recording.sensor("chest")
+    stand = Step("Stand", 100, posture="standing", stand_up="sit-to-stand")
+    sit = Step("Sit", stood_s, posture="sitting")
+    ecg_alone = Project(Recording("strap", (replace(chest, channels=tuple(chest.of_kind("ecg"))),)))
+    rig = Rig(user, ecg_alone, Protocol((sit, stand, sit, stand)))
+    rig.run_to(stood_s + 70)
+    rig.wait_for(lambda: rig.live.strip.response.text().startswith("peak"))
+    rig.stop()
+    response, beats_s = user.project.best("orthostatic"), simulated.track("beats").onset
+    assert response.onset == pytest.approx([stood_s], abs=0.01)
+    true_bpm = 60 / np.diff(beats_s[(beats_s > stood_s) & (beats_s < stood_s + 30)]).min()
+    assert response.columns["peak_hr_bpm"][0] == pytest.approx(true_bpm, rel=0.05)
