@@ -1,11 +1,11 @@
 """The dialog that asks what to export, in which format, and where to."""
 
-import re
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import QCheckBox
 
+from hrv_gui.files.windows import portable_name
 from hrv_gui.model import InputError, Progress
 from hrv_gui.store.folders import projects_folder
 from hrv_gui.ui.services import Services
@@ -84,7 +84,7 @@ class _ExportDialog(FormDialog):
                 if form.holds == "rr"
                 else track.kind != "table" or form.holds == "tracks"
             ):
-                self._track.addItem(track.name, track.name)
+                self._track.addItem(self._services.session.title(track.name), track.name)
         if form.is_one_track and before not in self._tracks:
             usual = self._services.session.active if name == "audacity" else self._services.session.beats
             before = usual.name if usual else None
@@ -115,7 +115,7 @@ class _ExportDialog(FormDialog):
         saved = services.session.project.path
         stem = saved.stem if saved and not anonymous else "recording"
         topic = track if track and not anonymous and form.holds == "tracks" else form.holds
-        file_name = re.sub(r'[/\\:*?"<>|]', "_", f"{stem}_events" if name == "bids" else f"{stem} {topic}")
+        file_name = portable_name(f"{stem}_events" if name == "bids" else f"{stem} {topic}")
         folder = saved.parent if saved and saved.parent.exists() else projects_folder()
         filters = f"{form.title} (*{form.suffix})"
         choose_file(services.widget, "Export to", write, filters, folder / (file_name + form.suffix))

@@ -1,13 +1,16 @@
 """Opening, saving, exporting and reporting."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from hrv_gui.files.windows import portable_name
 from hrv_gui.formats import ImportOptions, NeedsChoice
-from hrv_gui.model import InputError, Progress, Project, Recording
+from hrv_gui.model import HrvGuiError, InputError, Progress, Project, Recording
+from hrv_gui.model.history import History
 from hrv_gui.store import SUFFIX, ProjectInUse, is_project, open_project, save_project
 from hrv_gui.store.folders import projects_folder
 from hrv_gui.ui.compare.comparing import Comparing
@@ -91,11 +94,12 @@ class Files(QObject):
         )
 
     def save_copy(self) -> None:
-        """Work goes on in the copy."""
+        """Work goes on in the copy, which has the same steps to undo."""
         project = self.session.project
 
         def save(path: Path) -> None:
             snapshot = project.snapshot()
+            snapshot.history = _copy_of(project.history)
             self._open(lambda progress: save_project(snapshot, path, progress), keeps_edits=True)
 
         choose_file(
@@ -203,10 +207,7 @@ class Files(QObject):
 
     def _suggested(self, ending: str) -> Path:
         path = self.session.project.path
-        name = "".join(
-            "_" if letter in '/\\:*?"<>|' else letter
-            for letter in (path.stem if path else "recording") + ending
-        )
+        name = portable_name((path.stem if path else "recording") + ending)
         return (path.parent if path and path.parent.exists() else projects_folder()) / name
 
     def _preview(
@@ -274,7 +275,7 @@ class Files(QObject):
             self.session.select(track.name)
             self.session.perform(lambda: ask_class_mapping(self._services))
 
-        remark = f"{track.name} has labels that are not in the scheme."
+        remark = f"{self.session.title(track.name)} has labels that are not in the scheme."
         self._services.show_notice(*lines[:1], remark, *lines[1:], offer=("Map classes…", map_classes))
 
     def _open(
@@ -302,6 +303,15 @@ class Files(QObject):
 
         if keeps_edits or self.saving.may_leave(lambda: self._open(work, then, keeps_edits=True)):
             self._services.work("Opening", work, done, failed)
+
+
+def _copy_of(history: History) -> History:
+    """Read now, since the old project's file goes on changing. If that fails, the labels are still saved."""
+    try:
+        steps = [replace(step, changes=partial(list, step.changes())) for step in history.steps]
+    except HrvGuiError:
+        return History()
+    return History(steps, history.done)
 
 
 def _was_read_otherwise(saved: Project, loaded: Project) -> bool:

@@ -1,19 +1,27 @@
 """The dialog that previews a report, and asks for its sections and format."""
 
-import re
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QListWidgetItem, QTextBrowser, QVBoxLayout
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QTextBlockFormat, QTextCursor
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QTextBrowser,
+    QVBoxLayout,
+)
 
 from hrv_gui.evaluation import Rules
-from hrv_gui.files import check_target
-from hrv_gui.model import HrvGuiError, InputError, Progress
-from hrv_gui.recording_report import build_document, recording_notes, with_results
-from hrv_gui.report import ReportOptions, write_document
-from hrv_gui.report.document import TOPICS, Document
+from hrv_gui.files.windows import portable_name
+from hrv_gui.model import HrvGuiError, InputError, Project
+from hrv_gui.report.document import TOPICS
+from hrv_gui.store.codec import Json
 from hrv_gui.store.folders import projects_folder
-from hrv_gui.study.report.writing import study_findings, track_notes
+from hrv_gui.ui.files.report_task import make_report
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import (
@@ -37,9 +45,6 @@ _FORMATS = {
 }
 _FIGURES = {"No": "", "As SVG": "svg", "As PDF": "pdf", "As PNG": "png"}
 
-# The document, each section's topic and preview, the files that it came from, and warnings.
-_Built = tuple[Document, list[tuple[str, str]], list[str], list[str]]
-
 
 def ask_report(services: Services, rules: Rules) -> None:
     session = services.session
@@ -57,11 +62,18 @@ class _ReportDialog(QDialog):
         self.setWindowTitle("Report")
         self.resize(980, 660)
         self._services, self._rules, self._job = services, rules, Job(self)
-        self._built: _Built | None = None
+        self._built: Json | None = None
+        # A section at a time, since laying out a whole report takes long enough to be felt.
+        self._unshown: list[str] = []
+        self._paging = QTimer(self, interval=1)
+        self._paging.timeout.connect(self._show_next_page)
         self.subject, self.sections = choice_box("Report on", subjects), QListWidget()
         self.format, self.figures = choice_box("Format"), choice_box("Save the figures", list(_FIGURES))
         self.preview, self._status = QTextBrowser(), plain_label(faint=True)
         self.save_button = button("Save…", self._ask_for_name)
+        self.reference_values = QCheckBox("With the papers' values")
+        self.reference_values.setChecked(True)
+        self.reference_values.clicked.connect(self._build)
         self.sections.setAccessibleName("Sections")
         self.sections.setFixedWidth(270)
         self.preview.setAccessibleName("Preview")
@@ -70,6 +82,7 @@ class _ReportDialog(QDialog):
         for field in (self.subject, self.sections, self.format, self.figures):
             side.addWidget(heading(field.accessibleName()))
             side.addWidget(field)
+        side.addWidget(self.reference_values)
         side.addWidget(self._status)
         side.addLayout(row_of(self.save_button, button("Cancel", self.reject)))
         layout = QHBoxLayout(self)
@@ -87,31 +100,20 @@ class _ReportDialog(QDialog):
         if not self._job.busy:
             self.deleteLater()
 
-    def _show_progress(self, _: float, text: str) -> None:
-        self._status.setText(f"{text}…")
+    def _show_progress(self, share: float, _: str) -> None:
+        self._status.setText(f"Preparing the report: {100 * share:.0f} %")
+
+    def _subject(self) -> tuple[Json, Project | None]:
+        """The task, and the project if it is not all on the disk."""
+        session, task = self._services.session, {"rules": self._rules.to_json()}
+        if session.study and self.subject.currentText() == _STUDY:
+            return task | {"study": str(session.study.path)}, None
+        is_saved = session.project.path and not session.save_error and not session.finish_live
+        return task | {"project": str(session.project.path)}, None if is_saved else session.project.snapshot()
 
     def _build(self) -> None:
-        session, rules = self._services.session, self._rules
-        study = session.study if self.subject.currentText() == _STUDY else None
-        snapshot = session.project.snapshot()
-
-        def work(progress: Progress) -> _Built:
-            from hrv_gui.report.writers.html import preview
-            from hrv_gui.study.report import study_document
-
-            if study:
-                findings = study_findings(study, rules, progress)
-                warnings = [*study.notes, *track_notes(findings)]
-                document = study_document(findings)
-                sources = [source for each in findings.digests for source in each.sources]
-            else:
-                project, warnings = with_results(snapshot, (), progress)
-                warnings += recording_notes(project)
-                document = build_document(project, rules)
-                sources = [source.path for source in project.recording.sources]
-            pages = [(each.topic, preview(each)) for _, each in document.walk(progress) if each.is_printed]
-            return document, pages, sources, warnings
-
+        work = partial(make_report, *self._subject())
+        self._paging.stop()
         self._job.cancel()
         self._built = None
         self.sections.clear()
@@ -125,15 +127,15 @@ class _ReportDialog(QDialog):
         if not isinstance(error, HrvGuiError):
             self._services.show_error(error)
 
-    def _offer(self, built: _Built) -> None:
-        self._built, document = built, built[0]
+    def _offer(self, built: Json) -> None:
+        self._built = built
         self._status.clear()
-        for topic in document.topics:
+        for topic in built["topics"]:
             item = QListWidgetItem(TOPICS[topic])
             item.setData(Qt.ItemDataRole.UserRole, topic)
             item.setCheckState(Qt.CheckState.Checked)
             self.sections.addItem(item)
-        formats = [title for title, (_, rows) in _FORMATS.items() if rows is None or rows in document.rows]
+        formats = [title for title, (_, rows) in _FORMATS.items() if rows is None or rows in built["rows"]]
         set_choices(self.format, formats, self.format.currentText())
         self._show_preview()
 
@@ -148,33 +150,42 @@ class _ReportDialog(QDialog):
     def _show_preview(self) -> None:
         if self._built:
             ticked = self._ticked()
-            pages = "".join(page for topic, page in self._built[1] if topic in ticked)
-            self.preview.setHtml(pages if ticked else "Tick at least one section.")
+            self._unshown = [page for topic, page in self._built["pages"] if topic in ticked]
+            self.preview.setHtml(self._unshown.pop(0) if self._unshown else "Tick a section that has text.")
+            self._paging.start()
             self.save_button.setEnabled(bool(ticked))
+
+    def _show_next_page(self) -> None:
+        if not self._unshown:
+            self._paging.stop()
+            return
+        cursor = QTextCursor(self.preview.document())
+        cursor.movePosition(QTextCursor.MoveOperation.End)
+        cursor.insertBlock(QTextBlockFormat())
+        cursor.insertHtml(self._unshown.pop(0))
 
     def _ask_for_name(self) -> None:
         if self._built is None:
             return
-        services, (document, _, sources, warnings), ticked = self._services, self._built, self._ticked()
+        services, ticked = self._services, self._ticked()
         (suffix, rows), kind = _FORMATS[self.format.currentText()], _FIGURES[self.figures.currentText()]
 
         def write(path: Path) -> None:
             figures = path.with_name(f"{path.stem} figures") if kind else None
+            task, unsaved = self._subject()
+            task |= {"out": str(path), "figures": str(figures or ""), "kind": kind or "svg"}
+            work = partial(make_report, task | {"topics": ticked, "rows": rows}, unsaved)
 
-            def work(progress: Progress) -> None:
-                check_target(path, sources)
-                write_document(document, path, progress, ReportOptions(ticked, figures, kind or "svg", rows))
-
-            def done(_: None) -> None:
+            def done(answer: Json) -> None:
                 text = f"The report is in {path}" + (
                     f", and its figures in {figures.name}" if figures else ""
                 )
-                services.show_notice(text, *warnings, offer=("Open it", lambda: reveal(path)))
+                services.show_notice(text, *answer["warnings"], offer=("Open it", lambda: reveal(path)))
 
             services.work("Writing the report", work, done)
             self.accept()
 
         saved = services.session.project.path
         folder = saved.parent if saved and saved.parent.exists() else projects_folder()
-        name = re.sub(r'[/\\:*?"<>|]', "_", document.title) + suffix
+        name = portable_name(self._built["title"]) + suffix
         choose_file(self, "Write the report", write, f"Report (*{suffix})", folder / name)

@@ -23,10 +23,11 @@ def test_the_preview_and_the_file_hold_the_ticked_sections(user, simulated, tmp_
     user.open(simulated).choose("Report with preview…")
     finish_jobs(user)
     dialog = user.dialog()
-    assert "Confusion matrix" in dialog.preview.toPlainText()
+    user.wait_until(lambda: "Confusion matrix" in dialog.preview.toPlainText())
     dialog.sections.findItems("Evaluation", Qt.MatchFlag.MatchExactly)[0].setCheckState(
         Qt.CheckState.Unchecked
     )
+    user.wait_until(lambda: "Hamilton 2002" in dialog.preview.toPlainText())
     assert "Confusion matrix" not in dialog.preview.toPlainText()
     dialog.figures.setCurrentText("As PDF")
     user.click_on(dialog.save_button)
@@ -51,6 +52,6 @@ def test_the_view_is_saved_on_white(user, simulated, tmp_path, suffix):
         assert (image.width(), image.pixelColor(1, 1).name()) == (4 * width, "#ffffff")
     elif suffix == "svg":
         assert ElementTree.fromstring(path.read_bytes()).get("width") == str(width)
-        assert "postures" in path.read_text(encoding="utf-8")
+        assert ">Postures" in path.read_text(encoding="utf-8")
     else:
         assert path.read_bytes().startswith(b"%PDF")
