@@ -47,6 +47,9 @@ class Plot(pg.PlotWidget):
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumHeight(150)
+        for side in self._titles:
+            # Once, before the axis has a title or a range: this call itself rescales an axis that has both.
+            self.getAxis(side).enableAutoSIPrefix(False)
         session.appearance_changed.connect(self._use_theme)
         self._use_theme()
 
@@ -76,7 +79,6 @@ class Plot(pg.PlotWidget):
         self.setBackground(theme.paper)
         for side, title in self._titles.items():
             axis = self.getAxis(side)
-            axis.enableAutoSIPrefix(False)
             axis.setPen(theme.faint_ink)
             axis.setTextPen(theme.faint_ink)
             axis.setLabel(title or None, color=theme.ink)
