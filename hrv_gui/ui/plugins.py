@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer, Signal
 
 from hrv_gui.model import Description, InputError, Progress, Project, Run
+from hrv_gui.model.names import meaning_title
 from hrv_gui.plugin.discovery import Catalogue
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.signals import Span
@@ -73,8 +74,9 @@ class Plugins(QObject):
         """By default with what the plugin's form holds. `then` takes the results in place of the project."""
         usual_values, usual_tracks = self.settings_of(name)
         given = (usual_values if values is None else values, usual_tracks if tracks is None else tracks)
+        info = self.catalogue.plugins.get(name)
         self._start(
-            f"Running {name}",
+            f"Running “{info.description.title if info else name}”",
             lambda snapshot, progress: compute(snapshot, self.runner, name, *given, span_s, progress),
             then,
         )
@@ -93,7 +95,7 @@ class Plugins(QObject):
         if info := default_plugin(self.session.project, defaults, meaning):
             self.run(info.name, span_s=span_s, then=then)
         else:
-            self._start(f"Detecting {meaning}", find_and_run, then)
+            self._start(f"Detecting {meaning_title(meaning).lower()}", find_and_run, then)
 
     def _start(
         self, title: str, make: Callable[[Project, Progress], list[Result]], then: Then | None

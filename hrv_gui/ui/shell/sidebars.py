@@ -19,11 +19,12 @@ _BELOW_SHARE = 0.44
 
 
 class Panels(NamedTuple):
-    """What is open: the left sidebar, and the ids of the tabs in view beside and below the lanes."""
+    """What is open: the left sidebar, and the ids of the tabs beside and below the lanes."""
 
     left: bool = False
     side: str = ""
     below: str = ""
+    below_share: float = _BELOW_SHARE
 
 
 class Sidebars(QObject):
@@ -40,11 +41,13 @@ class Sidebars(QObject):
         self.below = self._dock("Analyses", Qt.DockWidgetArea.BottomDockWidgetArea)
         self.tabs: dict[str, Tab[Any]] = {}
         self._sized: set[QDockWidget] = set()
+        self._below_share = _BELOW_SHARE
 
     def fill(self, tabs: Sequence[Tab[Any]], left: Sequence[tuple[QWidget, int]]) -> None:
         """`left` holds the parts of the left sidebar, each with its share of the spare height."""
         self.tabs = {tab.id: tab for tab in sorted(tabs, key=lambda tab: tab.place)}
-        self.side_tabs = QTabWidget()
+        self.side_tabs = QTabWidget(usesScrollButtons=False, elideMode=Qt.TextElideMode.ElideRight)
+        self.side_tabs.setObjectName("side")
         self.side_tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for tab in self.tabs.values():
             if not tab.below:
@@ -66,16 +69,18 @@ class Sidebars(QObject):
             tab = tabs.currentWidget()
             return tab.id if isinstance(tab, Tab) and not dock.isHidden() else ""
 
-        return Panels(
-            not self.left.isHidden(), in_view(self.side, self.side_tabs), in_view(self.below, self.results)
-        )
+        side, below = in_view(self.side, self.side_tabs), in_view(self.below, self.results)
+        share = self.below.height() / self._host.height() if self.below.isVisible() else self._below_share
+        return Panels(not self.left.isHidden(), side, below, share)
 
     def show_panels(self, panels: Panels) -> None:
         if panels.side in self.tabs:
             self.side_tabs.setCurrentWidget(self.tabs[panels.side])
         if panels.below in self.results.views:
             self.results.setCurrentWidget(self.results.views[panels.below])
-        for dock, wanted in zip((self.left, self.side, self.below), panels, strict=True):
+        self._below_share = panels.below_share
+        self._sized.discard(self.below)
+        for dock, wanted in ((self.left, panels.left), (self.side, panels.side), (self.below, panels.below)):
             self.set_open(dock, bool(wanted))
 
     def show_side_panel(self, panel_id: str) -> None:
@@ -101,7 +106,7 @@ class Sidebars(QObject):
         self._sized.add(dock)
         if dock is self.below:
             self._host.resizeDocks(
-                [dock], [round(_BELOW_SHARE * self._host.height())], Qt.Orientation.Vertical
+                [dock], [round(self._below_share * self._host.height())], Qt.Orientation.Vertical
             )
             return
         beside_left_px = self._spare_px() - self.has_room(left=True, side=True) * (

@@ -206,6 +206,8 @@ class Window(QMainWindow):
         )
         for signal in (self.session.selection_changed, self.session.previewed):
             signal.connect(self._follow_calibration)
+        for signal in (self.session.opened, self.session.edited, self.workspaces.changed):
+            signal.connect(self._place_figure)
 
     def show_project(self, project: Project) -> None:
         self._saved_layout.remember()
@@ -314,6 +316,11 @@ class Window(QMainWindow):
         )
         if handled is not None and handled.meaning == "calibration":
             self.panels.setCurrentWidget(self.sensors.tab)
+
+    def _place_figure(self) -> None:
+        """A study's list needs the room more."""
+        has_motion = bool(self.session.project.recording.channels("acc"))
+        self.figure.setVisible(has_motion and not self.workspaces.is_in("study"))
 
     def _follow_player(self) -> None:
         player = self.video.player

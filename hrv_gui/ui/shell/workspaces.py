@@ -13,6 +13,7 @@ from hrv_gui.ui.timeline.plan import LanePlan, track_key
 from hrv_gui.ui.timeline.timeline import Timeline
 
 _HEART = ("ecg", "rr", "beats", "quality", "ppg", "blood_pressure", "respiration", "heart_rate")
+_STUDY_BELOW_SHARE = 0.56
 _MOTION = ("acc", "gyro", "angle", "pressure")
 
 
@@ -40,6 +41,8 @@ def _for_beats(session: Session, plan: LanePlan, holds: str) -> bool:
 
 
 def _for_comparing(session: Session, plan: LanePlan, holds: str) -> bool:
+    if holds == "ecg":
+        return not session.project.recording.channels("acc")
     return holds not in ("calibration", "notes", "stand_ups", "transitions", "quality", "beats")
 
 
@@ -63,9 +66,11 @@ WORKSPACES = {
             "label", "Label", "F3", "Label postures and events on wide lanes", _for_labelling, "labels"
         ),
         Workspace("beats", "Beats", "F4", "Review and correct heartbeats", _for_beats, "review", zoom_s=10),
-        Workspace("compare", "Compare", "F5", "Compare a result with labels", _for_comparing, "compare"),
+        Workspace(
+            "compare", "Compare", "F5", "Compare a result with labels", _for_comparing, "compare", "", 120
+        ),
         Workspace("hrv", "HRV", "F6", "HRV and the stand-up response", _for_hrv, "hrv", "orthostatic", 300),
-        Workspace("study", "Study", "F7", "All recordings and their results", _for_study, below="study"),
+        Workspace("study", "Study", "F7", "All recordings and their results", _for_study, "", "study", 3600),
     )
 }
 
@@ -84,6 +89,7 @@ class Workspaces(QObject):
         self._zooms_s: dict[str, float] = {}
         timeline.wanted = self._wants
         self.session.opened.connect(self._forget_project)
+        timeline.comparing.chosen.connect(self._follow_comparison)
 
     def is_in(self, workspace_id: str) -> bool:
         return self.current.id == workspace_id
@@ -113,8 +119,9 @@ class Workspaces(QObject):
         if workspace.id == "label":
             left = self.session.study is not None or sidebars.has_room(left=True, side=True)
             return Panels(left, workspace.side if sidebars.has_room(left=left, side=True) else "")
-        left = workspace.id == "study" or sidebars.has_room(left=True, side=True)
-        return Panels(left, workspace.side, workspace.below)
+        if workspace.id == "study":
+            return Panels(True, "", workspace.below, _STUDY_BELOW_SHARE)
+        return Panels(sidebars.has_room(left=True, side=True), workspace.side, workspace.below)
 
     def state(self) -> dict[str, Any]:
         """What belongs to the open project."""
@@ -147,7 +154,6 @@ class Workspaces(QObject):
     def _arrange(self, *, zoom: bool) -> None:
         session, view, workspace = self.session, self.session.view, self.current
         self._show_lanes()
-        self._sidebars.show_panels(self._panels.get(workspace.id) or self._usual_panels())
         if (
             zoom
             and not session.finish_live
@@ -155,6 +161,7 @@ class Workspaces(QObject):
         ):
             has_cursor = view.start_s <= session.cursor_s <= view.end_s
             view.centre_on(session.cursor_s if has_cursor else (view.start_s + view.end_s) / 2, width_s)
+        self._sidebars.show_panels(self._panels.get(workspace.id) or self._usual_panels())
         self._timeline.setFocus()
         self.changed.emit()
 
@@ -164,12 +171,24 @@ class Workspaces(QObject):
             name = plan.key.removeprefix(track_key(""))
             if name not in session.tracks:
                 return False
-            if self.current.id == "compare" and name in (comparing.detected, comparing.reference):
+            if self.is_in("compare") and name in (comparing.detected, comparing.reference):
                 return True
             holds = session.tracks[name].meaning
         else:
             holds = plan.channels[0].kind if plan.channels else plan.key
         # A recording of motion alone must not leave the window empty.
         has_heart = session.beats is not None or any(map(session.project.recording.channels, _HEART))
-        wants = self.current.wants if has_heart or self.current.id == "compare" else _for_labelling
-        return wants(session, plan, holds)
+        if self.is_in("compare"):
+            return (_for_beats if self._compares_beats() else _for_comparing)(session, plan, holds)
+        return (self.current.wants if has_heart else _for_labelling)(session, plan, holds)
+
+    def _compares_beats(self) -> bool:
+        detected = self.session.tracks.get(self._timeline.comparing.detected)
+        return detected is not None and detected.kind == "beats"
+
+    def _follow_comparison(self) -> None:
+        timeline = self._timeline
+        if self.is_in("compare") and [*timeline.lanes] != [
+            each.key for each in timeline.plans if timeline.is_shown(each)
+        ]:
+            timeline.restore(timeline.state())
