@@ -32,8 +32,10 @@ class Workspace:
 
 
 def _for_labelling(session: Session, plan: LanePlan, holds: str) -> bool:
-    """With postures to label, the marks on the ECG are enough of the beats."""
-    return holds not in ("beats", "quality", "transitions") or not session.project.recording.channels("acc")
+    """With postures to label, the marks on the ECG are enough of the detected beats."""
+    if holds in ("beats", "quality", "transitions") and session.project.recording.channels("acc"):
+        return not session.tracks[plan.key.removeprefix(track_key(""))].is_automatic
+    return True
 
 
 def _for_beats(session: Session, plan: LanePlan, holds: str) -> bool:

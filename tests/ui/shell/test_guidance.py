@@ -83,6 +83,7 @@ def test_the_manual_follows_its_index_links_and_searches(user, tmp_path, monkeyp
     assert "caliper" in shown.page.toPlainText()
     user.click_on(shown.back_button)
     assert shown.list.currentItem().text() == "Zones"
+    shown.search.setFocus()
     user.type("CALIPER")
     assert (shown.list.count(), shown.page.textCursor().selectedText()) == (1, "caliper")
 
