@@ -118,11 +118,12 @@ Block = Heading | Paragraph | Bullets | KeyFigures | Table | Figure
 
 @dataclass(frozen=True)
 class Section:
-    """It is chosen by its `topic`, a key of TOPICS."""
+    """It is chosen by its `topic`, a key of TOPICS. `own_blocks` lack the papers' values."""
 
     title: str
     blocks: Sequence[Block]
     topic: str = ""
+    own_blocks: Sequence[Block] = ()
 
     @property
     def is_printed(self) -> bool:
@@ -149,6 +150,9 @@ class Document:
         if not kept:
             raise InputError(f"{self.title} has no such section; it has {', '.join(self.topics)}")
         return replace(self, sections=kept)
+
+    def without_reference_values(self) -> "Document":
+        return replace(self, sections=[replace(e, blocks=e.own_blocks or e.blocks) for e in self.sections])
 
     def walk(self, progress: Progress) -> Iterator[tuple[int, Section]]:
         """Each section with its number, telling `progress` on the way."""

@@ -30,12 +30,15 @@ class ReportOptions:
         Their format.
     rows : str, optional
         What a row of a CSV is: `person` or `event`.
+    reference_values : bool
+        Show the papers' values beside those of the stand-up response.
     """
 
     sections: Sequence[str] = ()
     figures: Path | str | None = None
     figure_format: str = "svg"
     rows: str | None = None
+    reference_values: bool = True
 
     def __post_init__(self) -> None:
         for what, given, known in (
@@ -63,6 +66,8 @@ def write_document(
     """The suffix chooses the format. An earlier file is replaced only once the new one is whole."""
     path, options = report_path(path), options or ReportOptions()
     document = document.only(options.sections)
+    if not options.reference_values:
+        document = document.without_reference_values()
     if path.suffix.lower() in (".html", ".pdf"):
         document = replace(document, sections=[each for each in document.sections if each.is_printed])
         if not document.sections:
