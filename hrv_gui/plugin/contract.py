@@ -23,6 +23,10 @@ class Needs:
         The same for meanings of tracks.
     any_labels : tuple[str, ...]
         Meanings for which any labels will do.
+    one_of : tuple[str, ...]
+        Optional kinds and meanings, of which the recording must have at least one.
+    detected_tracks : tuple[str, ...]
+        Optional meanings that the default detector makes first, if the recording has its signals.
     """
 
     channels: tuple[str, ...] = ()
@@ -30,6 +34,8 @@ class Needs:
     optional_channels: tuple[str, ...] = ()
     optional_tracks: tuple[str, ...] = ()
     any_labels: tuple[str, ...] = ()
+    one_of: tuple[str, ...] = ()
+    detected_tracks: tuple[str, ...] = ()
 
 
 @dataclass

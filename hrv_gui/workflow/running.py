@@ -19,12 +19,11 @@ from hrv_gui.plugin.discovery import PluginInfo
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.signals import Span
 from hrv_gui.signals.kinds import signal_kind
+from hrv_gui.workflow.protocol.tracks import STUDY_EVENTS, renewed_tracks
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# The meaning of the events to which a study's protocol has given types. They stand in for stand-ups.
-STUDY_EVENTS = "study_events"
 # A plugin with a parameter of this name keeps one result for each of its values.
 TABLE_NAME = "table_name"
 # A key of a table's `info`: the name under which it stays when a table of another sort takes its place.
@@ -140,7 +139,21 @@ def compute(
             )
         results += compute(snapshot, runner, detector.name, {}, {}, span_s, progress)
 
+    reads_protocol = {"stand_ups", "phases"} & set(input_meanings(info, values))
+    if reads_protocol and (renewed := renewed_tracks(snapshot)) and renewed[0].run:
+        results.append(Result(renewed[0].run, {each.name.partition("@")[0]: each for each in renewed}))
+        keep(snapshot, results[-1:])
+
     picks: list[str] = []
+    for meaning in info.needs.detected_tracks:
+        if input_track(snapshot, info, meaning, chosen) is not None:
+            continue
+        detector = default_plugin(snapshot, runner.defaults(progress), meaning)
+        try:
+            if detector and detector.name != name and not missing_channels(snapshot, detector):
+                results += compute(snapshot, runner, detector.name, {}, {}, span_s, progress)
+        except InputError as error:
+            picks.append(f"There are no {meaning}: {error}")
     tracks, state = {}, {f"sensor/{sensor.name}": "" for sensor in sensors}
     for meaning in input_meanings(info, values):
         track = input_track(snapshot, info, meaning, chosen)
@@ -280,6 +293,11 @@ def default_chain(project: Project, defaults: Sequence[PluginInfo], meanings: Se
 def missing_channels(project: Project, info: PluginInfo) -> str:
     """What the recording lacks for a plugin, in words; empty if nothing."""
     absent = [kind for kind in info.needs.channels if not project.recording.channels(kind)]
+    one_of = info.needs.one_of
+    if one_of and not any(
+        project.recording.channels(each) or project.best(each) is not None for each in one_of
+    ):
+        absent.append(one_of[0])
     return " and ".join(signal_kind(kind).title for kind in absent)
 
 
