@@ -93,11 +93,7 @@ def exclude(options: Namespace) -> None:
         *([ManualExclusion(options.reason, **where)] if where or options.reason else []),
     ]
     listed = [each for number, each in enumerate(listed, 1) if number not in options.remove] + added
-    changed = replace(
-        saved,
-        rules=tuple(each for each in listed if isinstance(each, ExclusionRule)),
-        exclusions=tuple(each for each in listed if isinstance(each, ManualExclusion)),
-    )
+    changed = saved.with_exclusions(listed)
     with progress_line() as progress:
         found = read_table(study, progress, changed)
     check_exclusions(found, added)

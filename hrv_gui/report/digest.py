@@ -1,7 +1,7 @@
 """The little that is kept of each recording for a study's report, and flat tables of it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -31,6 +31,9 @@ class Digest:
     tables: dict[str, Track]
     tracks_used: Sequence[str] = ()
     choice_notes: Sequence[str] = ()
+    # The other columns of participants.tsv, and the levels of those that differ within people.
+    facts: Mapping[str, str] = field(default_factory=dict)
+    condition: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, project: Project, name: str, person: str, group: str = "") -> "Digest":

@@ -22,9 +22,11 @@ def breathe(rng: np.random.Generator, duration_s: float) -> Floats:
     return depth * np.sin(2 * np.pi * np.cumsum(rate_hz) / RATE_HZ)
 
 
-def beat(rng: np.random.Generator, protocol: Protocol, breathing: Floats, ectopic_beats: int) -> Track:
+def beat(
+    rng: np.random.Generator, protocol: Protocol, breathing: Floats, ectopic_beats: int, rr_scale: float = 1.0
+) -> Track:
     """The times of the R-peaks, labelled N, S or V."""
-    lying_rr_s, standing_share = rng.uniform(0.88, 1.08), rng.uniform(0.76, 0.84)
+    lying_rr_s, standing_share = rr_scale * rng.uniform(0.88, 1.08), rng.uniform(0.76, 0.84)
     breathing_share, slow_share = rng.uniform(0.035, 0.06), rng.uniform(0.015, 0.028)
     peak, rebound = rng.uniform(0.17, 0.24), rng.uniform(0.10, 0.16)
     slow = band_noise(rng, len(breathing), RATE_HZ, 0.06, 0.13)

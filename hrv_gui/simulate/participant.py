@@ -16,7 +16,13 @@ _HPA_PER_M = 0.12
 
 
 def simulate(
-    seed: int = 0, *, task_s: float = 30.0, ectopic_beats: int = 6, artefact_mv: float = 1.4
+    seed: int = 0,
+    *,
+    task_s: float = 30.0,
+    ectopic_beats: int = 6,
+    artefact_mv: float = 1.4,
+    visit: int = 0,
+    rr_scale: float = 1.0,
 ) -> Project:
     """Simulate one person, in memory.
 
@@ -32,6 +38,10 @@ def simulate(
         How many beats are ectopic.
     artefact_mv : float
         The size of the ECG's motion artefacts.
+    visit : int
+        Another visit has the same heart, with other timing, breathing, sensor orientations and noise.
+    rr_scale : float
+        Lengthens every RR interval by this factor, from 0.5 to 2, as a drug might.
 
     Returns
     -------
@@ -44,17 +54,24 @@ def simulate(
     """
     if not _SHORTEST_TASK_S <= task_s < math.inf:
         raise InputError(f"simulator: task_s must be at least {_SHORTEST_TASK_S:g} s, not {task_s}")
-    for name, value in (("seed", seed), ("ectopic_beats", ectopic_beats), ("artefact_mv", artefact_mv)):
+    for name, value in (
+        ("seed", seed),
+        ("ectopic_beats", ectopic_beats),
+        ("artefact_mv", artefact_mv),
+        ("visit", visit),
+    ):
         if not 0 <= value < math.inf:
             raise InputError(f"simulator: {name} must be 0 or more, not {value}")
+    if not 0.5 <= rr_scale <= 2:
+        raise InputError(f"simulator: rr_scale must be from 0.5 to 2, not {rr_scale}")
     # A stream for each part, so that an option changes only what it names.
-    for_tasks, for_lungs, for_body, for_heart, for_ecg, for_chest, for_pocket = np.random.default_rng(
-        seed
-    ).spawn(7)
+    streams = np.random.default_rng([seed, visit] if visit else seed).spawn(7)
+    for_tasks, for_lungs, for_body, _, for_ecg, for_chest, for_pocket = streams
+    for_heart = np.random.default_rng(seed).spawn(7)[3]
     protocol = draw_protocol(for_tasks, task_s)
     breathing = heart.breathe(for_lungs, protocol.end_s)
     motion = body.move(for_body, protocol, breathing)
-    beats = heart.beat(for_heart, protocol, breathing, ectopic_beats)
+    beats = heart.beat(for_heart, protocol, breathing, ectopic_beats, rr_scale)
     ecg_mv = ecg.draw_ecg_mv(for_ecg, protocol, beats, motion, breathing, artefact_mv)
     sensors = (_chest(for_chest, motion, ecg_mv), _pocket(for_pocket, motion))
     tracks = (protocol.calibration, protocol.postures(), protocol.stand_ups(), protocol.stairs(), beats)

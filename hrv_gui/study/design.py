@@ -35,14 +35,19 @@ def factors_of(study: Study, reserved: Collection[str] = ()) -> tuple[Factor, ..
         columns.setdefault(GROUP)
     factors, taken = [], {each.casefold() for each in (*_OWN, *reserved)}
     for column in columns:
-        given = [(each.person, level) for each in study.members if (level := _level(each, column))]
-        is_within = len(set(given)) > len({person for person, _ in given})
+        levels = [_level(each, column) for each in study.members]
         name = column
         while name.casefold() in taken:
             name = f"participant_{name}"
         taken.add(name.casefold())
-        factors.append(Factor(name, column, is_within, tuple(dict.fromkeys(level for _, level in given))))
+        within = is_within([each.person for each in study.members], levels)
+        factors.append(Factor(name, column, within, tuple(dict.fromkeys(filter(None, levels)))))
     return tuple(factors)
+
+
+def is_within(people: Sequence[str], levels: Sequence[str]) -> bool:
+    given = {(person, level) for person, level in zip(people, levels, strict=True) if level}
+    return len(given) > len({person for person, _ in given})
 
 
 def levels_of(member: Member, factors: Sequence[Factor]) -> list[str]:

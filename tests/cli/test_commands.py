@@ -128,10 +128,10 @@ def test_with_no_display_the_demo_writes_its_report(tmp_path):
     report = (tmp_path / "demo-report.html").read_text(encoding="utf-8")
     assert all(word in report for word in ("simulated", "s01", "s04"))
     members = open_study(tmp_path / "demo").members
+    assert [each.facts["condition"] for each in members] == ["placebo", "drug"] * 4
     assert [(each.group, bool(member_state(each).needs_work)) for each in members] == [
-        ("A", False),
-        ("A", False),
-        ("B", False),
+        *[("A", False)] * 4,
+        *[("B", False)] * 3,
         ("B", True),
     ]
 

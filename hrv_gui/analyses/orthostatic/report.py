@@ -8,7 +8,7 @@ from hrv_gui.analyses.catalogue import Analysis
 from hrv_gui.analyses.orthostatic import responses
 from hrv_gui.analyses.orthostatic.figures import change_boxes, heart_rates
 from hrv_gui.analyses.orthostatic.responses import KRAUSS, RICHER, TITLES, numbers
-from hrv_gui.analyses.orthostatic.study import PLUGIN, event_table, mean_response, person_means
+from hrv_gui.analyses.orthostatic.study import PLUGIN, event_table, event_types, mean_response, person_means
 from hrv_gui.model import Floats, Track
 from hrv_gui.report.digest import Digest
 from hrv_gui.report.document import Block, Cell, Paragraph, Row, Section, Table, measurement, number
@@ -16,6 +16,7 @@ from hrv_gui.report.findings import Findings
 from hrv_gui.report.text import clock, counted
 
 MOST_GROUPS = 6
+_SIDE_BY_SIDE = 4
 _PRINTED_EVENTS = 60
 _COURSE = {
     "mean_hr_bpm_before": ("Heart rate before (bpm)", 1),
@@ -131,15 +132,22 @@ def study_sections(digests: Sequence[Digest]) -> Iterator[Section]:
     measured = [each for each in digests if PLUGIN in each.tables]
     if not measured:
         return
-    names = sorted({each.group for each in measured})
-    members = {name or "No group": [each for each in measured if each.group == name] for name in names}
-    if names == [""] or len(names) > MOST_GROUPS:
-        members = {"Everyone": measured}
-    tables = {name: table for name, own in members.items() if len(table := person_means(own))}
-    text = "Each value is one person’s mean over their valid stand-ups, so that everyone counts once."
-    events = event_table(measured)
-    blocks = [Paragraph(text), *group_blocks(tables)] if tables else [Paragraph("No stand-up is valid.")]
-    yield Section("Stand-up response", [*blocks, events])
+    members: dict[str, list[Digest]] = {}
+    for each in sorted(measured, key=lambda each: each.group):
+        members.setdefault(", ".join(dict.fromkeys(filter(None, (each.group, *each.condition)))), []).append(
+            each
+        )
+    tables = [
+        (f"{label}, {name}" if name else label, table)
+        for label in event_types(measured)
+        for name, own in members.items()
+        if len(table := person_means(own, label))
+    ]
+    text = "Each value is one person’s mean over their valid events of a type, so that everyone counts once."
+    blocks: list[Block] = [Paragraph(text if tables else "No stand-up is valid.")]
+    for first in range(0, len(tables), _SIDE_BY_SIDE):
+        blocks += group_blocks(dict(tables[first : first + _SIDE_BY_SIDE]))
+    yield Section("Stand-up response", [*blocks, event_table(measured)])
 
 
 ANALYSIS = Analysis(PLUGIN, "responses", sections, study_sections, mean_response)

@@ -1,7 +1,8 @@
 """A chain of plugins over every recording of a study."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
 
 from hrv_gui.model import InputError, Progress, no_progress
@@ -10,6 +11,7 @@ from hrv_gui.study.members import Study
 from hrv_gui.study.protocol import Protocol
 from hrv_gui.workflow.parallel.cluster import run_on_cluster
 from hrv_gui.workflow.parallel.processes import run_tasks
+from hrv_gui.workflow.running import TABLE_NAME
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +44,24 @@ class BatchOutcome:
         named = {"done": self.done, "skipped": self.skipped, "failed": self.failures}
         rows = [(name, word, self.failures.get(name, "")) for word, names in named.items() for name in names]
         return pd.DataFrame(rows, columns=["recording", "outcome", "problem"])
+
+
+def usual_chain(study: Study) -> Chain:
+    """The chain that ran last, with the analyses that the protocol calls for."""
+    protocol, chain = Protocol.load(study.path), Chain()
+    with suppress(InputError):
+        chain = Chain.load(study.path / LAST_CHAIN)
+    steps = list(chain.steps)
+    if protocol.events and "orthostatic" not in (each.plugin for each in steps):
+        steps.append(Step("orthostatic"))
+    pers = {each.key: each.parameters.get("per", "recording") for each in steps if each.plugin == "hrv"}
+    if protocol.has_phases and "phase" not in pers.values():
+        if pers.get("hrv") == "recording":
+            return replace(chain, steps=tuple(steps)).with_parameters("hrv", {"per": "phase"})
+        steps.append(Step("hrv", {"per": "phase"} | ({TABLE_NAME: "phases"} if "hrv" in pers else {})))
+    elif not pers and not protocol.events:
+        steps.append(Step("hrv"))
+    return replace(chain, steps=tuple(steps))
 
 
 def run_batch(

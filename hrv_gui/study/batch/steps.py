@@ -10,7 +10,7 @@ from hrv_gui.plugin.runner import Runner
 from hrv_gui.store import open_project
 from hrv_gui.store.codec import Json
 from hrv_gui.study.protocol import Protocol
-from hrv_gui.study.protocol.tracks import MAKER, PHASES, apply_protocol
+from hrv_gui.workflow.protocol.tracks import MAKER, PHASES, apply_protocol
 from hrv_gui.workflow.running import (
     input_meanings,
     input_track,

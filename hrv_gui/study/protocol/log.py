@@ -9,7 +9,7 @@ from hrv_gui.formats.contract import InputFile
 from hrv_gui.model import InputError
 from hrv_gui.study.members import Study
 from hrv_gui.study.participants import ID, RECORDING, Facts, name_key, read_rows
-from hrv_gui.study.protocol import LoggedPhase, time_of_day_s
+from hrv_gui.workflow.protocol import LoggedPhase, time_of_day_s
 
 _EDGE = re.compile(r"(?P<phase>.+?)[-_. ]+(?P<edge>start|end)", re.IGNORECASE)
 _FORMS = "the columns phase, start and end, or a pair such as rest_start and rest_end for each phase"

@@ -11,7 +11,7 @@ from hrv_gui.model import InputError, Progress, no_progress
 from hrv_gui.store import open_project
 from hrv_gui.study.members import Study
 from hrv_gui.study.protocol import Protocol
-from hrv_gui.study.protocol.tracks import END, MAKER, label_tracks, texts_of
+from hrv_gui.workflow.protocol.tracks import END, MAKER, label_tracks, texts_of
 
 if TYPE_CHECKING:
     import pandas as pd

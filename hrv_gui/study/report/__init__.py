@@ -7,7 +7,7 @@ from hrv_gui.analyses.catalogue import analyses
 from hrv_gui.analyses.flat_tables import flat_tables
 from hrv_gui.analyses.groups.report import groups_section
 from hrv_gui.report.document import Document, Paragraph, Section, dated_document, in_order
-from hrv_gui.study.report import evaluation, overview
+from hrv_gui.study.report import evaluation, measures, overview
 from hrv_gui.study.report.findings import StudyFindings
 
 
@@ -22,6 +22,7 @@ _SECTIONS = (
     ("summary", overview.summary),
     ("evaluation", evaluation.sections),
     ("groups", _groups),
+    ("hrv", measures.hrv),
     ("excluded", overview.excluded),
     ("methods", overview.methods),
 )

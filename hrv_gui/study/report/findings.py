@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from hrv_gui.analyses.groups.classification import GroupResult
 from hrv_gui.report.digest import Digest
 from hrv_gui.study.evaluation.pooled import Exclusion, PooledResult, StudyEvaluation
+from hrv_gui.study.table import StudyTable
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class StudyFindings:
     digests: Sequence[Digest]
     groups: GroupResult | str = ""
     failures: Sequence[Exclusion] = ()
+    table: StudyTable | None = None
 
     @property
     def simulated(self) -> int:

@@ -5,9 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from hrv_gui.analyses.groups.wording import share_text
-from hrv_gui.analyses.orthostatic import responses
-from hrv_gui.analyses.orthostatic.study import PLUGIN, event_records
-from hrv_gui.report.digest import by_person, tables_of
+from hrv_gui.analyses.orthostatic.study import event_records
+from hrv_gui.report.digest import by_person
 from hrv_gui.report.document import Block, Cell, KeyFigures, Paragraph, Row, Section, Table, number
 from hrv_gui.report.findings import meaning_title
 from hrv_gui.report.methods import Methods, cautions
@@ -16,6 +15,7 @@ from hrv_gui.study.evaluation.pooled import PooledResult
 from hrv_gui.study.evaluation.sums import RESAMPLES
 from hrv_gui.study.evaluation.wording import format_estimate
 from hrv_gui.study.report.findings import StudyFindings
+from hrv_gui.study.report.measures import exclusions
 
 # A report is passed on, and folders tell of the researcher's machine.
 _FOLDERS = re.compile(r"(?<!\S)(?:[A-Za-z]:)?[/\\](?:[^/\\:]*[/\\])+")
@@ -57,6 +57,7 @@ def excluded(findings: StudyFindings) -> Iterator[Section]:
                 else "No recording was left out."
             )
         )
+    blocks += exclusions(findings)
     if withheld := _withheld(findings):
         caption = "Left out of the Bland-Altman analysis, since the measure is withheld for either track."
         blocks.append(Table(caption, ("Results", "Measures", "Recordings"), withheld))
@@ -64,7 +65,7 @@ def excluded(findings: StudyFindings) -> Iterator[Section]:
         events: list[Row] = [
             (str(each["recording"]), number(float(each["onset"]), 1), str(each["reason"])) for each in invalid
         ]
-        blocks.append(Table("Stand-ups that are not valid.", ("Recording", "Onset (s)", "Why"), events, 60))
+        blocks.append(Table("Events that are not valid.", ("Recording", "Onset (s)", "Why"), events, 60))
     if findings.evaluation.results:
         blocks += map(Paragraph, sorted({_WITHIN[each.kind] for each in findings.evaluation.results}))
     yield Section("What was excluded", blocks)
@@ -136,11 +137,11 @@ def _summary(findings: StudyFindings) -> Iterator[Block]:
         yield Paragraph("No result has reference labels to be scored against.")
     else:
         yield Paragraph("No detector or analysis has been run on this study yet.")
-    if tables := tables_of(digests, PLUGIN):
-        valid = sum(int(responses.is_valid(table).sum()) for table in tables)
-        yield Paragraph(
-            f"The response was measured at {counted(sum(map(len, tables)), 'stand-up')}, {valid} valid."
-        )
+    if events := event_records(digests):
+        valid = Counter(each["label"] for each in events if each["valid"] == "true")
+        counts = Counter(each["label"] for each in events)
+        listed = "; ".join(f"{label} {count:,}, {valid[label]:,} valid" for label, count in counts.items())
+        yield Paragraph(f"The response was measured at {counted(len(events), 'event')}: {listed}.")
     if not isinstance(findings.groups, str):
         accuracy = share_text(findings.groups.accuracy)
         yield Paragraph(f"A decision tree told the groups apart in people left out with accuracy {accuracy}.")

@@ -21,11 +21,14 @@ from hrv_gui.report.digest import Digest
 from hrv_gui.report.output import report_path
 from hrv_gui.store import SUFFIX, open_project, save_project
 from hrv_gui.study.batch import Chain, run_batch
+from hrv_gui.study.design import conditions_of, levels_of
 from hrv_gui.study.evaluation.pooled import Exclusion
 from hrv_gui.study.evaluation.scoring import evaluate_study
 from hrv_gui.study.members import Member, Study, make_study, open_study
-from hrv_gui.study.participants import PARTICIPANTS
+from hrv_gui.study.participants import GROUP, PARTICIPANTS
 from hrv_gui.study.report.findings import StudyFindings
+from hrv_gui.study.table import read_table
+from hrv_gui.study.table.rows import with_exclusions
 from hrv_gui.workflow.opening import opened
 from hrv_gui.workflow.running import default_chain
 
@@ -93,13 +96,22 @@ def track_notes(findings: StudyFindings) -> Iterator[str]:
 
 
 def study_findings(study: Study, rules: Rules, progress: Progress = no_progress) -> StudyFindings:
+    table = read_table(study, progress)
+    conditions, others = conditions_of(study), [each for each in table.factors if each.column != GROUP]
     digests = [
-        Digest.of(project, each.name, each.person, each.group) for each, project in _read(study, progress)
+        replace(
+            Digest.of(with_exclusions(project, each, table.protocol), each.name, each.person, each.group),
+            facts=dict(zip((factor.name for factor in others), levels_of(each, others), strict=True)),
+            condition=tuple(conditions[each.name].values()),
+        )
+        for each, project in _read(study, progress)
     ]
     if not digests:
         cause = next((f"; {name}: {why}" for name, why in study.failures.items()), "")
         raise InputError(f"{study.name}: no recording can be read{cause}")
-    return StudyFindings(evaluate_study(study, rules, progress), digests, _classified(digests, progress))
+    return StudyFindings(
+        evaluate_study(study, rules, progress), digests, _classified(digests, progress), table=table
+    )
 
 
 @contextmanager

@@ -11,8 +11,8 @@ from hrv_gui.plugin.runner import description_of
 from hrv_gui.report.digest import is_main
 from hrv_gui.store import codec, open_project
 from hrv_gui.study.protocol import Protocol
-from hrv_gui.study.protocol.tracks import apply_protocol
 from hrv_gui.study.state import project_stamp
+from hrv_gui.workflow.protocol.tracks import apply_protocol
 
 _CACHE = ".tables"
 

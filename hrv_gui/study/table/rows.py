@@ -1,13 +1,16 @@
 """One result as columns of the long table: a row for each of its values."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hrv_gui.model import Floats, Run, Track
+from hrv_gui.model import Floats, Project, Run, Track
 from hrv_gui.model.summary import is_valid, measure_names
+from hrv_gui.plugin.runner import description_of
+from hrv_gui.report.digest import is_main
 from hrv_gui.study.members import Member
 from hrv_gui.study.protocol import ExclusionRule, Protocol
 
@@ -73,6 +76,23 @@ def value_cells(table: Track, run: Run, member: Member, protocol: Protocol, is_o
         "excluded": excluded,
         "warning": np.where(np.isnan(values), "", _by_measure(_texts(table, "warning"), measures)),
     }
+
+
+def with_exclusions(project: Project, member: Member, protocol: Protocol) -> Project:
+    """A copy in which the excluded rows of each result are marked as not valid, with their reason."""
+    copy = project.snapshot()
+    for table in filter(is_main, project.tracks.values()):
+        run = table.run and replace(table.run, description=description_of(table.run))
+        if run and len(table) and measure_names(table, run.description):
+            cells = value_cells(table, run, member, protocol, is_out_of_date=False)
+            if (hit := (cells["excluded"] != "").any(axis=1)).any():
+                why = np.where(cells["excluded"] != "", cells["reason"], "").max(axis=1)
+                marks = {
+                    "valid": is_valid(table) & ~hit,
+                    "reason": np.where(hit, why, _texts(table, "reason")),
+                }
+                copy.tracks[table.name] = table.replace(columns=table.columns | marks)
+    return copy
 
 
 def _numbers(table: Track, name: str) -> Floats | None:

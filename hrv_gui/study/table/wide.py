@@ -32,9 +32,9 @@ class Explanation(NamedTuple):
     about: str
 
 
-def wide_table(table: StudyTable) -> tuple[pd.DataFrame, list[Explanation]]:
-    """Only valid values count. Each label also gets its number of repeats and its shares."""
-    long, recordings = table.long, table.design.recording
+def wide_table(table: StudyTable, part: pd.DataFrame | None = None) -> tuple[pd.DataFrame, list[Explanation]]:
+    """Of the valid values, in all of the long table or a `part`. Each label gets its repeats and shares."""
+    long, recordings = table.long if part is None else part, table.design.recording
     pairs = long[["analysis", "label"]].drop_duplicates()
     shared = Counter(pairs.label)
     stems, columns, explanations = [], [], []

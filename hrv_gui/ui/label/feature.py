@@ -30,7 +30,7 @@ class LabelFeature(Feature):
         def table() -> "LabelTable":
             from hrv_gui.ui.label.table import LabelTable
 
-            return LabelTable(label)
+            return LabelTable(label, services.lanes_wanted.emit)
 
         def search() -> None:
             services.show_panel("labels")
@@ -43,16 +43,18 @@ class LabelFeature(Feature):
         add("edit.undo", "Undo", "Ctrl+Z", self.undo)
         add("edit.redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", self.redo)
         add = self.group("Edit", 15).add
-        add("label.cut", "Cut", "Ctrl+X", clipboard.cut)
-        add("label.copy", "Copy", "Ctrl+C", clipboard.copy)
-        add("label.paste", "Paste at the cursor", "Ctrl+V", clipboard.paste)
-        add(
+        # Other lists and fields keep these keys for themselves.
+        lane = partial(add, on_lanes=True)
+        lane("label.cut", "Cut", "Ctrl+X", clipboard.cut)
+        lane("label.copy", "Copy", "Ctrl+C", clipboard.copy)
+        lane("label.paste", "Paste at the cursor", "Ctrl+V", clipboard.paste)
+        lane(
             "label.paste_in_place",
             "Paste at the same time",
             "Ctrl+Alt+V",
-            lambda: clipboard.paste(in_place=True),
+            partial(clipboard.paste, in_place=True),
         )
-        add("label.select_all", "Select all labels", "Ctrl+A", clipboard.select_all)
+        lane("label.select_all", "Select all labels", "Ctrl+A", clipboard.select_all)
         add("label.table", "Search and replace labels", "Ctrl+F", search, keywords="find table list sort")
         add = self.group("Edit", 20).add
         add(

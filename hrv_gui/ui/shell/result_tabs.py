@@ -12,6 +12,7 @@ from hrv_gui.ui.declaration import Tab
 from hrv_gui.ui.icons import icon
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import button, menu_text
+from hrv_gui.workflow.running import table_name
 
 
 class ResultTabs(QTabWidget):
@@ -41,7 +42,7 @@ class ResultTabs(QTabWidget):
     def view_of(self, plugin: str, track: str) -> str:
         """The id of the view that shows a plugin's main result; empty if none does."""
         special = (tab.id for tab in self._declared if tab.plugin == plugin)
-        return next(special, f"result/{track}" if f"result/{track}" in self.views else "")
+        return f"result/{track}" if f"result/{track}" in self.views else next(special, "")
 
     def _refresh(self) -> None:
         plugins, special = self._services.plugins, {tab.plugin for tab in self._declared}
@@ -50,11 +51,13 @@ class ResultTabs(QTabWidget):
             info = plugins.catalogue.plugins.get(tab.plugin)
             titles[tab.id] = info.description.title if info else tab.title
         for track in self._services.session.in_view.tracks.values():
-            if track.kind == "table" and track.run and track.run.plugin not in special:
+            # A special view draws its plugin's unnamed result.
+            if track.kind == "table" and track.run and track.name.partition("@")[2] not in special:
                 description, view_id = plugins.description(track.run), f"result/{track.name}"
                 if description.meaning != track.meaning:
                     continue
-                titles[view_id] = description.title
+                name = table_name(track.run.parameters)
+                titles[view_id] = f"{description.title}: {name}" if name else description.title
                 if view_id not in self.views:
                     build = partial(TablesView, self._services, track.name)
                     self.views[view_id] = Tab(view_id, description.title, 0, build, below=True)

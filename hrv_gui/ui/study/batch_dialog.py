@@ -1,6 +1,7 @@
 """Running a chain of plugins over the study."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -8,10 +9,12 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QProgressBar, 
 
 from hrv_gui.model import HrvGuiError, InputError, Project, Recording
 from hrv_gui.study.batch import LAST_CHAIN, BatchOutcome, Chain, run_batch
+from hrv_gui.study.protocol.texts import take_inventory
 from hrv_gui.ui.files.saving import Saving
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.services import Services, explain
 from hrv_gui.ui.study.chain_editor import ChainEditor
+from hrv_gui.ui.study.input_tracks import InputTracks
 from hrv_gui.ui.study.navigation import StudyNavigation
 from hrv_gui.ui.widgets import button, choose_file, heading, plain_label, row_of
 
@@ -21,7 +24,9 @@ _CHAINS = "Chain of plugins (*.json)"
 class BatchDialog(QDialog):
     """While the batch runs, the window lets go of its recording, so that this one gets its results too."""
 
-    def __init__(self, services: Services, navigation: StudyNavigation, saving: Saving) -> None:
+    def __init__(
+        self, services: Services, navigation: StudyNavigation, saving: Saving, chain: Chain | None = None
+    ) -> None:
         study = navigation.require()
         super().__init__(services.widget)
         self._services, self.study, self.job = services, study, Job(self)
@@ -29,6 +34,8 @@ class BatchDialog(QDialog):
         self.setWindowTitle("Run over the study")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.editor = ChainEditor(services.plugins.catalogue)
+        self.inputs, self._first_chain, self._reading = InputTracks(), chain, Job(services)
+        self.editor.changed.connect(lambda: self.inputs.ask_for(self.editor.plugins()))
         self.scheduler = QLineEdit(placeholderText="none: use this computer")
         self.message, self.progress = heading(), QProgressBar()
         self.failures = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
@@ -53,10 +60,17 @@ class BatchDialog(QDialog):
             f"{study.name}: {len(study.members):,} recordings. What is up to date is skipped."
         )
         self._offer_plugins()
+        self._reading.start(
+            "Reading the names of the tracks",
+            lambda progress: take_inventory(study, progress),
+            self.inputs.offer,
+            lambda error: self._tell(*explain(error)),
+        )
+        self.finished.connect(self._reading.cancel)
 
     def load(self, path: Path) -> None:
         try:
-            self.editor.show_chain(Chain.load(path))
+            self._show_chain(Chain.load(path))
         except InputError as error:
             self.message.setText(str(error))
         else:
@@ -64,7 +78,7 @@ class BatchDialog(QDialog):
 
     def save(self, path: Path) -> None:
         try:
-            self.editor.chain().save(path)
+            self._chain().save(path)
         except HrvGuiError as error:
             self.message.setText(str(error))
         else:
@@ -73,7 +87,7 @@ class BatchDialog(QDialog):
     def run(self) -> None:
         services, study, scheduler = self._services, self.study, self.scheduler.text().strip() or None
         try:
-            chain = self.editor.chain()
+            chain = self._chain()
             if services.job.busy:
                 raise InputError("Other work is still under way. Wait for it first.")
         except InputError as error:
@@ -100,24 +114,32 @@ class BatchDialog(QDialog):
         else:
             super().reject()
 
+    def _chain(self) -> Chain:
+        return replace(self.editor.chain(), tracks=self.inputs.chosen())
+
+    def _show_chain(self, chain: Chain) -> None:
+        self.editor.show_chain(chain)
+        self.inputs.choose(chain.tracks)
+
     def _lay_out(self) -> None:
         buttons = row_of(self.load_button, self.save_button, self.run_button, self.close_button)
         buttons.insertStretch(2)
         layout = QVBoxLayout(self)
         layout.addWidget(self.editor, 3)
+        layout.addWidget(self.inputs)
         layout.addLayout(row_of(plain_label("Dask scheduler", wrap=False), self.scheduler))
         layout.addWidget(self.message)
         layout.addWidget(self.progress)
         layout.addWidget(self.failures, 1)
         layout.addLayout(buttons)
-        self.resize(760, 560)
+        self.resize(860, 600)
 
     def _offer_plugins(self) -> None:
         """The chain that ran last is there to start from."""
         self.editor.offer(self._services.plugins.catalogue)
         if not self.editor.forms:
             with suppress(InputError):
-                self.editor.show_chain(Chain.load(self.study.path / LAST_CHAIN))
+                self._show_chain(self._first_chain or Chain.load(self.study.path / LAST_CHAIN))
 
     def _let_go(self) -> None:
         self._set_aside = self._navigation.states.current
@@ -128,7 +150,14 @@ class BatchDialog(QDialog):
         self.run()
 
     def _show_running(self, running: bool) -> None:
-        for widget in (self.editor, self.scheduler, self.load_button, self.save_button, self.run_button):
+        for widget in (
+            self.editor,
+            self.inputs,
+            self.scheduler,
+            self.load_button,
+            self.save_button,
+            self.run_button,
+        ):
             widget.setEnabled(not running)
         self.close_button.setText("Stop" if running else "Close")
         self.progress.setRange(0, 0)

@@ -10,7 +10,9 @@ from hrv_gui.ui.study.navigation import StudyNavigation
 from hrv_gui.ui.study.panel import StudyPanel
 
 if TYPE_CHECKING:
+    from hrv_gui.study.batch import Chain
     from hrv_gui.ui.study.evaluation import StudyEvaluationView
+    from hrv_gui.ui.study.table_view import StudyTableView
 
 
 class StudyFeature(Feature):
@@ -30,21 +32,77 @@ class StudyFeature(Feature):
 
             NewStudyDialog(services, navigation)
 
-        def batch() -> None:
+        def batch(chain: "Chain | None" = None) -> None:
             from hrv_gui.ui.study.batch_dialog import BatchDialog
 
-            BatchDialog(services, navigation, files.saving).open()
+            BatchDialog(services, navigation, files.saving, chain).open()
+
+        def analyse() -> None:
+            from hrv_gui.study.batch import usual_chain
+
+            chain = usual_chain(navigation.require())
+            services.show_panel("study-table")
+            batch(chain)
+
+        def design() -> None:
+            from hrv_gui.ui.study.design_dialog import DesignDialog
+
+            DesignDialog(services, navigation)
+
+        def protocol() -> None:
+            from hrv_gui.study.protocol import Protocol
+            from hrv_gui.study.protocol.texts import take_inventory
+            from hrv_gui.ui.study.protocol_dialog import ProtocolDialog
+
+            study = navigation.require()
+            services.work(
+                "Reading the labels and notes",
+                lambda progress: (Protocol.load(study.path), take_inventory(study, progress)),
+                lambda found: ProtocolDialog(services, study, found[0], found[1], analyse).open(),
+            )
+
+        def table() -> "StudyTableView":
+            from hrv_gui.ui.study.table_view import StudyTableView
+
+            steps = {"People and factors…": design, "Events and phases…": protocol, "Analyse…": analyse}
+            return StudyTableView(services, navigation, steps)
 
         def next_recording() -> None:
             navigation.next_needing_work(self.recordings.rows.names)
 
         self.add_tab(Tab("study", "Study", 40, evaluation, below=True))
+        self.table = self.add_tab(Tab("study-table", "Study table", 41, table, below=True, scrolls=False))
         add = self.group("File", 20).add
         add("study.new", "New study from a folder…", "", new_study, always=True)
         add("study.next", "Next recording that needs work", "Ctrl+J", next_recording, always=True)
         add("study.demo", "Open the demo", "", navigation.open_demo, always=True)
         self.group("Detect", 20).add("study.batch", "Run over the study…", "Ctrl+Shift+R", batch, always=True)
         add = self.group("Analyse", 40).add
+        add(
+            "study.design",
+            "People and factors…",
+            "",
+            design,
+            always=True,
+            keywords="participants design group condition",
+        )
+        add(
+            "study.protocol",
+            "Events and phases…",
+            "",
+            protocol,
+            always=True,
+            keywords="protocol map notes night",
+        )
+        add("study.analyse", "Analyse the study…", "", analyse, always=True, keywords="batch run")
+        add(
+            "study.table",
+            "Study table",
+            "",
+            lambda: services.show_panel("study-table"),
+            always=True,
+            keywords="export results exclude",
+        )
         add(
             "study.evaluate",
             "Evaluate the study",

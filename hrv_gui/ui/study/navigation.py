@@ -16,10 +16,8 @@ from hrv_gui.ui.widgets import tell
 if TYPE_CHECKING:
     from hrv_gui.study.members import Study
 
-_DEMO_HINT = (
-    "This study is simulated. N steps to the next place where detector and labels disagree, "
-    "Ctrl+J to the recording that still needs work, and Ctrl+6 evaluates everyone. ? lists the keys."
-)
+_DEMO_HINT = "This study is simulated. N steps to where detector and labels disagree, and ? lists the keys."
+_CONTEXT_S = 150
 
 
 class StudyNavigation(QObject):
@@ -78,6 +76,23 @@ class StudyNavigation(QObject):
         if name not in self.states.members:
             raise InputError(f"The study has no recording {name}.")
         self._files.open_saved(self.states.members[name].path, then or (lambda: None))
+
+    def open_at(self, name: str, onset_s: float, duration_s: float = 0.0) -> None:
+        """Open a recording at a moment, and select the span if it has a length."""
+
+        def go() -> None:
+            self.session.go_to(onset_s, onset_s + duration_s, _CONTEXT_S)
+            self.session.select(span=(onset_s, onset_s + duration_s) if duration_s else None)
+
+        self.open_member(name, go)
+
+    def reread(self) -> "Study":
+        """The study as it is on the disk, where participants.tsv may have been edited meanwhile."""
+        from hrv_gui.study.members import open_study
+
+        if (study := open_study(self.require().path)) != self.session.study:
+            self.session.set_study(study)
+        return study
 
     def visit(self, name: str, needs: str = "") -> None:
         """Open a recording and say what it needs. If she came for the `needs`, their panel comes up."""

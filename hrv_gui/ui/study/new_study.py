@@ -6,17 +6,18 @@ from pathlib import Path
 from PySide6.QtWidgets import QLineEdit
 
 from hrv_gui.formats import ImportOptions
+from hrv_gui.formats.options import NeedsChoice
 from hrv_gui.model import InputError
 from hrv_gui.store.folders import projects_folder
-from hrv_gui.study.members import Study, make_study
+from hrv_gui.study.members import Study, import_study
 from hrv_gui.ui.label.class_mapping import with_remembered
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.study.navigation import StudyNavigation
 from hrv_gui.ui.widgets import FormDialog, button, choose_file, plain_label, row_of, tell
 
 _INTRODUCTION = (
-    "Each subfolder, or each file, becomes a recording. Groups come from a participants.tsv in the folder. "
-    "Your files are not changed."
+    "Each subfolder, or each file, becomes a recording. Groups and other factors come from a "
+    "participants.tsv in the folder. Your files are not changed."
 )
 _ABOUT_PROFILES = (
     "If the files do not say enough by themselves, first try one participant with "
@@ -67,11 +68,42 @@ class NewStudyDialog(FormDialog):
             raise InputError("Other work is still under way. Wait for it first.")
         given = ImportOptions.load(_path_in(self.profile)) if self.profile.text().strip() else ImportOptions()
         options = with_remembered(services.preferences, given)
-        services.work(
-            "Making the study",
-            lambda progress: make_study(source, out, options, progress),
-            lambda study: _show_new(services, self._navigation, study),
+        _import(services, self._navigation, source, out, options)
+
+
+def _import(
+    services: Services, navigation: StudyNavigation, source: Path, out: Path, options: ImportOptions
+) -> None:
+    """A question that files leave open is asked once, and the answer serves all recordings."""
+
+    def go_on(found: tuple[Study, list[NeedsChoice]]) -> None:
+        study, questions = found
+        if not questions:
+            _show_new(services, navigation, study)
+            return
+        first = questions[0]
+        alike = [each.path for each in questions if each.option == first.option]
+        dialog = FormDialog(
+            services.widget,
+            "A question about the files",
+            f"{first.path.name}: {first.question}\n\nThe answer is used for the {len(alike):,} "
+            f"{'file that leaves' if len(alike) == 1 else 'files that leave'} this open.",
         )
+        answer = dialog.add_choice("Answer", ["", *first.choices])
+        answer.setEditable(not first.choices)
+
+        def submit() -> None:
+            if not (text := answer.currentText().strip()):
+                raise InputError("Give an answer, or cancel to go on without these recordings.")
+            answered = options
+            for path in alike:
+                answered = answered.with_choice(path, first.option, text)
+            _import(services, navigation, source, out, answered)
+
+        dialog.rejected.connect(lambda: _show_new(services, navigation, study))
+        dialog.ask(submit)
+
+    services.work("Making the study", lambda progress: import_study(source, out, options, progress), go_on)
 
 
 def _path_in(field: QLineEdit) -> Path:
@@ -81,7 +113,12 @@ def _path_in(field: QLineEdit) -> Path:
 def _show_new(services: Services, navigation: StudyNavigation, study: Study) -> None:
     if study.members:
         where = f"The study is in {study.path}"
-        navigation.show(study, lambda: services.show_notice(where, *study.notes))
+        navigation.show(
+            study,
+            lambda: services.show_notice(
+                where, *study.notes, offer=("Go to its table", lambda: services.show_panel("study-table"))
+            ),
+        )
     if failures := [f"{name}: {cause}" for name, cause in study.failures.items()]:
         lines = [
             f"{len(failures)} could not be read. Making the study again adds what is missing.",

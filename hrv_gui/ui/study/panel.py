@@ -21,9 +21,15 @@ _TITLES = ("Name", "Group", "State", "%")
 _HELP = (
     "Bold recordings need work.",
     "From participants.tsv",
-    "C calibrated, L labelled, R reviewed, ! results out of date",
+    "The next thing that a recording needs",
     "Agreement of the chosen result with the labels. Click for worst first.",
 )
+_NEEDS = {
+    "": "Done",
+    "not calibrated": "Calibrate",
+    "not labelled": "Label",
+    "no reference declared": "Declare",
+}
 _LOWEST = "Lowest score"
 _MOST_ROWS_IN_VIEW = 10
 
@@ -82,9 +88,9 @@ class StudyRows(TableModel):
             return "…"
         if column == SCORE:
             return "–" if (score := self._score(name)) is None else f"{score:.1f}"
-        marks = zip("CLR", (state.calibrated, state.labelled, state.reviewed), strict=True)
-        letters = "".join(letter if done else "–" for letter, done in marks)
-        return "error" if state.problem else letters + " !" * state.out_of_date
+        if state.problem or state.out_of_date:
+            return "Error" if state.problem else "Run again"
+        return _NEEDS.get(state.needs_work, "Review")
 
 
 class StudyPanel(QWidget):
@@ -125,7 +131,7 @@ class StudyPanel(QWidget):
         table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         header.setMinimumSectionSize(20)
         header.setSectionResizeMode(NAME, QHeaderView.ResizeMode.Stretch)
-        for column, widest in ((GROUP, "patients"), (STATE, "CLR !"), (SCORE, "100.0")):
+        for column, widest in ((GROUP, "patients"), (STATE, "Run again"), (SCORE, "100.0")):
             header.resizeSection(column, table.fontMetrics().horizontalAdvance(widest) + 12)
         header.setSortIndicator(NAME, Qt.SortOrder.AscendingOrder)
         table.setSortingEnabled(True)

@@ -48,7 +48,7 @@ def test_the_table_shows_state_group_and_score_and_sorts_worst_first(user, study
     assert user.project.path.stem == "s1"
     assert column(user, NAME) == ["s1", "s2", "s3", "s10"]
     assert column(user, GROUP) == ["b", "a", "b", "<i>a"]
-    assert column(user, STATE) == ["–LR", "–––", "–––", "–LR"]
+    assert column(user, STATE) == ["Done", "Label", "Label", "Done"]
     assert column(user, SCORE) == ["100.0", "–", "–", "70.0"]
     click_header(user, SCORE)
     assert column(user, NAME) == ["s10", "s1", "s2", "s3"]
@@ -154,7 +154,7 @@ def open_batch(user):
 
 
 def add_step(user, editor, name):
-    editor.plugin_box.setCurrentText(name)
+    editor.plugin_box.setCurrentIndex(editor.plugin_box.findData(name))
     user.click_on(editor.add_button)
 
 

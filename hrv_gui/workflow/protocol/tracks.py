@@ -1,7 +1,9 @@
 """The events and phases that a protocol gives one recording, kept there as two tracks."""
 
+import json
 import math
 from collections.abc import Iterator
+from dataclasses import asdict, replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -12,13 +14,14 @@ from hrv_gui.model.changes import Change, TrackChange
 from hrv_gui.model.project import timestamp
 from hrv_gui.model.roles import REVIEW, WITHOUT_ROLES, choose, role_key
 from hrv_gui.signals import DAY_S
-from hrv_gui.study.protocol import ClockPhase, EventPhase, LoggedPhase, Protocol, time_of_day_s
-from hrv_gui.workflow.running import STUDY_EVENTS
+from hrv_gui.workflow.protocol import ClockPhase, EventPhase, LoggedPhase, Protocol, time_of_day_s
 
 MAKER = "study"
 EVENTS, PHASES = f"events@{MAKER}", f"phases@{MAKER}"
 END = "end"
-_NOT_LABELS = ("quality", "corrections", "unscored", "calibration", REVIEW)
+# The meaning of the events to which the protocol has given types. They stand in for stand-ups.
+STUDY_EVENTS = "study_events"
+_NOT_LABELS = ("quality", "corrections", "rhythm", "unscored", "calibration", REVIEW)
 # The labels of these meanings span a movement, not the state that follows it.
 _MOVEMENTS = ("transitions", "stand_ups")
 # Two tracks, or a note typed twice, seldom mark one event at the very same time.
@@ -80,6 +83,15 @@ def apply_protocol(project: Project, protocol: Protocol, recording: str) -> bool
     return bool(changes)
 
 
+def renewed_tracks(project: Project) -> list[Track]:
+    """The two tracks made anew if labels have changed since, by the protocol that they carry."""
+    old = [project.tracks[name] for name in (EVENTS, PHASES) if name in project.tracks]
+    if not old or "protocol" not in old[0].info:
+        return []
+    new = protocol_tracks(project, Protocol.from_json(old[0].info["protocol"]), old[0].info["recording"])
+    return new if list(map(_content, new)) != list(map(_content, old)) else []
+
+
 def protocol_tracks(project: Project, protocol: Protocol, recording: str) -> list[Track]:
     if not (protocol.events or protocol.has_phases):
         return []
@@ -119,7 +131,12 @@ def protocol_tracks(project: Project, protocol: Protocol, recording: str) -> lis
             notes.append(str(error))
         made = run("Phases of the study", phases_sentence(protocol), "phases")
         tracks.append(_phase_track(phases, project.span_s).replace(run=made))
-    return tracks
+    # Of the others' log, one entry for each phase is kept, since the methods sentence names them all.
+    first = {each.name: each for each in reversed(protocol.log)}
+    log = tuple(each for each in protocol.log if each.recording == recording or first[each.name] is each)
+    own = replace(protocol, log=log, rules=(), exclusions=())
+    info = {"protocol": json.loads(json.dumps(asdict(own))), "recording": recording}
+    return [each.replace(info=info) for each in tracks]
 
 
 def phases_sentence(protocol: Protocol) -> str:
@@ -136,7 +153,7 @@ def _content(track: Track | None) -> object:
     if track is None or track.run is None:
         return track
     columns = {title: values.tolist() for title, values in track.columns.items()}
-    return track.fingerprint, columns, dict(track.run.inputs), track.run.notes, track.run.description
+    return track.fingerprint, columns, dict(track.run.inputs), track.run.notes, track.info
 
 
 def _marks(sources: list[Track], protocol: Protocol) -> list[_Mark]:
