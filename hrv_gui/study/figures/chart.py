@@ -36,7 +36,7 @@ class Chart:
     paint: Callable[[matplotlib.figure.Figure, Sequence[Axes]], list[Mark]]
 
     def draw(self, figure: matplotlib.figure.Figure, across: int = 0) -> list[Mark]:
-        across = across or self.across
+        across = min(across or self.across, self.panels)
         down = -(-self.panels // across)
         panels = [figure.add_subplot(down, across, place + 1) for place in range(self.panels)]
         marks = self.paint(figure, panels)

@@ -65,6 +65,8 @@ def _paint(
 ) -> list[Mark]:
     pairs = list(zip(panels, samples, strict=True))
     marks = [mark for axes, sample in pairs for mark in _panel(axes, statistics, sample)]
+    if len(panels) == 1 and len(panels[0].get_xticks()) <= 4:
+        panels[0].set_box_aspect(0.7)
     for measure in statistics.plan.measures:
         share_y([axes for axes, sample in pairs if sample.measure == measure])
     if any(_has_references(statistics, each) for each in samples):

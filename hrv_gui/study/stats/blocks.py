@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from hrv_gui.model import Progress, no_progress
 from hrv_gui.report.document import Block, Bullets, Cell, Paragraph, Row, Table, number
@@ -12,6 +13,18 @@ from hrv_gui.study.stats.samples import Sample
 
 _SYMBOLS = {"paired t": "t", "Welch's t": "t", "Wilcoxon signed-rank": "V", "Mann-Whitney U": "U"}
 _SYMBOLS |= {"Friedman": "χ²", "Kruskal-Wallis": "H"}
+_SECOND_LINES = (
+    ("Measure", "In"),
+    *((top, "95 % CI") for top in ("Mean", "Difference", "Ratio", "ICC")),
+    ("Median", "Quartiles"),
+    ("p", "Test"),
+)
+_SECOND_TITLES = {
+    "In": "the level",
+    "Quartiles": "the quartiles",
+    "Test": "the test",
+    "95 % CI": "the 95 % CI",
+}
 
 
 def result_blocks(statistics: Statistics, progress: Progress = no_progress) -> list[Block]:
@@ -20,7 +33,7 @@ def result_blocks(statistics: Statistics, progress: Progress = no_progress) -> l
 
     return [
         *(Paragraph(line, "caution") for line in wording.cautions(statistics)),
-        *tables(statistics).values(),
+        *map(_for_a_page, tables(statistics).values()),
         *(each.block() for each in charts(statistics, statistics.plan.figures, progress)),
         Bullets(wording.notes(statistics)),
     ]
@@ -42,6 +55,21 @@ def plain_text(statistics: Statistics) -> str:
     parts += ("\n".join((table.caption, *_aligned(table))) for table in tables(statistics).values())
     parts += ["\n".join(f"- {line}" for line in wording.notes(statistics)), wording.method(statistics)]
     return "\n\n".join(filter(None, parts))
+
+
+def _for_a_page(table: Table) -> Table:
+    """A page is narrow, so some columns become the second line of another."""
+    place = {heading: at for at, heading in enumerate(table.headings)}
+    under = {place[top]: place[low] for top, low in _SECOND_LINES if top in place and low in place}
+    kept = [at for at in place.values() if at not in under.values()]
+    rows = [
+        [replace(row[at], detail=row[under[at]]) if at in under else row[at] for at in kept]
+        for row in table.cells()
+    ]
+    lines = wording.listed(
+        _SECOND_TITLES.get(table.headings[at], table.headings[at]) for at in sorted(under.values())
+    )
+    return Table(table.caption, [table.headings[at] for at in kept], rows, detail_caption=lines)
 
 
 def _aligned(table: Table) -> Iterator[str]:
@@ -68,9 +96,7 @@ def _descriptives(statistics: Statistics) -> Table:
             )
         )
     headings = ("Measure", "Level", "People", "Values", "Mean", "SD", "95 % CI", "Median", "Quartiles")
-    return Table(
-        "Descriptives of one value a person, which is the mean of that person's values.", headings, rows
-    )
+    return Table("Descriptives. Each person counts once, with the mean of their values.", headings, rows)
 
 
 def _contrasts(statistics: Statistics) -> Table:
@@ -99,10 +125,9 @@ def _contrasts(statistics: Statistics) -> Table:
         f"{'within' if len(e.counts) == 1 else 'between'} people, {e.found.test} and {e.found.effect_name}"
         for e in statistics.contrasts
     )
-    what = "Hodges-Lehmann estimates" if plan.ranks else "geometric means" if plan.log else "means"
     kind = "Ratio" if plan.log else "Difference"
     headings = ("Measure", "In", "Contrast", "People", kind, "95 % CI", "Effect", "Test", "p", "p (Holm)")
-    return Table(f"{kind}s of {what}. Test and effect size: {'; '.join(tests)}.", headings, rows)
+    return Table(f"{wording.estimates(plan)}. Test and effect size: {'; '.join(tests)}.", headings, rows)
 
 
 def _effects(statistics: Statistics) -> Table:

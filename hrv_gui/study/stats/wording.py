@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
+import pandas as pd
+
 from hrv_gui.analyses.orthostatic.responses import FEWEST_FOR_A_BOX
 from hrv_gui.hrv import MEASURES
 from hrv_gui.model import Column
@@ -21,7 +23,7 @@ SHROUT = (
     "Shrout PE, Fleiss JL (1979). Intraclass correlations: uses in assessing rater reliability. "
     "Psychological Bulletin 86(2), 420–428."
 )
-_MOST_NAMES, _MOST_REASONS = 12, 4
+_MOST_NAMES, _MOST_REASONS = 12, 6
 
 
 def column_of(measure: str, columns: Mapping[str, Column]) -> Column:
@@ -84,17 +86,14 @@ def method(statistics: Statistics) -> str:
     if plan.pool:
         sentences.append(f"The levels of {listed(map(factor_title, plan.pool))} were pooled.")
     if plan.log and statistics.contrasts:
-        sentences.append(
-            "The natural logarithms of these values were tested, and differences are given as ratios."
-        )
+        sentences.append("The natural logarithms of these values were tested.")
     tests = dict.fromkeys((each.found.test, each.found.effect_name) for each in statistics.contrasts)
     if tests:
         named = listed(
             f"{'' if chr(39) in test else 'the '}{test} test (effect size {size})" for test, size in tests
         )
-        estimate = "Hodges-Lehmann estimates" if plan.ranks else "means"
         sentences.append(
-            f"Levels were compared with {named}, two-sided; differences are {estimate} with 95 % confidence "
+            f"Levels were compared with {named}, two-sided. {estimates(plan)} are given with 95 % confidence "
             "intervals."
         )
     if (family := sum(not math.isnan(each.found.p) for each in statistics.contrasts)) > 1:
@@ -115,6 +114,12 @@ def method(statistics: Statistics) -> str:
     return " ".join(sentences)
 
 
+def estimates(plan: AnalysisPlan) -> str:
+    if plan.ranks:
+        return f"Hodges-Lehmann estimates of the {'ratios' if plan.log else 'differences'}"
+    return "Ratios of geometric means" if plan.log else "Differences of means"
+
+
 def references(statistics: Statistics) -> list[str]:
     text = method(statistics)
     return [each for name, each in (("Holm 1979", HOLM), ("Fleiss 1979", SHROUT)) if name in text]
@@ -125,14 +130,16 @@ def notes(statistics: Statistics) -> list[str]:
     samples, plan = statistics.samples, statistics.plan
     found: dict[str, list[Sample]] = {}
     for sample in samples:
-        for note in (*_averaged(sample, plan), *_left_out(sample, plan)):
+        for note in (*_averaged(sample, plan), *_left_out(sample, plan), *_doubts(sample)):
             found.setdefault(note, []).append(sample)
     lines = []
     shared = dict.fromkeys(
-        f"{factor_title(name)} {level}"
+        f"the {factor_title(name)} “{level}”"
         for each in samples
         for name, level in each.context.items()
-        if name not in ("analysis", "table") and all(other.context.get(name) == level for other in samples)
+        if name not in ("analysis", "table")
+        and level != "recording"
+        and all(other.context.get(name) == level for other in samples)
     )
     if shared:
         lines.append(f"All values are of {listed(shared)}.")
@@ -140,7 +147,7 @@ def notes(statistics: Statistics) -> list[str]:
         lines.append(f"Each {listed(apart)} has results of its own; they are not pooled.")
     for note, own in found.items():
         whose = _whose(statistics, own)
-        lines.append(f"{whose}: {note}" if whose else note[0].upper() + note[1:])
+        lines.append(f"For {whose}: {note}" if whose else note[0].upper() + note[1:])
     return lines
 
 
@@ -161,6 +168,8 @@ def cautions(statistics: Statistics) -> list[str]:
         )
     if any(math.isnan(e.found.p) and min(e.counts) >= FEWEST_FOR_A_TEST for e in statistics.contrasts):
         lines.append("A contrast whose values do not vary has no test.")
+    if any(next(_doubts(each), "") for each in statistics.samples):
+        lines.append("Some of the values that were used carry a warning, which the notes give.")
     if plan.factors and not statistics.contrasts:
         lines.append(f"Nothing was compared: no two levels of {listed(plan.factors)} have values to compare.")
     if plan.reliability and not statistics.reliability:
@@ -175,14 +184,16 @@ def _whose(statistics: Statistics, own: list[Sample]) -> str:
         return ""
     places = [each.where for each in own]
     if len(own) == sum(each.where in places for each in statistics.samples):
-        return "; ".join(dict.fromkeys(map(where_text, places))).capitalize()
-    return "; ".join(sample_title(statistics, each) for each in own)
+        names = list(dict.fromkeys(map(where_text, places)))
+    else:
+        names = [sample_title(statistics, each) for each in own]
+    return "; ".join(names) if any("," in each for each in names) else listed(names)
 
 
 def _averaged(sample: Sample, plan: AnalysisPlan) -> Iterator[str]:
     cells = sample.used.groupby(["person", "level"])
     if (counts := cells.size()).max() > 1:
-        span = f"{counts.min()} to {counts.max()}" if counts.min() < counts.max() else counts.max()
+        span = f"up to {counts.max()}" if counts.min() < counts.max() else counts.max()
         names = [name for name in factor_names(sample.used) if name not in ("level", "cohort", "omitted")]
         mixed = [factor_title(name).strip() for name in names if cells[name].nunique().max() > 1]
         over = f", which differ in {listed(mixed)}" if mixed else ""
@@ -194,13 +205,8 @@ def _averaged(sample: Sample, plan: AnalysisPlan) -> Iterator[str]:
 
 def _left_out(sample: Sample, plan: AnalysisPlan) -> Iterator[str]:
     if len(omitted := sample.rows[sample.rows.omitted != ""]):
-        causes = [
-            f"{listed(own.recording.unique())} ({reason})"
-            for reason, own in omitted.groupby("omitted", sort=False)
-        ]
-        more = f"; and for {len(causes) - _MOST_REASONS} more reasons" * (len(causes) > _MOST_REASONS)
         share = f"{len(omitted):,} of {counted(len(sample.rows), 'value')}"
-        yield f"left out {share}: {'; '.join(causes[:_MOST_REASONS])}{more}."
+        yield f"left out {share}: {_by_cause(omitted, 'omitted')}."
     if absent := [each for each in sample.rows.person.unique() if each not in set(sample.used.person)]:
         yield f"dropped, with no value to use: {listed(absent)}."
     if len(sample.used) and plan.within:
@@ -208,3 +214,16 @@ def _left_out(sample: Sample, plan: AnalysisPlan) -> Iterator[str]:
             if lacking := [person for _, person in sample.means.index[sample.means[level].isna()]]:
                 name = where_text({plan.within: level})
                 yield f"dropped from the comparisons with {name}: {listed(lacking)}."
+
+
+def _doubts(sample: Sample) -> Iterator[str]:
+    if "warning" in sample.used and len(warned := sample.used[sample.used.warning.fillna("") != ""]):
+        yield f"used {counted(len(warned), 'value')} with a warning: {_by_cause(warned, 'warning')}."
+
+
+def _by_cause(rows: pd.DataFrame, column: str) -> str:
+    causes = [
+        f"{listed(own.recording.unique())} ({cause})" for cause, own in rows.groupby(column, sort=False)
+    ]
+    more = len(causes) - _MOST_REASONS
+    return "; ".join(causes[:_MOST_REASONS]) + f"; and {counted(more, 'more cause')}" * (more > 0)

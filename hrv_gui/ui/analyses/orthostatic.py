@@ -5,23 +5,30 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QSplitter, QVBoxLayout, QWidget
 
 from hrv_gui.analyses.orthostatic import responses
 from hrv_gui.evaluation.wording import format_number
 from hrv_gui.model import Track
-from hrv_gui.ui.analyses.orthostatic_plots import ChangePlot, HeartRatePlot
+from hrv_gui.ui.analyses.orthostatic_plots import ChangePlot, CurvePlot
 from hrv_gui.ui.analyses.tables import made_from
 from hrv_gui.ui.moments import Cell, MomentList
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of, set_choices
 
 _COLUMNS = {
-    "AvgRR %": ("mean_rr_ms_change_pct", 1),
-    "RmsSD %": ("rmssd_ms_change_pct", 0),
+    "Mean RR %": ("mean_rr_ms_change_pct", 1),
+    "RMSSD %": ("rmssd_ms_change_pct", 0),
     "Peak bpm": ("peak_hr_bpm", 0),
     "30:15": ("ratio_30_15", 2),
 }
+_SPECTRA = "spectra"
+_CURVES = {
+    "Heart rate": responses.HEART_RATE,
+    **{f"{responses.TITLES[name]} over time": name for name in responses.OVER_TIME},
+    "Spectra": _SPECTRA,
+}
+_SHOWS_PAPERS = "orthostatic_reference_values"
 _EMPTY = "Measure heart rate and HRV around each stand-up. Absent beats and stand-ups are detected first."
 
 
@@ -31,27 +38,32 @@ class OrthostaticView(QWidget):
         self._services, self.session = services, services.session
         self.track: Track | None = None
         self.chosen: int | None = None
-        self._since_s, self._bpm = np.empty(0), np.empty((0, 0))
+        self._reach_s = 0.0
         self.about, self.detail = plain_label(), plain_label()
         self.label_box, self.measure_box = choice_box("Events"), choice_box("Measures")
+        self.curve_box, self.papers = choice_box("Curves", list(_CURVES)), QCheckBox("Papers' values")
+        self.papers.setChecked(services.preferences.get(_SHOWS_PAPERS, True))
+        self._curve_key, self._change_key = plain_label(faint=True), plain_label(faint=True)
         self.run_button = button("Measure", self._run)
         self.table = MomentList(self.session, "Stand-ups")
         self.table.horizontalHeader().setResizeContentsPrecision(20)
-        self.heart_rate, self.changes = HeartRatePlot(self.session), ChangePlot(self.session)
+        self.heart_rate, self.changes = CurvePlot(self.session), ChangePlot(self.session)
         self._parts = QSplitter()
         self._parts.addWidget(self.table)
-        self._parts.addWidget(_keyed(self.heart_rate, "Bold: the chosen event. Dashed: the median."))
-        self._parts.addWidget(_keyed(self.changes, "● events   ■ Krauß 2019, mean ± SD   ◆ Richer 2016"))
+        self._parts.addWidget(_keyed(self.heart_rate, self._curve_key))
+        self._parts.addWidget(_keyed(self.changes, self._change_key))
         self._parts.setSizes([430, 390, 500])
         layout = QVBoxLayout(self)
-        layout.addLayout(top := row_of(self.about, self.run_button, self.label_box, self.measure_box))
+        self._choices = self.label_box, self.curve_box, self.measure_box, self.papers
+        layout.addLayout(top := row_of(self.about, self.run_button, *self._choices))
         top.setStretch(0, 1)
         layout.addWidget(self._parts, 1)
         layout.addWidget(self.detail)
         layout.addStretch()
-        for control in (self.label_box, self.measure_box, self.run_button):
+        for control in (*self._choices, self.run_button):
             control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        for box in (self.label_box, self.measure_box):
+        self.papers.clicked.connect(self._switch_papers)
+        for box in (self.label_box, self.curve_box, self.measure_box):
             box.setMinimumContentsLength(13)
             box.activated.connect(self._show_events)
         self.table.chosen.connect(self._visit)
@@ -77,7 +89,7 @@ class OrthostaticView(QWidget):
         self.run_button.setText("Run again" if stale else "Measure")
         self.run_button.setVisible(stale or not filled)
         self.run_button.setEnabled(self.session.is_open)
-        for part in (self._parts, self.detail, self.label_box, self.measure_box):
+        for part in (self._parts, self.detail, *self._choices):
             part.setVisible(filled)
         if track is self.track:
             return
@@ -86,7 +98,7 @@ class OrthostaticView(QWidget):
         self.track, self.chosen = track, None
         if track is not None:
             self.chosen = None if was_s is None else track.nearest(was_s)
-            self._since_s, self._bpm = responses.curves(project, track)
+            self._reach_s = np.abs(responses.curves(project, track)[0]).max(initial=0)
             labels = ["All labels", *dict.fromkeys(track.label.tolist())]
             set_choices(self.label_box, labels, self.label_box.currentText())
             measures = ["Time domain", *(responses.TITLES[name] for name in responses.measured([track]))]
@@ -122,16 +134,39 @@ class OrthostaticView(QWidget):
         names = responses.measured([track])
         # LF/HF changes by hundreds of per cent, which would flatten the other boxes.
         alone = [name for name in names if responses.TITLES[name] == self.measure_box.currentText()]
-        self.heart_rate.show_curves(self._since_s, self._bpm, valid, self.chosen)
-        self.changes.show_changes(track, alone or [n for n in names if n != "lf_hf"], valid, self.chosen)
+        self._draw_curves(track, valid)
+        shown, with_papers = alone or [n for n in names if n != "lf_hf"], self.papers.isChecked()
+        self.changes.show_changes(track, shown, valid, self.chosen, with_papers)
+        self._change_key.setText(
+            "● events"
+            + " (too few for a box)" * (len(valid) < responses.FEWEST_FOR_A_BOX)
+            + "   ■ Krauß 2019, mean ± SD   ◆ Richer 2016" * with_papers
+        )
         self.detail.setText("" if self.chosen is None else _details(track, self.chosen))
+
+    def _draw_curves(self, track: Track, valid: np.ndarray) -> None:
+        project, measure = self.session.project, _CURVES[self.curve_box.currentText()]
+        if measure == _SPECTRA:
+            sides = [responses.spectra(project, track, side) for side in responses.SIDES]
+            self.heart_rate.show_spectra(sides, self.chosen)
+            key = "The chosen event. Dashed: before. Bold: after. LF is reliable from spans of 2 min."
+        else:
+            sides = [responses.curves(project, track, measure)]
+            self.heart_rate.show_curves(responses.curve_title(measure), *sides[0], valid, self.chosen)
+            key = "Bold: the chosen event. Dashed: the median."
+        is_kept = any(len(x) for x, _ in sides)
+        self._curve_key.setText(key if is_kept else "This result has no such curves. Run the analysis again.")
+
+    def _switch_papers(self, is_on: bool) -> None:
+        self._services.preferences.set(_SHOWS_PAPERS, is_on)
+        self._draw()
 
     def _visit(self, row: int) -> None:
         if self.track is None:
             return
         self.chosen, onset_s = row, float(self.track.onset[row])
         self._draw()
-        self.session.go_to(onset_s, onset_s, max(150, 2.5 * np.abs(self._since_s).max(initial=0)))
+        self.session.go_to(onset_s, onset_s, max(150, 2.5 * self._reach_s))
 
     def _run(self) -> None:
         """A result is made again as it was made: with its settings, from its tracks."""
@@ -149,13 +184,13 @@ class OrthostaticView(QWidget):
         self._services.plugins.run(run.plugin, run.parameters, {"stand_ups": picked[0]} if picked else {})
 
 
-def _keyed(plot: QWidget, key: str) -> QWidget:
+def _keyed(plot: QWidget, key: QWidget) -> QWidget:
     both = QWidget()
     layout = QVBoxLayout(both)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(2)
     layout.addWidget(plot, 1)
-    layout.addWidget(plain_label(key, faint=True))
+    layout.addWidget(key)
     return both
 
 
@@ -168,9 +203,7 @@ def _summary(table: Track | None) -> str:
         return _EMPTY
     if not len(table):
         return "No stand-ups were found. Label them in the stand_ups lane, then measure again."
-    return (
-        f"Valid events: {responses.is_valid(table).sum()} of {len(table)}. Only these are overlaid and boxed."
-    )
+    return f"Valid events: {responses.is_valid(table).sum()} of {len(table)}. Only these are overlaid."
 
 
 def _details(table: Track, row: int) -> str:

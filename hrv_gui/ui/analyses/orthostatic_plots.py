@@ -5,10 +5,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 
 from hrv_gui.analyses.orthostatic import responses
+from hrv_gui.hrv import BANDS_HZ
 from hrv_gui.model import Floats, Track
 from hrv_gui.ui.plots import Plot
 from hrv_gui.ui.session import Session
-from hrv_gui.ui.theme import tint
+from hrv_gui.ui.theme import Theme, tint
 
 
 class _EventPlot(Plot):
@@ -33,23 +34,45 @@ class _EventPlot(Plot):
             self.addItem(pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=len(x) < 20_000))
 
 
-class HeartRatePlot(_EventPlot):
+class CurvePlot(_EventPlot):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, "Heart rate around the events", "Time since the event (s)", "bpm")
+        super().__init__(session, "Curves around the events", "", "")
 
-    def show_curves(self, since_s: Floats, bpm: Floats, rows: np.ndarray, chosen: int | None) -> None:
-        theme = self.session.theme
+    def show_spectra(self, sides: list[responses.Curves], chosen: int | None) -> None:
+        theme = self._begin("Frequency (Hz)", "Power density (ms²/Hz)")
+        for band in ("lf", "hf"):
+            pen = pg.mkPen(theme.faint_ink, style=Qt.PenStyle.DotLine)
+            self.addItem(pg.InfiniteLine(BANDS_HZ[band][0], pen=pen))
+        pens = pg.mkPen(theme.ink, width=1.5, style=Qt.PenStyle.DashLine), pg.mkPen(theme.accent, width=2.5)
+        self.getAxis("left").setLogMode(True)
+        for (frequency_hz, densities), pen in zip(sides, pens, strict=True):
+            shown = (frequency_hz > 0) & (frequency_hz <= BANDS_HZ["hf"][1])
+            if chosen is not None:
+                self._add_line(frequency_hz[shown], np.log10(densities[chosen, shown].clip(1e-3)), pen)
+        self.enableAutoRange()
+
+    def _begin(self, x_title: str, y_title: str) -> Theme:
         self.clear()
+        self._keep_targets(np.empty(0), np.empty(0), np.empty(0))
+        self.getAxis("left").setLogMode(False)
+        for side, title in (("bottom", x_title), ("left", y_title)):
+            self.getAxis(side).setLabel(title, color=self.session.theme.ink)
+        return self.session.theme
+
+    def show_curves(
+        self, title: str, since_s: Floats, values: Floats, rows: np.ndarray, chosen: int | None
+    ) -> None:
+        theme = self._begin("Time since the event (s)", title)
         self.addItem(pg.InfiniteLine(0, pen=pg.mkPen(theme.faint_ink, style=Qt.PenStyle.DotLine)))
         x = np.tile(np.append(since_s, 0), len(rows))
-        y = np.column_stack([bpm[rows], np.full(len(rows), np.nan)]).ravel()
+        y = np.column_stack([values[rows], np.full(len(rows), np.nan)]).ravel()
         self._keep_targets(x, y, np.repeat(rows, len(since_s) + 1))
         self._add_line(x, y, pg.mkPen(tint(theme.faint_ink, 0.45)))
         if len(rows) > 2:
             pen = pg.mkPen(theme.ink, width=1.5, style=Qt.PenStyle.DashLine)
-            self._add_line(since_s, responses.median_curve(bpm[rows]), pen)
+            self._add_line(since_s, responses.median_curve(values[rows]), pen)
         if chosen is not None:
-            self._add_line(since_s, bpm[chosen], pg.mkPen(theme.accent, width=2.5))
+            self._add_line(since_s, values[chosen], pg.mkPen(theme.accent, width=2.5))
         self.enableAutoRange()
 
 
@@ -57,7 +80,9 @@ class ChangePlot(_EventPlot):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Changes beside the papers' values", "", "Change (%)")
 
-    def show_changes(self, table: Track, names: list[str], rows: np.ndarray, chosen: int | None) -> None:
+    def show_changes(
+        self, table: Track, names: list[str], rows: np.ndarray, chosen: int | None, with_papers: bool
+    ) -> None:
         theme, gap = self.session.theme, np.nan
         self.clear()
         self.addItem(pg.InfiniteLine(0, 0, pen=pg.mkPen(theme.faint_ink, style=Qt.PenStyle.DotLine)))
@@ -66,11 +91,8 @@ class ChangePlot(_EventPlot):
         changes = np.array([responses.numbers(table, f"{name}_change_pct") for name in names])
         changes = changes.reshape(len(names), len(table))
         for place, name in enumerate(names):
-            mean, sd = responses.KRAUSS[name]
-            self._add_line(np.full(2, place + 0.2), np.array([mean - sd, mean + sd]), theme.curves[1])
-            self._add_marks(np.array([place + 0.2]), np.array([mean]), theme.curves[1], 7, "s")
-            richer = np.array([responses.RICHER.get(name, np.nan)])
-            self._add_marks(np.array([place + 0.34]), richer, theme.curves[2], 9, "d")
+            if with_papers:
+                self._add_papers(place, name)
             if box := responses.Box.of(changes[place, rows]):
                 across = np.array([-1, 1, 1, -1, -1, 0, -1, 1, 0, 0, 0, 0, 0, 0])
                 outline = [box.first, box.first, box.third, box.third, box.first, gap]
@@ -85,6 +107,13 @@ class ChangePlot(_EventPlot):
             self._add_marks(x[:, chosen], changes[:, chosen], theme.accent, 9, "o")
         self.enableAutoRange(axis="y")
         self.setXRange(-0.5, max(len(names), 1) - 0.5, padding=0)
+
+    def _add_papers(self, place: int, name: str) -> None:
+        (mean, sd), colours = responses.KRAUSS[name], self.session.theme.curves
+        self._add_line(np.full(2, place + 0.2), np.array([mean - sd, mean + sd]), colours[1])
+        self._add_marks(np.array([place + 0.2]), np.array([mean]), colours[1], 7, "s")
+        richer = np.array([responses.RICHER.get(name, np.nan)])
+        self._add_marks(np.array([place + 0.34]), richer, colours[2], 9, "d")
 
     def _add_marks(self, x: Floats, y: Floats, colour: str, size: float, symbol: str) -> None:
         known = np.isfinite(y)

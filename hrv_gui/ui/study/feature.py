@@ -12,6 +12,7 @@ from hrv_gui.ui.study.panel import StudyPanel
 if TYPE_CHECKING:
     from hrv_gui.study.batch import Chain
     from hrv_gui.ui.study.evaluation import StudyEvaluationView
+    from hrv_gui.ui.study.statistics import StatisticsView
     from hrv_gui.ui.study.table_view import StudyTableView
 
 
@@ -67,11 +68,17 @@ class StudyFeature(Feature):
             steps = {"People and factors…": design, "Events and phases…": protocol, "Analyse…": analyse}
             return StudyTableView(services, navigation, steps)
 
+        def statistics() -> "StatisticsView":
+            from hrv_gui.ui.study.statistics import StatisticsView
+
+            return StatisticsView(services, navigation)
+
         def next_recording() -> None:
             navigation.next_needing_work(self.recordings.rows.names)
 
         self.add_tab(Tab("study", "Study", 40, evaluation, below=True))
         self.table = self.add_tab(Tab("study-table", "Study table", 41, table, below=True, scrolls=False))
+        self.add_tab(Tab("statistics", "Statistics", 42, statistics, below=True))
         add = self.group("File", 20).add
         add("study.new", "New study from a folder…", "", new_study, always=True)
         add("study.next", "Next recording that needs work", "Ctrl+J", next_recording, always=True)
@@ -102,6 +109,14 @@ class StudyFeature(Feature):
             lambda: services.show_panel("study-table"),
             always=True,
             keywords="export results exclude",
+        )
+        add(
+            "study.statistics",
+            "Statistics",
+            "",
+            lambda: services.show_panel("statistics"),
+            always=True,
+            keywords="compare groups conditions t-test anova icc reliability figures plot",
         )
         add(
             "study.evaluate",
