@@ -55,6 +55,8 @@ from .study.protocol.texts import study_texts as study_texts
 from .study.report.writing import write_study_report as write_study_report
 from .study.table import study_table as study_table
 from .study.table.writing import write_study_table as write_study_table
+from .workflow.disagreements import disagreements as disagreements
+from .workflow.disagreements import settle_disagreements as settle_disagreements
 from .workflow.editing import edit_track as edit_track
 from .workflow.export import export as export
 from .workflow.export import signals_frame as signals_frame
@@ -63,6 +65,7 @@ from .workflow.opening import load as load
 from .workflow.references import declare_tracks as declare_tracks
 from .workflow.repairing import rebuild_signals as rebuild_signals
 from .workflow.review import detect_again as detect_again
+from .workflow.review import review_by_effect as review_by_effect
 from .workflow.review import review_queue as review_queue
 from .workflow.running import run_plugin as run_plugin
 from .workflow.schemes import read_scheme as read_scheme

@@ -8,7 +8,8 @@ from hrv_gui.cli.output import parse_pairs, print_json, print_table
 from hrv_gui.formats import ImportOptions
 from hrv_gui.model import InputError
 from hrv_gui.workflow.opening import opened
-from hrv_gui.workflow.review import detect_again, review_queue
+from hrv_gui.workflow.review import detect_again, review_by_effect, review_queue
+from hrv_gui.workflow.review.effect import advice
 from hrv_gui.workflow.running import run_plugin
 
 
@@ -25,15 +26,30 @@ def review(options: Namespace) -> None:
             beats = detect_again(
                 project, beats.name, tuple(options.again), options.plugin, parse_pairs(options.set, "--set")
             )
-        queue = review_queue(project, beats.name)
-    confidence = queue.columns["confidence"]
+        by_effect = options.by != "confidence"
+        if by_effect:
+            queue = review_by_effect(project, beats.name, options.by, options.span and tuple(options.span))
+        elif options.span:
+            raise InputError("--span goes with a measure, not with --by confidence")
+        else:
+            queue = review_queue(project, beats.name)
+    numbers = ("confidence", "effect_pct", "rest_pct") if by_effect else ("confidence",)
+    flags = ("used", "matters") if by_effect else ()
     rows = [
-        (round(float(queue.onset[row]), 6), queue.label[row], round(float(confidence[row]), 4))
-        for row in np.argsort(confidence, kind="stable")
+        (
+            round(float(queue.onset[row]), 6),
+            queue.label[row],
+            # The detector has no doubt of a beat that only the rhythm doubts.
+            *(round(float(np.nan_to_num(queue.columns[title][row], nan=1)), 4) for title in numbers),
+            *(bool(queue.columns[title][row]) for title in flags),
+        )
+        for row in np.argsort(queue.columns["place" if by_effect else "confidence"], kind="stable")
     ]
-    titles = ("onset", "reason", "confidence")
+    titles = ("onset", "reason", *numbers, *flags)
     if options.json:
         print_json({"track": beats.name, "queue": [dict(zip(titles, row, strict=True)) for row in rows]})
     else:
         print(f"{beats.name}: {len(rows)} doubtful moments, worst first")
+        if by_effect:
+            print(advice(queue, options.by))
         print_table([titles, *((f"{onset:.3f}", *rest) for onset, *rest in rows)])

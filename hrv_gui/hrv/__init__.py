@@ -1,6 +1,6 @@
 """Heart rate variability: from beats to an RR series, and from a span of that to its measures."""
 
-from hrv_gui.hrv.artefacts import ARTEFACT_RULES
+from hrv_gui.hrv.artefacts import ARTEFACT_RULES, DEFAULT_RULE
 from hrv_gui.hrv.detrending import DETRENDINGS
 from hrv_gui.hrv.measures import MEASURES, Measures, measure
 from hrv_gui.hrv.series import RrSeries, rr_series
@@ -9,6 +9,7 @@ from hrv_gui.hrv.spectra import BANDS_HZ, SPECTRA, Spectrum
 __all__ = [
     "ARTEFACT_RULES",
     "BANDS_HZ",
+    "DEFAULT_RULE",
     "DETRENDINGS",
     "MEASURES",
     "SPECTRA",

@@ -3,21 +3,36 @@
 from enum import IntEnum
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from hrv_gui.model import Floats
 from hrv_gui.signals import Mask
 
+DEFAULT_RULE = "rhythm"
 ARTEFACT_RULES = {
+    "rhythm": "By the rhythm around each beat",
     "lipponen": "Lipponen-Tarvainen",
     "none": "None",
     "krauss": "Krauß: 500 to 1100 ms",
     "20pct": "20 % off the one before",
     "mad": "Beyond 5 MAD",
 }
+# For the methods section of a paper.
+RULE_METHODS = {
+    "rhythm": "Ectopic beats, artefacts and stretches that did not look like sinus rhythm were recognised "
+    "from the surrounding intervals by a convolutional network and left out. Lone missed or extra beats were "
+    "corrected, and premature beats counted for the heart rate.",
+    "lipponen": "Artefacts were corrected after Lipponen and Tarvainen (2019), with a floor on thresholds.",
+    "none": "No artefacts were corrected.",
+    "krauss": "Intervals outside 500 to 1100 ms were replaced by the one before (Krauß 2019).",
+    "20pct": "Intervals that differed from the one before by more than 20 % were left out.",
+    "mad": "Intervals more than 5 median absolute deviations from the local median were left out.",
+}
 _WIDE_BEATS, _MEDIAN_BEATS = 91, 11
 _QUARTILE_DEVIATIONS, _C1, _C2 = 5.2, 0.13, 0.17
 _LEAST_THRESHOLD = 0.08  # Of the local median. A steady heart would otherwise make every breath an artefact.
+_QUICKER_THAN_IMPORT = 20_000  # For fewer intervals, NumPy is done before SciPy is imported.
 _LEAST_MAD_MS = 8.0  # One sample at 128 Hz.
 
 
@@ -32,11 +47,13 @@ class Fault(IntEnum):
     SHORT = 5
     REPLACED = 6
     REJECTED = 7
+    ARTEFACT = 8
+    NOISE = 9
 
 
 def extra_beats(rr_ms: Floats, trusted: Mask) -> Mask:
     """The intervals that end on a beat too many: with the next one, each makes one ordinary interval."""
-    median_ms = _running(rr_ms, 50, _MEDIAN_BEATS)
+    median_ms = running_percentile(rr_ms, 50, _MEDIAN_BEATS)
     extra, taken = np.zeros(len(rr_ms), bool), ~trusted
     for short in np.flatnonzero(trusted & (rr_ms < 0.7 * median_ms)).tolist():
         # Pieces pull the median down where extra beats come close together.
@@ -76,7 +93,7 @@ def lipponen_faults(rr_ms: Floats) -> tuple[NDArray[np.int8], Floats]:
     Departs from the paper to spare a real fast response: the thresholds have a floor, and an interval must
     also stand out from its neighbours by a share of their length.
     """
-    median_ms = _running(rr_ms, 50, _MEDIAN_BEATS)
+    median_ms = running_percentile(rr_ms, 50, _MEDIAN_BEATS)
     before_ms, after_ms = _beside(rr_ms)
     step_ms, off_ms = rr_ms - before_ms, rr_ms - median_ms
     off_ms[off_ms < 0] *= 2
@@ -110,13 +127,15 @@ def off_by_20_pct(rr_ms: Floats) -> Mask:
 
 def beyond_5_mad(rr_ms: Floats) -> Mask:
     """The median and its deviation are local, so that day and night can share a recording."""
-    off_ms = np.abs(rr_ms - _running(rr_ms, 50, _WIDE_BEATS))
-    return off_ms > 5 * np.maximum(_running(off_ms, 50, _WIDE_BEATS), _LEAST_MAD_MS)
+    off_ms = np.abs(rr_ms - running_percentile(rr_ms, 50, _WIDE_BEATS))
+    return off_ms > 5 * np.maximum(running_percentile(off_ms, 50, _WIDE_BEATS), _LEAST_MAD_MS)
 
 
 def _threshold_ms(values_ms: Floats, median_ms: Floats) -> Floats:
     sizes_ms = np.abs(values_ms)
-    deviation_ms = (_running(sizes_ms, 75, _WIDE_BEATS) - _running(sizes_ms, 25, _WIDE_BEATS)) / 2
+    deviation_ms = (
+        running_percentile(sizes_ms, 75, _WIDE_BEATS) - running_percentile(sizes_ms, 25, _WIDE_BEATS)
+    ) / 2
     return np.maximum(_QUARTILE_DEVIATIONS * deviation_ms, np.maximum(_LEAST_THRESHOLD * median_ms, 1))
 
 
@@ -125,9 +144,12 @@ def _beside(values: Floats) -> tuple[Floats, Floats]:
     return padded[:-2], padded[2:]
 
 
-def _running(values: Floats, percentile: float, beats: int) -> Floats:
-    from scipy.ndimage import percentile_filter
-
+def running_percentile(values: Floats, percentile: float, beats: int) -> Floats:
     if len(values) <= beats:
         return np.full(len(values), np.percentile(values, percentile))
-    return np.asarray(percentile_filter(values, percentile, beats, mode="mirror"))
+    if len(values) > _QUICKER_THAN_IMPORT:
+        from scipy.ndimage import percentile_filter
+
+        return np.asarray(percentile_filter(values, percentile, beats, mode="mirror"))
+    around = sliding_window_view(np.pad(values, beats // 2, "reflect"), beats)
+    return np.sort(around)[:, int(beats * percentile / 100)]

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from hrv_gui.hrv import breathing, histogram, nonlinear, spectra
+from hrv_gui.hrv import breathing, histogram, nonlinear, spectra, verdict
 from hrv_gui.hrv.detrending import DETRENDINGS, detrended
 from hrv_gui.hrv.series import RrSeries
 from hrv_gui.hrv.spectra import BANDS_HZ, SPECTRA, Spectrum
@@ -81,6 +81,8 @@ class Measures:
         About values that were given.
     spectrum : Spectrum, optional
         The spectrum behind the band powers.
+    moves : dict[str, float]
+        How far each value moves, in its unit, if the doubtful beats are taken the other way.
     """
 
     values: dict[str, float]
@@ -91,6 +93,7 @@ class Measures:
     left_out: int = 0
     warnings: dict[str, str] = field(default_factory=dict)
     spectrum: Spectrum | None = None
+    moves: dict[str, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         lines = [f"<Measures of {self.intervals} intervals, {self.usable_pct:.0f} % of the time usable>"]
@@ -115,21 +118,22 @@ class Measures:
     @property
     def reason(self) -> str:
         """Each reason for withholding once, after the measures that it concerns."""
-        return self._grouped(self.withheld)
+        return verdict.grouped(self.withheld, self.values.keys() - {"mean_hr_bpm"})
 
     @property
     def warning(self) -> str:
         """Each warning once, after the measures that it concerns."""
-        return self._grouped(self.warnings)
+        return verdict.grouped(self.warnings, self.values.keys() - self.withheld.keys())
 
-    def _grouped(self, texts: dict[str, str]) -> str:
-        names: dict[str, list[str]] = {}
-        for name, text in texts.items():
-            names.setdefault(text, []).append(name)
-        return "; ".join(
-            text if len(each) == len(self.values) else f"{', '.join(each)}: {text}"
-            for text, each in names.items()
-        )
+
+class _Options(NamedTuple):
+    wanted: list[str]
+    detrend: str
+    spectrum: str
+    short_spectra: bool
+    prr_of_intervals: bool
+    prr20_inclusive: bool
+    segment_s: float
 
 
 def measure(
@@ -163,7 +167,7 @@ def measure(
     spectrum : str
         One of `SPECTRA`.
     least_usable_pct : float
-        With less usable time than this, all measures are withheld.
+        With less usable time than this, all measures are withheld. The heart rate has a share of its own.
     short_spectra : bool
         Give LF and HF from as little as 30 s, with a warning, as some papers do.
     prr_of_intervals : bool
@@ -200,37 +204,35 @@ def measure(
             raise InputError(f"{title} must be one of {', '.join(known)}, not {given!r}")
     if segment_s and not (spectrum == "welch" and _SHORT_SPECTRUM_S <= segment_s <= spectra.SEGMENT_S):
         raise InputError(f"segment_s must be 0, or from 30 to 300 with the spectrum welch, not {segment_s:g}")
-    part, usable_pct = series.between(start_s, end_s), series.usable_pct(start_s, end_s)
-    total = len(part)
-    if within is not None:
-        part, usable_pct, total = _pooled(series, start_s, end_s, within)
+    options = _Options(wanted, detrend, spectrum, short_spectra, prr_of_intervals, prr20_inclusive, segment_s)
+    part, usable_pct, counted_pct, total = _part(series, start_s, end_s, within)
     count = int(part.usable.sum())
-    found: dict[str, float | str] = {}
     warnings: dict[str, str] = {}
-    drawn = None
+    drawn, refusal = None, ""
     if count < _LEAST_INTERVALS:
-        found = dict.fromkeys(wanted, f"needs {_LEAST_INTERVALS} usable intervals")
+        refusal = f"needs {_LEAST_INTERVALS} usable intervals{verdict.cause_of_loss(part)}"
+    elif 100 * part.estimated.sum() > _MOST_ESTIMATED_PCT * count and usable_pct >= least_usable_pct:
+        refusal, counted_pct = f"more than {_MOST_ESTIMATED_PCT} % of the intervals are estimates", -1
     elif usable_pct < least_usable_pct:
-        found = dict.fromkeys(wanted, f"less than {least_usable_pct:g} % of the time is usable")
-    elif 100 * part.estimated.sum() > _MOST_ESTIMATED_PCT * count:
-        found = dict.fromkeys(wanted, f"more than {_MOST_ESTIMATED_PCT} % of the intervals are estimates")
+        refusal = f"less than {least_usable_pct:g} % of the time is usable{verdict.cause_of_loss(part)}"
+    if refusal:
+        found: dict[str, float | str] = dict.fromkeys(wanted, refusal)
+        if counted_pct >= least_usable_pct and (part.counted & ~part.estimated).sum() >= _LEAST_INTERVALS:
+            found["mean_hr_bpm"] = _heart_rate_bpm(part)
+        others = []
     else:
-        level_ms = np.full(len(part), np.nan)
-        level_ms[part.usable] = detrended(part.time_s[part.usable], part.rr_ms[part.usable], detrend)
-        found.update(_of_intervals(part.rr_ms[part.usable], level_ms[part.usable]))
-        found.update(_of_differences(part, level_ms, prr_of_intervals, prr20_inclusive))
-        found.update(_of_shape(level_ms, set(wanted)))
-        if any(name in wanted for group in _OF_BAND.values() for name in group):
-            drawn = _add_bands(found, warnings, part, level_ms, spectrum, short_spectra, segment_s)
-            if 0 < segment_s < spectra.SEGMENT_S:
-                found |= dict.fromkeys(_OF_BAND["vlf"], "needs segments of 5 min")
-            if detrend == "smooth":
-                found |= dict.fromkeys(_OF_BAND["vlf"], "smoothness priors remove this band")
+        found, drawn = _values(part, options, warnings)
         if "breathing_per_min" in wanted:
             found["breathing_per_min"] = _breathing(part, ecg)
+        ways = (each for each in verdict.other_ways(part) if each.usable.sum() >= _LEAST_INTERVALS)
+        others = [_values(each, options, {})[0] for each in ways]
     withheld = {name: text for name in wanted if isinstance(text := found[name], str)}
+    values = {name: math.nan if name in withheld else float(found[name]) for name in wanted}
+    moves = verdict.moves_of(values, others)
+    for name, text in verdict.warnings_of(part, values, moves).items():
+        warnings[name] = f"{warnings[name]}, and {text}" if name in warnings else text
     return Measures(
-        {name: math.nan if name in withheld else float(found[name]) for name in wanted},
+        values,
         withheld,
         usable_pct,
         count,
@@ -238,30 +240,57 @@ def measure(
         total - count,
         {name: warnings[name] for name in wanted if name in warnings and name not in withheld},
         drawn,
+        moves,
     )
 
 
-def _pooled(series: RrSeries, start_s: float, end_s: float, within: Track) -> tuple[RrSeries, float, int]:
-    """The span with all else made unusable, the usable share of the pooled time, and its count of rows."""
+def _values(
+    part: RrSeries, options: _Options, warnings: dict[str, str]
+) -> tuple[dict[str, float | str], Spectrum | None]:
+    """The verdict calls this again with the doubtful beats taken the other way."""
+    found: dict[str, float | str] = {"mean_hr_bpm": _heart_rate_bpm(part)}
+    level_ms, drawn = np.full(len(part), np.nan), None
+    level_ms[part.usable] = detrended(part.time_s[part.usable], part.rr_ms[part.usable], options.detrend)
+    found.update(_of_intervals(part.rr_ms[part.usable], level_ms[part.usable]))
+    found.update(_of_differences(part, level_ms, options.prr_of_intervals, options.prr20_inclusive))
+    found.update(_of_shape(level_ms, set(options.wanted)))
+    if any(name in options.wanted for group in _OF_BAND.values() for name in group):
+        drawn = _add_bands(
+            found, warnings, part, level_ms, options.spectrum, options.short_spectra, options.segment_s
+        )
+        if 0 < options.segment_s < spectra.SEGMENT_S:
+            found |= dict.fromkeys(_OF_BAND["vlf"], "needs segments of 5 min")
+        if options.detrend == "smooth":
+            found |= dict.fromkeys(_OF_BAND["vlf"], "smoothness priors remove this band")
+    return found, drawn
+
+
+def _part(
+    series: RrSeries, start_s: float, end_s: float, within: Track | None
+) -> tuple[RrSeries, float, float, int]:
+    """The span with all that is not pooled made unusable, its usable and counted shares, and its rows."""
     part = series.between(start_s, end_s)
-    inside, covered, pooled_s, reached_s = np.zeros(len(part), bool), 0.0, 0.0, start_s
+    if within is None:
+        return part, series.usable_pct(start_s, end_s), series.counted_pct(start_s, end_s), len(part)
+    inside, covered, pooled_s, reached_s = np.zeros(len(part), bool), np.zeros(2), 0.0, start_s
     for onset_s, until_s in zip(within.onset, np.minimum(within.end, end_s), strict=True):
         if until_s > (from_s := max(onset_s, reached_s)):
             inside[slice(*np.searchsorted(part.time_s, [from_s, until_s], "right"))] = True
-            covered += series.usable_pct(from_s, until_s) * (until_s - from_s)
+            shares_pct = series.usable_pct(from_s, until_s), series.counted_pct(from_s, until_s)
+            covered += np.multiply(shares_pct, until_s - from_s)
             pooled_s, reached_s = pooled_s + until_s - from_s, until_s
-    part = replace(
-        part,
-        usable=part.usable & inside,
-        corrected=part.corrected & inside,
-        estimated=part.estimated & inside,
-    )
-    return part, float(covered / pooled_s) if pooled_s else 0.0, int(inside.sum())
+    masks = {name: values & inside for name, values in vars(part).items() if values.dtype == bool}
+    usable_pct, counted_pct = (covered / (pooled_s or 1)).tolist()
+    return replace(part, **masks), usable_pct, counted_pct, int(inside.sum())
+
+
+def _heart_rate_bpm(part: RrSeries) -> float:
+    """A premature beat is a heartbeat too."""
+    return float(60_000 / part.rr_ms[part.counted | part.usable].mean())
 
 
 def _of_intervals(rr_ms: Floats, level_ms: Floats) -> Found:
     yield "mean_rr_ms", rr_ms.mean()
-    yield "mean_hr_bpm", 60_000 / rr_ms.mean()
     yield "min_hr_bpm", 60_000 / rr_ms.max()
     yield "max_hr_bpm", 60_000 / rr_ms.min()
     yield "sdnn_ms", level_ms.std(ddof=1)

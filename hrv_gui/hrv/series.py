@@ -1,6 +1,7 @@
 """The RR series of a beats track, with its artefacts corrected or left out."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hrv_gui.hrv.artefacts import (
     ARTEFACT_RULES,
+    DEFAULT_RULE,
     Fault,
     beyond_5_mad,
     extra_beats,
@@ -15,16 +17,21 @@ from hrv_gui.hrv.artefacts import (
     off_by_20_pct,
     outside_krauss_range,
 )
+from hrv_gui.hrv.rhythm import Evidence, Judged, judge, mended
 from hrv_gui.model import Floats, InputError, Track
 from hrv_gui.model.frames import numbers, seconds
+from hrv_gui.model.roles import REVIEWED
 from hrv_gui.signals import Mask
+from hrv_gui.signals.runs import run_edges
+from hrv_gui.signals.spans import touching
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LONGEST_RR_MS = 3000.0
-# In `Track.info`: the spans without a readable ECG, for beats that come without their project.
+# In `Track.info`: the spans of each label of signal quality, for beats that come without their project.
 UNREADABLE = "unreadable_s"
+QUALITY_KEYS = {"unreadable": UNREADABLE, "noisy": "noisy_s"}
 _SHORTEST_USUAL_RR_MS = 50.0
 _ABNORMAL = ("S", "V", "F", "Q")
 _ESTIMATED = (Fault.MISSED, Fault.ECTOPIC, Fault.SHORT)
@@ -46,6 +53,12 @@ class RrSeries:
         Whether it was corrected, and whether its length is then a guess.
     fault : ndarray
         What the artefact rule found; 0 for nothing.
+    counted : ndarray, optional
+        Whether it counts for the heart rate, as those beside a premature beat do. By default, as `usable`.
+    doubtful : ndarray, optional
+        Whether it could as well be left out if it is usable, or used if it is not.
+    not_sinus, noisy : ndarray, optional
+        Whether it lies in a stretch that does not look like sinus rhythm, or in one of noisy signal.
     """
 
     begin_s: Floats
@@ -55,6 +68,15 @@ class RrSeries:
     corrected: Mask
     estimated: Mask
     fault: NDArray[np.int8]
+    counted: Mask = field(default_factory=lambda: np.zeros(0, bool))
+    doubtful: Mask = field(default_factory=lambda: np.zeros(0, bool))
+    not_sinus: Mask = field(default_factory=lambda: np.zeros(0, bool))
+    noisy: Mask = field(default_factory=lambda: np.zeros(0, bool))
+
+    def __post_init__(self) -> None:
+        for name in ("counted", "doubtful", "not_sinus", "noisy"):
+            if len(getattr(self, name)) != len(self.usable):
+                object.__setattr__(self, name, np.logical_and(self.usable, name == "counted"))
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -95,7 +117,7 @@ class RrSeries:
         return RrSeries(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     def usable_pct(self, start_s: float, end_s: float) -> float:
-        """The share of a span's time that usable intervals cover.
+        """The share of a span's time that usable intervals cover. Interpolated ones do not count.
 
         Parameters
         ----------
@@ -106,9 +128,29 @@ class RrSeries:
         -------
         float
         """
+        return self._covered_pct(start_s, end_s, self._measured)
+
+    def counted_pct(self, start_s: float, end_s: float) -> float:
+        """The share of a span's time that the intervals for the heart rate cover.
+
+        Parameters
+        ----------
+        start_s, end_s : float
+            The span, in seconds of the recording.
+
+        Returns
+        -------
+        float
+        """
+        return self._covered_pct(start_s, end_s, self.counted.__getitem__)
+
+    def _measured(self, rows: slice) -> Mask:
+        return self.usable[rows] & (~self.estimated[rows] | (self.fault[rows] == Fault.MISSED))
+
+    def _covered_pct(self, start_s: float, end_s: float, chosen: Callable[[slice], Mask]) -> float:
         rows = slice(np.searchsorted(self.time_s, start_s), np.searchsorted(self.begin_s, end_s))
         inside_s = np.minimum(self.time_s[rows], end_s) - np.maximum(self.begin_s[rows], start_s)
-        share = inside_s[self.usable[rows]].sum() / (end_s - start_s) if end_s > start_s else 0.0
+        share = inside_s[chosen(rows)].sum() / (end_s - start_s) if end_s > start_s else 0.0
         return round(100 * float(share), 6)
 
     def pairs(self) -> NDArray[np.intp]:
@@ -120,7 +162,7 @@ class RrSeries:
         -------
         ndarray
         """
-        measured = self.usable & (~self.estimated | (self.fault == Fault.MISSED))
+        measured = self._measured(slice(None))
         return np.flatnonzero(measured[:-1] & measured[1:])
 
     def corrections(self) -> Track:
@@ -135,13 +177,24 @@ class RrSeries:
         used_ms = np.where(self.usable[rows], self.rr_ms[rows], np.nan)
         return Track("corrections", "events", self.time_s[rows], 0, labels, {"rr_ms": used_ms})
 
+    def rhythm(self) -> Track:
+        """The stretches that do not look like sinus rhythm.
+
+        Returns
+        -------
+        Track
+        """
+        first, after = run_edges(self.not_sinus).T
+        starts_s = self.begin_s[first]
+        return Track("rhythm", "intervals", starts_s, self.time_s[after - 1] - starts_s, "not sinus")
+
 
 def rr_series(
     beats: Track | None = None,
     *,
     times_s: ArrayLike | None = None,
     intervals_ms: ArrayLike | None = None,
-    artefacts: str = "lipponen",
+    artefacts: str = DEFAULT_RULE,
     quality: Track | None = None,
 ) -> RrSeries:
     """Make the RR series of a beats track, of beat times or of intervals. Give one of the three.
@@ -153,13 +206,13 @@ def rr_series(
     beats : Track, optional
         The beats, with their classes.
     times_s : array_like, optional
-        Beat times in seconds. All count as normal beats.
+        Beat times in seconds, without classes.
     intervals_ms : array_like, optional
         RR intervals in milliseconds, with no gaps between them. The first starts at 0 s.
     artefacts : str
         One of `ARTEFACT_RULES`.
     quality : Track, optional
-        Intervals whose label `unreadable` marks time to leave out.
+        Intervals whose label `unreadable` marks time to leave out, and `noisy` time to doubt.
 
     Returns
     -------
@@ -172,28 +225,81 @@ def rr_series(
     """
     if artefacts not in ARTEFACT_RULES:
         raise InputError(f"artefacts must be one of {', '.join(ARTEFACT_RULES)}, not {artefacts!r}")
-    beats = _given_beats(beats, times_s, intervals_ms)
-    if quality is None and beats.info.get(UNREADABLE):
-        starts_s, ends_s = np.transpose(beats.info[UNREADABLE])
-        quality = Track("quality", "intervals", starts_s, ends_s - starts_s, "unreadable")
+    known = evidence_of(_given_beats(beats, times_s, intervals_ms), quality)
+    beat_s, rr_ms = known.beat_s, _intervals_ms(known.beat_s)
+    if not len(rr_ms):
+        return RrSeries(rr_ms, rr_ms, rr_ms, *np.zeros((3, 0), bool), np.zeros(0, np.int8))
+    judged = judge(rr_ms, known._replace(readable=known.readable & (rr_ms <= LONGEST_RR_MS)))
+    if artefacts != DEFAULT_RULE:
+        return _by_published_rule(known, judged, artefacts)
+    beat_s, (usable, fault, *verdict) = mended(beat_s, judged)
+    mends = usable & (fault > 0), usable & (fault == Fault.MISSED)
+    return RrSeries(beat_s[:-1], beat_s[1:], _intervals_ms(beat_s), usable, *mends, fault, *verdict)
+
+
+def evidence_of(beats: Track, quality: Track | None) -> Evidence:
     distinct = np.diff(beats.onset, prepend=-np.inf) > 0
     beat_s, normal = beats.onset[distinct], ~np.isin(beats.label, _ABNORMAL)[distinct]
-    usable = normal[:-1] & normal[1:] & _readable(beat_s, quality)
-    fault = np.zeros(len(usable), np.int8)
-    if artefacts == "lipponen" and len(usable) >= 3:
+
+    def column(title: str, otherwise: Floats | Mask) -> Floats:
+        values = beats.columns.get(title)
+        if values is None or values.dtype.kind not in "fb":
+            return otherwise.astype(float)
+        # A column of another program may have the name and another scale.
+        return np.where((values[distinct] >= 0) & (values[distinct] <= 1), values[distinct], otherwise)
+
+    def touches(label: str) -> Mask:
+        if quality is None:
+            return _touching(beat_s, *np.reshape(beats.info.get(QUALITY_KEYS[label]) or [], (-1, 2)).T)
+        spans = quality.take(quality.label == label)
+        return _touching(beat_s, spans.onset, spans.end)
+
+    return Evidence(
+        beat_s,
+        normal,
+        column(REVIEWED, np.zeros(len(beat_s))) == 1,
+        column("confidence", np.ones(len(beat_s))),
+        column("ectopic", ~normal),
+        ~touches("unreadable"),
+        touches("noisy"),
+        not beats.columns.keys().isdisjoint(("shape", "ectopic")),
+    )
+
+
+def _by_published_rule(known: Evidence, judged: Judged, rule: str) -> RrSeries:
+    """The rule alone says what is used. The default rule's judgement only adds doubts."""
+    beat_s, normal = known.beat_s, known.normal[:-1] & known.normal[1:]
+    usable, fault = normal & known.readable, np.zeros(len(normal), np.int8)
+    if rule == "lipponen" and len(usable) >= 3:
         beat_s, usable, fault = _correct_beats(beat_s, usable)
     rr_ms = _intervals_ms(beat_s)
     usable &= rr_ms <= LONGEST_RR_MS
     estimated = np.isin(fault, _ESTIMATED)
-    if artefacts == "lipponen":
+    if rule == "lipponen":
         _interpolate(rr_ms, fault, usable & ~estimated)
-    elif artefacts == "krauss":
+    elif rule == "krauss":
         _hold_last(rr_ms, fault, usable)
-    elif artefacts != "none" and len(rr_ms):
-        rule = off_by_20_pct if artefacts == "20pct" else beyond_5_mad
-        fault[usable & rule(rr_ms)] = Fault.REJECTED
+    elif rule != "none":
+        off = off_by_20_pct if rule == "20pct" else beyond_5_mad
+        fault[usable & off(rr_ms)] = Fault.REJECTED
     usable &= ~np.isin(fault, (Fault.REJECTED, Fault.LONG))
-    return RrSeries(beat_s[:-1], beat_s[1:], rr_ms, usable, usable & (fault > 0), usable & estimated, fault)
+    source = np.searchsorted(known.beat_s, (beat_s[:-1] + beat_s[1:]) / 2) - 1
+    was = Judged(*(each[source] for each in judged))
+    # An extra beat that is taken out may have been a real one.
+    is_mended = (fault > 0) & ((fault != Fault.EXTRA) | (was.fault == Fault.ARTEFACT))
+    return RrSeries(
+        beat_s[:-1],
+        beat_s[1:],
+        rr_ms,
+        usable,
+        usable & (fault > 0),
+        usable & estimated,
+        fault,
+        usable | (was.counted & ~normal[source]),
+        usable & (was.doubtful | ~was.usable) & ~is_mended,
+        was.not_sinus,
+        was.noisy,
+    )
 
 
 def _given_beats(beats: Track | None, times_s: ArrayLike | None, intervals_ms: ArrayLike | None) -> Track:
@@ -226,14 +332,8 @@ def _intervals_ms(beat_s: Floats) -> Floats:
     return np.round(1000 * np.diff(beat_s), 5)
 
 
-def _readable(beat_s: Floats, quality: Track | None) -> Mask:
-    readable = np.ones(max(len(beat_s) - 1, 0), bool)
-    if quality is not None:
-        spans = quality.take(quality.label == "unreadable")
-        firsts = np.searchsorted(beat_s[1:], spans.onset + 1e-6)
-        for first, last in zip(firsts, np.searchsorted(beat_s[:-1], spans.end - 1e-6), strict=True):
-            readable[first:last] = False
-    return readable
+def _touching(beat_s: Floats, starts_s: Floats, ends_s: Floats) -> Mask:
+    return touching(beat_s[:-1] + 1e-6, beat_s[1:] - 1e-6, starts_s, ends_s)
 
 
 def _correct_beats(beat_s: Floats, usable: Mask) -> tuple[Floats, Mask, NDArray[np.int8]]:

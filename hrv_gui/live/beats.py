@@ -2,11 +2,13 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
+from hrv_gui.live.noise import Noise
 from hrv_gui.model import Floats, InputError
 from hrv_gui.signals import Span
 
@@ -20,6 +22,7 @@ _AHEAD_S = 0.55
 _BEHIND_S = 1.5
 _REACH_S = 0.08
 _WAVE_S = 0.012
+_SHAPE_S = 0.2
 _GAP_S = 0.25
 _UNREADABLE_S = 0.08
 _PAD_S = 1.0
@@ -27,10 +30,11 @@ _RR_SLIP_S = 2.0
 
 
 class Found(NamedTuple):
-    """New beats, and the stretches without signal that have just ended."""
+    """New beats, the stretches without signal that have just ended, and the noisy intervals between beats."""
 
     beats_s: list[float]
     unreadable: list[Span]
+    noisy: Sequence[Span] = ()
 
 
 class EcgBeats:
@@ -58,7 +62,7 @@ class EcgBeats:
         self._kept[1] = 0
         self._last_s, self._last_value, self._readable_s = -math.inf, math.nan, math.inf
         self._paused = True
-        self._judge = _Judge()
+        self._judge, self._noise = _Judge(), Noise(rate_hz)
         self._polarity = 0.0
 
     def push(self, times_s: Floats, values: Floats) -> Found:
@@ -70,7 +74,7 @@ class EcgBeats:
                 if first or cuts[:1] == [0]:
                     found.beats_s.extend(self.pause())
                 self._take(times_s[first:last], values[first:last], found)
-        return found
+        return found._replace(noisy=self._noise.take())
 
     def pause(self) -> list[float]:
         """The signal has stopped: judge what was waiting for more of it."""
@@ -118,7 +122,14 @@ class EcgBeats:
             if (peak := self._peak(kept, at)) and self._judge.accepts(peak):
                 beat_s = self._r_peak_s(kept, at - self._lag)
                 beats_s.append(peak.time_s if math.isnan(beat_s) else beat_s)
+                self._listen(kept, at, beats_s[-1] - peak.time_s, beats_s[-1])
         return beats_s
+
+    def _listen(self, kept: Floats, at: int, shift_s: float, beat_s: float) -> None:
+        centre = at - self._lag + self._samples(min(max(shift_s, -_REACH_S), _REACH_S))
+        reach = self._samples(_SHAPE_S) + len(self._wave) // 2
+        shape = np.correlate(kept[1, centre - reach : centre + reach], self._wave)
+        self._noise.add(beat_s, shape, np.cumsum(kept[1, at - self._behind : at + self._ahead]))
 
     def _peak(self, kept: Floats, at: int) -> "_Peak | None":
         envelope, near = kept[2], self._samples(_REFRACTORY_S)

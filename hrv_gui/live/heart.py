@@ -6,12 +6,14 @@ from collections import deque
 
 import numpy as np
 
-from hrv_gui.hrv import RrSeries, measure, rr_series
+from hrv_gui.hrv import Measures, RrSeries, measure, rr_series
 from hrv_gui.hrv.hurst import hurst_series
 from hrv_gui.hrv.series import LONGEST_RR_MS
 from hrv_gui.live.beats import Found
-from hrv_gui.model import Track
+from hrv_gui.model import Floats, Track
+from hrv_gui.model.track import concatenate_tracks
 from hrv_gui.signals import Span
+from hrv_gui.signals.spans import union
 
 _STEP_S = 10.0
 _WINDOW_S = 60.0
@@ -31,6 +33,9 @@ class Heart:
         self._sensor = sensor
         self._beats_s: list[float] = []
         self._unreadable: list[Span] = []
+        self._noisy: list[Span] = []
+        self._noisy_told_s = -math.inf
+        self._is_lost = True
         self._first_s = self._next_s = math.inf
         self._hurst = _Hurst()
 
@@ -40,6 +45,7 @@ class Heart:
         rows += [self._quality(found.unreadable)] if found.unreadable else []
         self._beats_s += found.beats_s
         self._unreadable += found.unreadable
+        self._noisy += found.noisy
         if found.beats_s and math.isinf(self._first_s):
             self._first_s = found.beats_s[0]
             self._next_s = _step_after(self._first_s)
@@ -53,10 +59,12 @@ class Heart:
     def finish(self) -> list[Track]:
         if not self._beats_s:
             return []
-        return self._extend_hurst(self._series(self._beats_s[-1]), math.inf)
+        return self._extend_hurst(self._series(self._beats_s[-1]), math.inf) + self._tell_noise(math.inf)
 
     def rate_bpm(self, now_s: float) -> float:
-        """From the last few intervals; NaN if the beats have stopped."""
+        """From the last few intervals; NaN if the beats have stopped, or are lost in noise."""
+        if self._noisy and now_s - self._noisy[-1][1] < _STEP_S and self._is_lost:
+            return math.nan
         since_s = max([now_s - 15, *(end_s for _, end_s in self._unreadable[-1:])])
         recent_s = [each for each in self._beats_s[-_RATE_INTERVALS - 1 :] if each >= since_s]
         if len(recent_s) < 2 or now_s - recent_s[-1] > LONGEST_RR_MS / 1000 + 1:
@@ -65,20 +73,30 @@ class Heart:
 
     def tracks(self, start_s: float, end_s: float) -> dict[str, Track]:
         beats_s = self._beats_s[bisect_left(self._beats_s, start_s) : bisect_right(self._beats_s, end_s)]
-        spans = [span for span in self._unreadable if start_s <= span[1] <= end_s]
-        return {"beats": self._beats(beats_s), "quality": self._quality(spans)}
+        quality = (
+            self._quality([span for span in spans if start_s <= span[1] <= end_s], label)
+            for label, spans in (("unreadable", self._unreadable), ("noisy", self._noisy))
+        )
+        return {"beats": self._beats(beats_s), "quality": concatenate_tracks(*quality)}
 
     def forget(self, before_s: float) -> None:
         before_s = min(before_s, self._next_s - _STEP_S - _CONTEXT_S)
         del self._beats_s[: bisect_left(self._beats_s, before_s)]
-        del self._unreadable[: bisect_left(self._unreadable, before_s, key=lambda span: span[1])]
+        for spans in (self._unreadable, self._noisy):
+            del spans[: bisect_left(spans, before_s, key=lambda span: span[1])]
 
     def _beats(self, beats_s: list[float]) -> Track:
         return Track("beats", "beats", beats_s, 0.0, "N", sensor=self._sensor)
 
-    def _quality(self, spans: list[Span]) -> Track:
+    def _quality(self, spans: list[Span] | Floats, label: str = "unreadable") -> Track:
         starts_s, ends_s = np.reshape(spans, (-1, 2)).T
-        return Track("quality", "intervals", starts_s, ends_s - starts_s, "unreadable", sensor=self._sensor)
+        return Track("quality", "intervals", starts_s, ends_s - starts_s, label, sensor=self._sensor)
+
+    def _tell_noise(self, until_s: float) -> list[Track]:
+        """A row for each stretch of noise since the last step, not one for each beat."""
+        spans = [span for span in self._noisy if self._noisy_told_s < span[1] <= until_s]
+        self._noisy_told_s = until_s
+        return [self._quality(union(np.array(spans)), "noisy")] if spans else []
 
     def _series(self, end_s: float) -> RrSeries:
         tracks = self.tracks(end_s - _CONTEXT_S, end_s)
@@ -86,12 +104,13 @@ class Heart:
 
     def _measure(self, end_s: float) -> list[Track]:
         series, start_s = self._series(end_s), end_s - _WINDOW_S
-        rows = self._extend_hurst(series, end_s - _HURST_LAG_S)
+        rows = self._extend_hurst(series, end_s - _HURST_LAG_S) + self._tell_noise(end_s)
         found = measure(series, max(start_s, self._first_s), end_s, names=_MEASURES)
-        self.latest |= found.values
+        self._is_lost = "mean_hr_bpm" in found.withheld
+        self.latest |= found.values | {"hrv_note": _note(found, start_s >= self._first_s - 1)}
         if start_s >= self._first_s - 1 and len(series.between(start_s, end_s)):
             facts: dict[str, float | str] = {"usable_pct": found.usable_pct, "intervals": found.intervals}
-            facts["reason"] = found.reason
+            facts |= {"reason": found.reason, "warning": found.warning}
             rows.append(Track("hrv", "table", start_s, _WINDOW_S, "window", found.values | facts))
         return rows
 
@@ -101,6 +120,13 @@ class Heart:
             shown = {"hurst": "hurst", "hurst_mean": "cumulative_mean", "hurst_sd": "cumulative_sd"}
             self.latest |= {name: float(rows[-1].columns[title][0]) for name, title in shown.items()}
         return rows
+
+
+def _note(found: Measures, is_whole: bool) -> str:
+    if warning := found.warnings.get("rmssd_ms"):
+        return f"RMSSD is uncertain: {warning}."
+    reason = found.withheld.get("rmssd_ms") if is_whole else ""
+    return f"No RMSSD: {reason}." if reason else ""
 
 
 def _step_after(time_s: float) -> float:

@@ -19,6 +19,8 @@ RATER, MERGED, CONSENSUS, COPIED_FROM = "rater", "merged", "consensus", "copied_
 # The results from which a person took labels, and the track that a record of such decisions is about.
 TAKEN_FROM, DECISIONS_ON = "taken_from", "decisions_on"
 REVIEW = "review"
+# In beats that a person has edited, this column says which they have accepted, added or changed.
+REVIEWED = "reviewed"
 # Any number of these can stand side by side, so there is nothing to choose.
 WITHOUT_ROLES = ("notes", "annotations", "unscored", REVIEW)
 

@@ -16,7 +16,7 @@ from hrv_gui.formats.options import ImportOptions
 from hrv_gui.formats.sensors import make_sensors
 from hrv_gui.formats.timing import Timing, timing_of
 from hrv_gui.formats.units import Signal
-from hrv_gui.hrv.series import UNREADABLE
+from hrv_gui.hrv.series import QUALITY_KEYS
 from hrv_gui.model import Channel, InputError, Project, Recording, Track
 from hrv_gui.model.frames import numbers, seconds
 from hrv_gui.model.recording import SITES
@@ -222,8 +222,9 @@ def detect_beats(
         raise InputError(f"{plugin} gives no beats")
     info = dict(made["beats"].info)
     if "quality" in made:
-        spans = made["quality"].take(made["quality"].label == "unreadable")
-        info[UNREADABLE] = np.column_stack([spans.onset, spans.end]).tolist()
+        for label, key in QUALITY_KEYS.items():
+            spans = made["quality"].take(made["quality"].label == label)
+            info[key] = np.column_stack([spans.onset, spans.end]).tolist()
     run = replace(result.run, notes=(*project.recording.warnings, *result.run.notes))
     return made["beats"].replace(info=info, run=run)
 

@@ -1,12 +1,12 @@
 """A person's edits, by the same rules in the window and from Python."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hrv_gui.model import InputError, Project, Track, edits
 from hrv_gui.model.changes import Change, RowChange
 from hrv_gui.model.edit_rules import note_decision, with_blindness
-from hrv_gui.model.roles import CONSENSUS, COPIED_FROM, MERGED, RATER
+from hrv_gui.model.roles import CONSENSUS, COPIED_FROM, MERGED, RATER, REVIEWED
 
 
 @dataclass(frozen=True)
@@ -86,8 +86,15 @@ def plan_edit(
         target = with_blindness(track, visible_tracks(project, blind=blind))
         if target is not project.tracks.get(track.name):
             first = [project.put(target)]
+    if not decided or track.kind != "beats":
+        rows = make(target)
+        return Edit(rows, [*first, rows])
+    if REVIEWED not in target.columns:
+        target = target.replace(columns=target.columns | {REVIEWED: False})
+        first = [project.put(target), *first[1:]]
     rows = make(target)
-    record = note_decision(project, target, rows, at_s) if decided and track.kind == "beats" else []
+    if record := note_decision(project, target, rows, at_s):
+        rows = replace(rows, added=rows.added.replace(columns=rows.added.columns | {REVIEWED: True}))
     return Edit(rows, [*first, rows, *record])
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.ticker import AutoLocator
 
 from hrv_gui.hrv import BANDS_HZ, MEASURES, RrSeries, Spectrum
+from hrv_gui.hrv.verdict import is_warned
 from hrv_gui.model import Track
 from hrv_gui.report.document import Figure
 from hrv_gui.report.figures.canvas import FONT_PT, INK, style, time_ticks
@@ -27,10 +28,13 @@ def windows_figure(table: Track, names: Sequence[str]) -> Figure:
             style(axes, (table.onset[0], table.end[-1]), measure_heading(name))
             middle_s, marker = table.onset + table.duration / 2, "." if len(table) < 300 else ""
             axes.plot(middle_s, table.columns[name], color=_COLOURS[0], lw=0.7, marker=marker, markersize=2)
+            warned = [is_warned(text, name) for text in table.columns["warning"]]
+            axes.plot(middle_s[warned], table.columns[name][warned], "x", color=_COLOURS[1], ms=3, mew=0.7)
         time_ticks(rows[-1], 10)
         canvas.align_ylabels()
 
     caption = "Each value stands at the middle of its window. The line breaks where one is withheld."
+    caption += " A cross marks a value with a warning." * any(table.columns["warning"])
     return Figure(caption, 0.4 + 0.95 * len(names), draw)
 
 

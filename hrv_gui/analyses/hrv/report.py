@@ -1,6 +1,6 @@
 """The HRV measures, with their settings, what was corrected and what was withheld."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from hrv_gui.analyses.catalogue import Analysis
 from hrv_gui.analyses.hrv.figures import measure_heading, span_figure, windows_figure
 from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, measure, rr_series
+from hrv_gui.hrv.verdict import is_warned, remarks_of
 from hrv_gui.model import Run, Track
 from hrv_gui.report.document import (
     MOST_ROWS,
@@ -32,6 +33,8 @@ _FACTS = {
     "corrected": "Corrected",
     "left_out": "Left out",
 }
+_MOVE, _WARNED = "_move", " (!)"
+_MARKS = "A dash is a value withheld, and (!) marks one with a warning."
 _MOST_SIDE_BY_SIDE, _PRINTED_ROWS, _MOST_REASONS = 6, 40, 10
 
 
@@ -59,8 +62,10 @@ def _blocks(findings: Findings, table: Track, run: Run) -> Iterator[Block]:
         yield _side_by_side(table, names)
     else:
         yield _listed(table, [*main, "usable_pct", "corrected"], _PRINTED_ROWS)
-    yield _listed(table, [*names, *_FACTS, "reason", "warning"], 0)
-    yield from _reasons(table)
+    moves = [f"{name}{_MOVE}" for name in names if f"{name}{_MOVE}" in table.columns]
+    yield _listed(table, [*names, *_FACTS, *moves, "reason", "warning"], 0)
+    yield from _remarks(table, "warning", "Less reliable")
+    yield from _remarks(table, "reason", "Withheld")
     yield from _corrections(findings, run)
 
 
@@ -99,7 +104,19 @@ def _plots(findings: Findings, table: Track, run: Run) -> Iterator[Block]:
         )
 
 
+def _cell(table: Track, name: str, row: int, *, marked: bool = True) -> Cell | str:
+    value = table.columns[name][row]
+    if isinstance(value, str):
+        return value
+    cell = measurement(value)
+    if marked and name in MEASURES and np.isfinite(value) and is_warned(table.columns["warning"][row], name):
+        return Cell(cell.text + _WARNED, value)
+    return cell
+
+
 def _heading(name: str) -> str:
+    if name.endswith(_MOVE):
+        return f"{measure_heading(name.removesuffix(_MOVE))}: move by doubtful beats"
     return measure_heading(name) if name in MEASURES else _FACTS.get(name, name.capitalize())
 
 
@@ -107,8 +124,14 @@ def _side_by_side(table: Track, names: list[str]) -> Table:
     titles = [shortened(label, 20) for label in table.label]
     if len(set(titles)) < len(titles):
         titles = [f"{title} {clock(onset_s)}" for title, onset_s in zip(titles, table.onset, strict=True)]
-    rows: list[Row] = [(_heading(name), *map(measurement, table.columns[name])) for name in (*names, *_FACTS)]
-    return Table("HRV measures. A dash is a value withheld.", ("Measure", *titles), rows)
+    moves = [
+        f"{name}{_MOVE}" for name in names if np.any(np.nan_to_num(table.columns.get(f"{name}{_MOVE}", 0)))
+    ]
+    rows: list[Row] = [
+        (_heading(name), *(_cell(table, name, row) for row in range(len(table))))
+        for name in (*names, *_FACTS, *moves)
+    ]
+    return Table(f"HRV measures. {_MARKS}", ("Measure", *titles), rows)
 
 
 def _listed(table: Track, names: list[str], printed_rows: int) -> Table:
@@ -118,14 +141,11 @@ def _listed(table: Track, names: list[str], printed_rows: int) -> Table:
             Cell(clock(listed.onset[row]), listed.onset[row]),
             number(listed.duration[row], 1),
             listed.label[row],
-            *(
-                each if isinstance(each := listed.columns[name][row], str) else measurement(each)
-                for name in names
-            ),
+            *(_cell(listed, name, row, marked=printed_rows > 0) for name in names),
         )
         for row in range(len(listed))
     ]
-    caption = "Main HRV measures. A dash is a value withheld." if printed_rows else "All HRV measures."
+    caption = f"Main HRV measures. {_MARKS}" if printed_rows else "All HRV measures."
     caption += f" A report holds {MOST_ROWS:,} rows at most; export the track for all." * (
         len(table) > MOST_ROWS
     )
@@ -143,20 +163,31 @@ def _quartiles(table: Track, names: list[str]) -> Table:
     return Table("HRV measures over the windows that support them.", headings, rows)
 
 
-def _reasons(table: Track) -> Iterator[Block]:
-    counts = Counter(part for text in table.columns["reason"] for part in text.split("; ") if part)
+def _remarks(table: Track, column: str, title: str) -> Iterator[Block]:
+    """Each cause once, with all the measures that it concerns in any row."""
+    counts, concerned = Counter[str](), defaultdict[str, set[str]](set)
+    for text, rows in Counter(table.columns[column]).items():
+        for why, names in remarks_of(text).items():
+            counts[why] += rows
+            concerned[why].update(names or MEASURES)
     lines = []
-    for text, count in counts.most_common(_MOST_REASONS):
-        names, _, why = text.rpartition(": ")
-        titles = ", ".join(MEASURES[name][0] for name in names.split(", ") if name) or "All measures"
+    for why, count in counts.most_common(_MOST_REASONS):
+        titles = ", ".join(MEASURES[name][0] for name in MEASURES if name in concerned[why])
+        titles = "HRV" if len(concerned[why]) >= len(MEASURES) - 1 else titles
         lines.append(f"{titles}: {why}" + f" ({counted(count, 'row')})" * (len(table) > 1) + ".")
     if lines:
-        yield Paragraph("Withheld:" if len(lines) == len(counts) else "Most often withheld:")
+        yield Paragraph(f"{title}:" if len(lines) == len(counts) else f"Most often {title.lower()}:")
         yield Bullets(lines)
 
 
 def _corrections(findings: Findings, run: Run) -> Iterator[Block]:
     for track in findings.results:
+        if track.meaning == "rhythm" and track.run == run and len(track):
+            longest = track.take(np.sort(np.argsort(-track.duration)[:_MOST_REASONS]))
+            spans = ", ".join(
+                f"{clock(a)} to {clock(b)}" for a, b in zip(longest.onset, longest.end, strict=True)
+            )
+            yield Paragraph(f"Not like sinus rhythm{', the longest' * (len(longest) < len(track))}: {spans}.")
         if track.meaning == "corrections" and track.run == run and len(track):
             kinds = ", ".join(f"{count:,} {label}" for label, count in Counter(track.label).most_common())
             yield Paragraph(

@@ -73,6 +73,19 @@ def add(command: Command) -> None:
     as_json(review)
     review.add_argument("--track", help="the beats to review (default: the corrected or newest)")
     review.add_argument(
+        "--by",
+        choices=("rmssd_ms", "sdnn_ms", "mean_hr_bpm", "confidence"),
+        default="rmssd_ms",
+        help="order by the effect on this measure (default: rmssd_ms), or by confidence",
+    )
+    review.add_argument(
+        "--span",
+        nargs=2,
+        type=float,
+        metavar=("START", "END"),
+        help="the time that is measured (default: the rows of the HRV table, or all)",
+    )
+    review.add_argument(
         "--again", nargs=2, type=float, metavar=("START", "END"), help="first detect again here"
     )
     review.add_argument("--plugin", default="beats", help="the detector for --again")

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QColor, QShowEvent
 from PySide6.QtWidgets import QComboBox, QFormLayout, QHeaderView, QPushButton, QVBoxLayout, QWidget
 
 from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, Measures, RrSeries, measure, rr_series
@@ -50,6 +50,7 @@ class HrvPanel(QWidget):
         self._asked: tuple[object, ...] = ()
         self.timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self.title, self.about = heading(), plain_label(faint=True)
+        self.verdict = plain_label()
         self.main, self.more = _number_grid("Main measures"), _number_grid("More measures")
         self.spectrum, self.poincare = SpectrumPlot(self.session), SpanPoincarePlot(self.session)
         self.next_button = _button("Next correction", self._visit_next_correction)
@@ -80,6 +81,7 @@ class HrvPanel(QWidget):
             signal.connect(self._refresh_soon)
         for box in self.boxes.values():
             box.currentIndexChanged.connect(self._refresh_soon)
+        self.boxes["artefacts"].currentIndexChanged.connect(self._share_rule)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -103,7 +105,7 @@ class HrvPanel(QWidget):
             form.addRow(box.accessibleName(), box)
         body = QVBoxLayout(self.body)
         body.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.main, self.next_button, self.spectrum, self.poincare):
+        for widget in (self.verdict, self.main, self.next_button, self.spectrum, self.poincare):
             body.addWidget(widget)
         body.addLayout(form)
         body.addWidget(heading("Make a table"))
@@ -125,6 +127,11 @@ class HrvPanel(QWidget):
 
     def _settings(self) -> dict[str, str]:
         return {name: box.currentData() for name, box in self.boxes.items()}
+
+    def _share_rule(self) -> None:
+        """The lanes shade what this rule leaves out."""
+        self.session.artefact_rule = self.boxes["artefacts"].currentData()
+        self.session.appearance_changed.emit()
 
     def _forget(self) -> None:
         self.job.cancel()
@@ -186,13 +193,17 @@ class HrvPanel(QWidget):
             + (
                 ""
                 if shown.source[1] is None
-                else f" Signal quality from {self.session.title(shown.source[1].name)}."
+                else f" Noisy and unreadable time are from {self.session.title(shown.source[1].name)}."
             )
         )
         if shown.origin == _PINNED and shown.span == self.session.pinned_span:
             self.pin_bar.show_measures(shown.source[0], found, self._settings())
-        _fill(self.main, list(_MAIN), found)
-        _fill(self.more, [name for name in MEASURES if name not in _MAIN], found)
+        colour = self.session.theme.error
+        self.verdict.setText(_verdict(found))
+        self.verdict.setStyleSheet(f"color: {colour}")
+        self.verdict.setVisible(bool(self.verdict.text()))
+        _fill(self.main, list(_MAIN), found, colour)
+        _fill(self.more, [name for name in MEASURES if name not in _MAIN], found, colour)
         self.next_button.setVisible(bool(part.fault.any()))
         self.spectrum.show_spectrum(found.spectrum)
         self.poincare.show_series(part)
@@ -250,10 +261,40 @@ def _number_grid(name: str) -> Grid:
     return grid
 
 
-def _fill(grid: Grid, names: list[str], found: Measures) -> None:
-    texts = [found.withheld.get(name) or number_text(found.values[name], MEASURES[name][1]) for name in names]
-    grid.fill([MEASURES[name][0] for name in names], [""], [[text] for text in texts])
+def _verdict(found: Measures) -> str:
+    """A cell has no room for it. It is that of RMSSD, or else of the first main measure with a warning."""
+    if "rmssd_ms" in found.withheld:
+        return f"Withheld: {found.withheld['rmssd_ms']}."
+    for name in ("rmssd_ms", *_MAIN):
+        if name in found.warnings:
+            return f"⚠ {MEASURES[name][0]}: {found.warnings[name]}."
+    return ""
+
+
+def _fill(grid: Grid, names: list[str], found: Measures, warning_colour: str) -> None:
+    grid.fill([MEASURES[name][0] for name in names], [""], [[_text(found, name)] for name in names])
     for row, name in enumerate(names):
-        if name in found.withheld and (item := grid.item(row, 0)):
+        item = grid.item(row, 0)
+        assert item
+        if name in found.withheld:
             item.setForeground(grid.palette().placeholderText())
             item.setToolTip(f"Withheld: {found.withheld[name]}")
+            continue
+        moved = f"With the doubtful beats taken the other way: {_moved(found, name)}."
+        item.setToolTip(moved if found.moves[name] else "No doubtful beat moves it.")
+        if name in found.warnings:
+            item.setForeground(QColor(warning_colour))
+            item.setToolTip(f"Warning: {found.warnings[name]}." + f" {moved}" * bool(found.moves[name]))
+
+
+def _text(found: Measures, name: str) -> str:
+    if name in found.withheld:
+        return "withheld" if found.withheld[name] == found.withheld.get("rmssd_ms") else found.withheld[name]
+    text = number_text(found.values[name], MEASURES[name][1])
+    if name not in found.warnings:
+        return text
+    return f"⚠ {text}" + f" (or {_moved(found, name)})" * (_moved(found, name) != text)
+
+
+def _moved(found: Measures, name: str) -> str:
+    return number_text(found.values[name] + found.moves[name], MEASURES[name][1])

@@ -53,6 +53,9 @@ class PinBar(QToolBar):
             titles = (title for name, title in _SHOWN.items() if found.withheld.get(name) == reason)
             parts.append(f"no {', '.join(titles)}: {reason}")
         self.numbers.setText("  ·  ".join(parts))
+        parts += [
+            f"⚠ {title}: {found.warnings[name]}" for name, title in _SHOWN.items() if name in found.warnings
+        ]
         self.numbers.setToolTip(
             tip("\n".join([*parts, "In brackets: the change since you pinned the span."]))
         )
@@ -85,4 +88,6 @@ def _with_change(name: str, now: Measures, first: Measures) -> str:
     value, unit = now.values[name], MEASURES[name][1]
     decimals = _decimals(value, unit)
     change = 0 if name in first.withheld else round(value, decimals) - round(first.values[name], decimals)
-    return number_text(value, unit) + f" ({change:+.{decimals}f})" * bool(change)
+    return (
+        "⚠ " * (name in now.warnings) + number_text(value, unit) + f" ({change:+.{decimals}f})" * bool(change)
+    )

@@ -4,6 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 
+from hrv_gui.hrv import DEFAULT_RULE
 from hrv_gui.hrv.hurst import about_limits, limits_for
 from hrv_gui.model import Track
 from hrv_gui.ui.analyses.result_view import ResultView
@@ -16,7 +17,7 @@ from hrv_gui.ui.widgets import Grid
 class HurstView(ResultView):
     def __init__(self, services: Services) -> None:
         super().__init__(services, "hurst", "Run it on a recording of at least 1,024 beats.")
-        self.run_button = self.add_button("Run", lambda: self.run(preset="default", artefacts="lipponen"))
+        self.run_button = self.add_button("Run", lambda: self.run(preset="default", artefacts=DEFAULT_RULE))
         self.paper_button = self.add_button(
             "Run as published", lambda: self.run(preset="paper", artefacts="none")
         )

@@ -15,14 +15,26 @@ from hrv_gui.ui.label.labelling import Labelling
 from hrv_gui.ui.moments import Cell, MomentList
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import button, choice_box, heading, plain_label, set_choices
-from hrv_gui.workflow.review import CONTEXT_S, decided_s, merge_detection, review_queue
+from hrv_gui.workflow.review import CONTEXT_S, decided_s, merge_detection, review_by_effect, review_queue
+from hrv_gui.workflow.review.effect import advice
 from hrv_gui.workflow.running import Result
 
 _BEATS_AT_ONCE = 20_000
 _VIEW_S = 8.0
+_BY_CONFIDENCE = "confidence"
+_ORDERS = {
+    "rmssd_ms": "By effect on RMSSD",
+    "sdnn_ms": "By effect on SDNN",
+    "mean_hr_bpm": "By effect on heart rate",
+    _BY_CONFIDENCE: "By confidence",
+}
 _QUEUE_COLUMNS: list[tuple[str, Cell]] = [
     ("Sure", lambda queue, row: f"{100 * queue.columns['confidence'][row]:.0f} %"),
     ("Reason", lambda queue, row: queue.label[row]),
+]
+_EFFECT_COLUMNS: list[tuple[str, Cell]] = [
+    ("Effect", lambda queue, row: f"{queue.columns['effect_pct'][row]:.1f} %"),
+    ("Reason", lambda queue, row: queue.label[row] + ("" if queue.columns["used"][row] else ", left out")),
 ]
 
 
@@ -33,8 +45,16 @@ class ReviewPanel(QWidget):
         super().__init__()
         self._services, self.session, self._job = services, services.session, Job(self)
         self.queue: Track | None = None
-        self._queue_of: list[Track] = []
-        self._visited: tuple[float, float] | None = None
+        self._queue_of: list[object] = []
+        # The times of the queue down to the moment visited last.
+        self._passed_s = np.empty(0)
+        self._advice = ""
+        self.order_box, self.advice = choice_box("Order of the queue"), plain_label(faint=True)
+        for order, text in _ORDERS.items():
+            self.order_box.addItem(text, order)
+        self.order_box.setToolTip(
+            "The effect on the pinned span, or else on the rows of the HRV table, or else on all beats"
+        )
         self.track_box, self.progress, self.title = choice_box("Beats to review"), QProgressBar(), heading()
         self.progress.setAccessibleName("Review progress")
         self.hint = plain_label("There are no beats yet. Detect > Detect beats (Ctrl+B) finds them.")
@@ -47,6 +67,8 @@ class ReviewPanel(QWidget):
         self._later = QTimer(self, singleShot=True, interval=60)
         self._later.timeout.connect(self._show_views)
         self.track_box.textActivated.connect(self._choose_track)
+        self.order_box.currentIndexChanged.connect(self._choose_order)
+        self.session.pinned.connect(self._choose_order)
         self.moments.chosen.connect(self._visit)
         self.views.currentChanged.connect(self._show_views)
         for signal in (self.session.opened, self.session.selection_changed, self.session.appearance_changed):
@@ -60,11 +82,13 @@ class ReviewPanel(QWidget):
         listed, order = self.moments.track, np.asarray(self.moments.order, np.intp)
         if listed is None or not len(order):
             raise InputError("The queue is empty." if self.queue is not None else self.hint.text())
-        worth = listed.columns["confidence"][order] if listed is self.queue else np.zeros(len(order))
-        last = (self._visited or (-1.0, 0.0)) if listed is self.queue else (0.0, self.session.cursor_s)
-        same, time_s = worth == last[0], listed.onset[order]
-        before = int(((worth < last[0]) | (same & (time_s < last[1]))).sum())
-        still_listed = bool((same & (time_s == last[1])).any())
+        time_s = listed.onset[order]
+        if listed is self.queue:
+            same = np.isin(time_s, self._passed_s[-1:])
+            before = int(np.append(same if same.any() else ~np.isin(time_s, self._passed_s), True).argmax())
+        else:
+            same, before = time_s == self.session.cursor_s, int((time_s < self.session.cursor_s).sum())
+        still_listed = bool(same.any())
         self.moments.choose((before + still_listed if direction > 0 else before - 1) % len(order))
 
     def accept(self) -> None:
@@ -145,14 +169,15 @@ class ReviewPanel(QWidget):
         self.views = QTabWidget()
         self.views.addTab(self.poincare, "Poincaré")
         self.views.addTab(self.gallery, "Shapes")
-        for widget in (self.views, self.track_box):
+        for widget in (self.views, self.track_box, self.order_box):
             widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         upper = QVBoxLayout(top := QWidget())
         upper.setContentsMargins(0, 0, 0, 0)
-        for part in (self.track_box, self.progress):
+        for part in (self.track_box, self.order_box, self.progress):
             upper.addWidget(part)
         upper.addLayout(keys)
         upper.addWidget(self.title)
+        upper.addWidget(self.advice)
         upper.addWidget(self.moments)
         self._body = QSplitter(Qt.Orientation.Vertical)
         self._body.addWidget(top)
@@ -163,8 +188,12 @@ class ReviewPanel(QWidget):
         layout.addWidget(self._body)
 
     def _choose_track(self, name: str) -> None:
-        self._visited = None
+        self._passed_s = np.empty(0)
         self.session.select(name)
+
+    def _choose_order(self) -> None:
+        self._passed_s = np.empty(0)
+        self._refresh()
 
     def _refresh(self) -> None:
         if not self.isVisible():
@@ -184,10 +213,12 @@ class ReviewPanel(QWidget):
         )
         state = [
             beats,
+            self.order_box.currentData(),
+            session.pinned_span,
             *(
                 each
                 for each in session.project.tracks.values()
-                if each.meaning in ("beats", "quality", "review")
+                if each.meaning in ("beats", "quality", "review", "hrv")
             ),
         ]
         if state != self._queue_of:
@@ -197,7 +228,15 @@ class ReviewPanel(QWidget):
         self._later.start()
 
     def _find_queue(self, project: Project, beats: Track) -> None:
+        order, span_s = self.order_box.currentData(), self.session.pinned_span
+
+        def find() -> Track:
+            if order == _BY_CONFIDENCE:
+                return review_queue(project, beats.name)
+            return review_by_effect(project, beats.name, order, span_s)
+
         def show(queue: Track) -> None:
+            self._advice = "" if order == _BY_CONFIDENCE or not len(queue) else advice(queue, order)
             self.queue, done = queue, len(decided_s(project, beats.name))
             self.progress.setRange(0, max(done + len(queue), 1))
             self.progress.setValue(done if len(queue) else self.progress.maximum())
@@ -205,25 +244,26 @@ class ReviewPanel(QWidget):
             self._list()
 
         if len(beats) > _BEATS_AT_ONCE:
-            self._job.start(
-                "Review", lambda _: review_queue(project, beats.name), show, self._services.show_error
-            )
+            self._job.start("Review", lambda _: find(), show, self._services.show_error)
         else:
             self._job.cancel()
-            show(review_queue(project, beats.name))
+            show(find())
 
     def _list(self) -> None:
         session, queue = self.session, self.queue
         if session.beats is not None and session.active is session.beats and len(session.rows) > 1:
             self.title.setText(f"{len(session.rows):,} selected: a digit or Del acts on all")
+            self.advice.hide()
             self.moments.show_rows(
                 session.beats, [("Class", lambda beats, row: beats.label[row])], session.rows.tolist()
             )
         elif queue is not None and queue is not self.moments.track:
             self.title.setText("Doubtful beats, worst first" if len(queue) else "Nothing is left to review")
-            self.moments.show_rows(
-                queue, _QUEUE_COLUMNS, np.argsort(queue.columns["confidence"], kind="stable").tolist()
-            )
+            self.advice.setText(self._advice)
+            self.advice.setVisible(bool(self._advice))
+            by_effect = "place" in queue.columns
+            order = np.argsort(queue.columns["place" if by_effect else "confidence"], kind="stable")
+            self.moments.show_rows(queue, _EFFECT_COLUMNS if by_effect else _QUEUE_COLUMNS, order.tolist())
 
     def _show_views(self) -> None:
         if self.session.beats is not None and self.isVisible():
@@ -235,9 +275,11 @@ class ReviewPanel(QWidget):
         time_s = float(listed.onset[row])
         session.go_to(time_s, time_s, _VIEW_S)
         if listed is self.queue:
-            self._visited = (listed.columns["confidence"][row], time_s)
+            order = list(self.moments.order)
+            self._passed_s = listed.onset[order[: order.index(row) + 1]]
             session.select(beats.name, beats.between(time_s - 1e-6, time_s + 1e-6)[:1])
-            session.said.emit(
-                listed.label[row].capitalize()
-                + ("" if len(session.rows) else ": another detector has a beat here")
-            )
+            remark = "" if len(session.rows) else ": another detector has a beat here"
+            is_normal = len(session.rows) and beats.label[session.rows[0]] == "N"
+            if is_normal and "used" in listed.columns and not listed.columns["used"][row]:
+                remark = ", and left out of HRV. Space takes it as normal; another class keeps it out."
+            session.said.emit(listed.label[row].capitalize() + remark)

@@ -302,10 +302,10 @@ def _write_tracks(
 
 def _write_rr(project: Project, beats: Track, span_s: Span, warn: Warn, path: Path, _: Progress) -> None:
     """Corrected by the rule of the newest HRV result, so that both give the same numbers."""
-    from hrv_gui.hrv import rr_series
+    from hrv_gui.hrv import DEFAULT_RULE, rr_series
 
     result = project.best("hrv")
-    rule = result.run.parameters.get("artefacts", "lipponen") if result and result.run else "lipponen"
+    rule = result.run.parameters.get("artefacts", DEFAULT_RULE) if result and result.run else DEFAULT_RULE
     series = rr_series(beats, artefacts=rule, quality=project.best("quality"))
     is_inside = (series.begin_s >= span_s[0]) & (series.time_s < span_s[1])
     rows = np.flatnonzero(is_inside & series.usable)

@@ -11,6 +11,7 @@ from hrv_gui.model.edit_rules import SAME_MOMENT_S
 from hrv_gui.model.edit_rules import note_decision as note_decision
 from hrv_gui.model.roles import DECISIONS_ON
 from hrv_gui.model.roles import REVIEW as REVIEW
+from hrv_gui.model.track import concatenate_tracks
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.signals import Span
 from hrv_gui.workflow.review.doubt import SAME_BEAT_S, distance_s, doubts
@@ -46,7 +47,60 @@ def review_queue(project: Project, name: str) -> Track:
     others = [
         each for each in project.tracks.values() if each.kind == "beats" and each.run and each.name not in own
     ]
-    queue = doubts(beats, others)
+    return _undecided(project, name, doubts(beats, others))
+
+
+def review_by_effect(
+    project: Project, name: str, measure: str = "rmssd_ms", span_s: Span | None = None
+) -> Track:
+    """The doubtful moments of a beats track, each with how much it changes a measure of HRV.
+
+    Parameters
+    ----------
+    project : Project
+        The project.
+    name : str
+        The track's name.
+    measure : {"rmssd_ms", "sdnn_ms", "mean_hr_bpm"}
+        The measure.
+    span_s : Span, optional
+        The time that is measured. By default it is each row of the project's HRV table, or else all beats.
+
+    Returns
+    -------
+    Track
+        Review in the order of `place`. `effect_pct` is how far the measure moves if this beat is taken the
+        other way, and `rest_pct` how far this and all later ones can move it together. `matters` is false
+        once that is negligible. `used` says whether HRV uses the beat at present.
+
+    Examples
+    --------
+    >>> "effect_pct" in hrv_gui.review_by_effect(project, "beats").to_frame()
+    True
+    """
+    from hrv_gui.hrv import DEFAULT_RULE, rr_series
+    from hrv_gui.workflow.review.effect import NEGLIGIBLE_PCT, rhythm_doubts, spans_of, with_effects
+
+    if measure not in NEGLIGIBLE_PCT:
+        raise InputError(f"the measure must be one of {', '.join(NEGLIGIBLE_PCT)}, not {measure!r}")
+    if span_s and not span_s[0] < span_s[1]:
+        raise InputError(f"a span must end after it starts, not run from {span_s[0]:g} to {span_s[1]:g} s")
+    queue, table = review_queue(project, name), project.best("hrv")
+    rule = table.run.parameters.get("artefacts", DEFAULT_RULE) if table and table.run else DEFAULT_RULE
+    series = rr_series(project.track(name), artefacts=rule, quality=project.best("quality"))
+    more = _undecided(project, name, rhythm_doubts(series))
+    more = more.take(distance_s(more.onset, queue.onset) > SAME_MOMENT_S)
+    queue = with_effects(
+        concatenate_tracks(queue, more), series, measure, [span_s] if span_s else spans_of(table)
+    )
+    # A beat that only the rhythm doubts is not worth a look unless it matters.
+    queue = queue.take(queue.columns["matters"].astype(bool) | np.isfinite(queue.columns["confidence"]))
+    return queue.replace(
+        columns=queue.columns | {"place": np.argsort(np.argsort(queue.columns["place"])) + 1.0}
+    )
+
+
+def _undecided(project: Project, name: str, queue: Track) -> Track:
     left = distance_s(queue.onset, decided_s(project, name)) > SAME_MOMENT_S
     for track in project.tracks.values():
         if track.meaning == "quality" and not track.run:

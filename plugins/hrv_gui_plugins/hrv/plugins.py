@@ -1,9 +1,15 @@
 """The declaration of the `hrv` plugin."""
 
+from hrv_gui.hrv.artefacts import RULE_METHODS
 from hrv_gui.plugin import Needs, Plugin
 from hrv_gui_plugins.references import KRAUSS, LIPPONEN, TASK_FORCE
 
 from .table import COLUMNS, HrvSettings, measure_hrv
+
+
+def _method(settings: HrvSettings) -> str:
+    return f"Heart rate variability was computed. {RULE_METHODS[settings.artefacts]}"
+
 
 HRV = Plugin(
     name="hrv",
@@ -16,7 +22,7 @@ HRV = Plugin(
         optional_channels=("ecg",),
         any_labels=("postures", "phases"),
     ),
-    gives=("hrv", "corrections"),
+    gives=("hrv", "corrections", "rhythm"),
     settings=HrvSettings,
     presets={
         "plain": {"artefacts": "none", "detrend": "none"},
@@ -31,7 +37,7 @@ HRV = Plugin(
     },
     citation="Task Force of the ESC and NASPE 1996; Lipponen and Tarvainen 2019; Krauß 2019",
     title="Heart rate variability",
-    method="Heart rate variability was computed.",
+    method=_method,
     references=(TASK_FORCE, LIPPONEN, KRAUSS),
     columns=COLUMNS,
     row="span",

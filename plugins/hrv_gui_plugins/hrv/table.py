@@ -2,12 +2,13 @@
 
 import math
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, measure, rr_series
+from hrv_gui.hrv import ARTEFACT_RULES, DEFAULT_RULE, DETRENDINGS, MEASURES, SPECTRA, measure, rr_series
 from hrv_gui.motion.empty_time import LONG_GAP_S
 from hrv_gui.plugin import Channel, Column, InputError, Inputs, Output, Track, parameter
 
@@ -22,7 +23,14 @@ _FACT_COLUMNS = (
     Column("left_out", "Left out", "", "none"),
 )
 _FACTS = tuple(each.name for each in _FACT_COLUMNS)
-COLUMNS = (*(Column(name, title, unit) for name, (title, unit) in MEASURES.items()), *_FACT_COLUMNS)
+COLUMNS = (
+    *(Column(name, title, unit) for name, (title, unit) in MEASURES.items()),
+    *_FACT_COLUMNS,
+    *(
+        Column(f"{name}_move", f"{title}, move by doubtful beats", unit, "none")
+        for name, (title, unit) in MEASURES.items()
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,7 @@ class HrvSettings:
     end_s: float = parameter(0.0, "Measure up to here; 0 is the end", unit="s")
     window_s: float = parameter(300.0, "The length of a sliding window", unit="s", low=5)
     step_s: float = parameter(150.0, "From one sliding window to the next", unit="s", low=0.5)
-    artefacts: str = parameter("lipponen", "The artefact rule", choices=tuple(ARTEFACT_RULES))
+    artefacts: str = parameter(DEFAULT_RULE, "The artefact rule", choices=tuple(ARTEFACT_RULES))
     detrend: str = parameter("none", "How the slow trend is taken out", choices=tuple(DETRENDINGS))
     spectrum: str = parameter("welch", "How the spectrum is estimated", choices=tuple(SPECTRA))
     least_usable_pct: float = parameter(
@@ -52,6 +60,10 @@ class HrvSettings:
     )
     measures: str = parameter("all", "The columns, with commas between; fewer are quicker")
     lanes: str = parameter("mean_hr_bpm,rmssd_ms,lf_hf", "The measures that windows show as lanes")
+    moves: str = parameter(
+        "mean_hr_bpm,sdnn_ms,rmssd_ms,lf_hf",
+        "The measures with a column for how far doubtful beats move them",
+    )
     table_name: str = parameter("", "A name for this table, which keeps it beside those of other names")
 
 
@@ -74,11 +86,12 @@ def measure_hrv(inputs: Inputs, settings: HrvSettings) -> list[Output]:
     names, lanes = _names("measures", settings.measures), _names("lanes", settings.lanes)
     if settings.per == "window":
         names += [name for name in lanes if name not in names]
+    moved = [name for name in _names("moves", settings.moves) if name in names]
     spans = _spans(inputs, settings)
     series = rr_series(beats, artefacts=settings.artefacts, quality=inputs.tracks.get("quality"))
     own_leads = [lead for each in inputs.sensors if each.name == beats.sensor for lead in each.of_kind("ecg")]
     ecg = next(iter(own_leads or inputs.channels("ecg")), None)
-    numbers = np.empty((len(spans), len(names) + len(_FACTS)))
+    numbers = np.empty((len(spans), len(names) + len(_FACTS) + len(moved)))
     reasons, warnings = np.empty((2, len(spans)), object)
     for row, (start_s, end_s, _, within, *_) in enumerate(spans):
         inputs.progress(row / len(spans), "Measuring HRV")
@@ -101,10 +114,11 @@ def measure_hrv(inputs: Inputs, settings: HrvSettings) -> list[Output]:
         )
         measured_s = end_s - start_s if within is None else within.duration.sum()
         facts = (measured_s, found.usable_pct, found.intervals, found.corrected, found.left_out)
-        numbers[row] = (*found.values.values(), *facts)
+        numbers[row] = (*found.values.values(), *facts, *(found.moves[name] for name in moved))
         reasons[row], warnings[row] = sys.intern(found.reason), sys.intern(found.warning)
 
-    columns: dict[str, Any] = dict(zip((*names, *_FACTS), numbers.T, strict=True))
+    titles = (*names, *_FACTS, *(f"{name}_move" for name in moved))
+    columns: dict[str, Any] = dict(zip(titles, numbers.T, strict=True))
     columns |= {"artefacts": settings.artefacts, "detrend": settings.detrend, "spectrum": settings.spectrum}
     columns |= {"reason": reasons, "warning": warnings}
     starts_s, ends_s, labels, *_, events, phases = zip(*spans, strict=True)
@@ -112,10 +126,22 @@ def measure_hrv(inputs: Inputs, settings: HrvSettings) -> list[Output]:
         columns |= {"event": events, "phase": phases}
     info = {"keep_as": _KEPT_AS[settings.per]} if settings.per in _KEPT_AS else {}
     table = Track("hrv", "table", starts_s, np.subtract(ends_s, starts_s), labels, columns, info=info)
-    if any(warnings):
-        inputs.notes.append("Some spectra come from too short a time to be reliable: see the column warning.")
-    corrections = series.between(min(starts_s), max(ends_s)).corrections()
-    return [table, corrections, *(_lanes(table, lanes, settings) if settings.per == "window" else ())]
+    measured = series.between(min(starts_s), max(ends_s))
+    rhythm = measured.rhythm()
+    inputs.notes.extend(_notes(table, rhythm))
+    shown = _lanes(table, lanes, settings) if settings.per == "window" else []
+    return [table, measured.corrections(), *([rhythm] if len(rhythm) else []), *shown]
+
+
+def _notes(table: Track, rhythm: Track) -> Iterator[str]:
+    if warned := np.count_nonzero(table.columns["warning"] != ""):
+        rows = f" in {warned:,} of {len(table):,} rows" * (len(table) > 1)
+        yield f"Some values{rows} are less reliable: see the column warning."
+    if len(rhythm):
+        yield (
+            f"For {rhythm.duration.sum() / 60:,.1f} min the beats do not look like sinus rhythm: "
+            "see the track rhythm. This is not a diagnosis."
+        )
 
 
 def _names(title: str, text: str) -> list[str]:

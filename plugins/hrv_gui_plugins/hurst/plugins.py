@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hrv_gui.hrv import ARTEFACT_RULES, rr_series
+from hrv_gui.hrv import ARTEFACT_RULES, DEFAULT_RULE, rr_series
 from hrv_gui.hrv.hurst import cumulative, hurst_series
 from hrv_gui.plugin import (
     Channel,
@@ -38,7 +38,7 @@ class HurstSettings:
     )
     step: int = parameter(20, "Intervals from one window to the next", low=1, title="Step in intervals")
     artefacts: str = parameter(
-        "lipponen",
+        DEFAULT_RULE,
         "The rule that finds intervals to leave out; preset=paper uses none",
         choices=tuple(ARTEFACT_RULES),
         title="Artefact correction",
@@ -97,7 +97,7 @@ def _as_published(inputs: Inputs) -> tuple[Floats, Floats]:
 
 HURST = Plugin(
     name="hurst",
-    version="1",
+    version="2",
     summary="The Hurst exponent of RR intervals in sliding windows, with its cumulative mean and deviation",
     function=analyse,
     needs=Needs(tracks=("beats",), optional_tracks=("annotations", "quality")),

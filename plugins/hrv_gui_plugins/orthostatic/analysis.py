@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hrv_gui.hrv import MEASURES, Measures, RrSeries, Spectrum, measure, rr_series
+from hrv_gui.hrv.verdict import grouped
 from hrv_gui.plugin import Column, Floats, InputError, Inputs, Output, Track
 
 from .events import Event, pick_events
@@ -51,14 +52,15 @@ def analyse(inputs: Inputs, settings: Settings) -> list[Output]:
     beats = inputs.tracks["beats"]
     series = rr_series(beats, artefacts=settings.artefacts, quality=inputs.tracks.get("quality"))
     since_s = np.arange(-settings.before_s, settings.after_s + _CURVE_STEP_S / 2, _CURVE_STEP_S)
-    rows, reasons, curves_bpm = [], [], np.empty((len(events), len(since_s)))
+    rows, reasons, warnings, curves_bpm = [], [], [], np.empty((len(events), len(since_s)))
     slides: list[dict[str, float]] = []
     spectra: list[tuple[int, str, Spectrum]] = []
     for place, event in enumerate(events):
         inputs.progress(place / len(events), "Measuring the stand-ups")
         course = Course(series, event.onset_s, settings.usable_pct)
-        row, withheld = _numbers(series, course, event, settings)
+        row, withheld, warned = _numbers(series, course, event, settings)
         rows.append(row)
+        warnings.append(grouped(warned))
         reasons.append("; ".join(event.reasons + _faults(beats, course, event, settings) + withheld))
         curves_bpm[place] = course.curve_bpm(since_s)
         slides += ({"event": place + 1} | each for each in _slides(series, course, event, settings))
@@ -66,6 +68,7 @@ def analyse(inputs: Inputs, settings: Settings) -> list[Output]:
     inputs.notes.extend(_notes(events, reasons, settings))
     onsets_s, labels = np.array([each.onset_s for each in events]), [each.label for each in events]
     validity = {"valid": np.array([not each for each in reasons], bool), "reason": np.array(reasons, object)}
+    validity["warning"] = np.array(warnings, object)
     numbers = {title: np.array([row[title] for row in rows], float) for title in _NUMBERS}
     of, at = np.nonzero(np.isfinite(curves_bpm))
     curves = {"event": of + 1, "since_s": since_s[at], "hr_bpm": curves_bpm[of, at]}
@@ -125,9 +128,9 @@ def _spans_s(settings: Settings) -> dict[str, tuple[float, float]]:
 
 def _numbers(
     series: RrSeries, course: Course, event: Event, settings: Settings
-) -> tuple[dict[str, float], list[str]]:
-    """The values, and why a span that has its beats gave none."""
-    row, withheld = dict.fromkeys(_NUMBERS, np.nan), []
+) -> tuple[dict[str, float], list[str], dict[str, str]]:
+    """The values, why a span that has its beats gave none, and the warnings by column."""
+    row, withheld, warned = dict.fromkeys(_NUMBERS, np.nan), [], {}
     for side, (start_s, end_s) in _spans_s(settings).items():
         row[f"usable_{side}_pct"] = course.usable_pct(start_s, end_s)
         span_s = event.onset_s + start_s, event.onset_s + end_s
@@ -139,6 +142,8 @@ def _numbers(
         if "mean_rr_ms" not in whole.withheld:
             values = whole.values | _window_means(series, *span_s, settings)
             row |= {f"{name}_{side}": value for name, value in values.items()}
+            for name, text in whole.warnings.items():
+                warned |= dict.fromkeys((f"{name}_{side}", f"{name}_change_pct"), text)
         elif course.supports(start_s, end_s):
             withheld.append(f"{whole.withheld['mean_rr_ms']} in the {end_s - start_s:g} s {side}")
     for name in _MEASURES:
@@ -146,7 +151,7 @@ def _numbers(
             row[f"{name}_change_pct"] = 100 * (row[f"{name}_after"] - before) / before
     around = series.between(event.onset_s - settings.before_s, event.onset_s + settings.after_s)
     row |= {"upright_s": event.upright_s, "corrected_beats": float(np.count_nonzero(around.corrected))}
-    return row | course.figures(settings.before_s, event.phases_s), withheld
+    return row | course.figures(settings.before_s, event.phases_s), withheld, warned
 
 
 def _measure(
@@ -186,6 +191,8 @@ def _faults(beats: Track, course: Course, event: Event, settings: Settings) -> l
             cause = "the beats end too early"
         elif replaced := course.replaced(start_s, end_s):
             cause = f"Krauß's rule replaced {replaced} of the intervals"
+        elif not course.is_sinus(start_s, end_s):
+            cause = "the rhythm does not look like sinus rhythm"
         share_pct = np.floor(course.usable_pct(start_s, end_s))
         faults.append(f"{cause}: usable beats cover {share_pct:.0f} % of the {end_s - start_s:g} s {side}")
     return faults

@@ -39,6 +39,9 @@ class Course:
     def replaced(self, start_s: float, end_s: float) -> int:
         return int((self._replaced & (self._since_s > start_s) & (self._since_s <= end_s)).sum())
 
+    def is_sinus(self, start_s: float, end_s: float) -> bool:
+        return not self._near.between(self._onset_s + start_s, self._onset_s + end_s).not_sinus.any()
+
     def supports(self, start_s: float, end_s: float) -> bool:
         return self.usable_pct(start_s, end_s) >= self._least_pct and bool(self._within(start_s, end_s).any())
 
@@ -73,14 +76,16 @@ class Course:
     def _mean_bpm(self, start_s: float, end_s: float) -> float:
         if not self.supports(start_s, end_s):
             return np.nan
-        return float(60_000 / self._rr_ms[self._within(start_s, end_s)].mean())
+        counted = self._near.counted & ~self._replaced & (self._since_s > start_s) & (self._since_s <= end_s)
+        return float(60_000 / self._rr_ms[counted].mean())
 
     def _ratio_30_15(self, upright_s: float) -> float:
         """Beats are counted from the event, so a dropout among the first 40 loses the count."""
         beats = np.flatnonzero(self._since_s > 0)[:40]
         if len(beats) < 40 or (last_s := self._since_s[beats[-1]]) > upright_s:
             return np.nan
-        if self.usable_pct(0, last_s) < 90:
+        counted = replace(self._near, counted=self._near.counted & ~self._replaced)
+        if counted.counted_pct(self._onset_s, self._onset_s + last_s) < 90 or not self.supports(0, last_s):
             return np.nan
         rr_ms = np.where(self._usable[beats], self._rr_ms[beats], np.nan)
         return float(np.fmax.reduce(rr_ms[19:40]) / np.fmin.reduce(rr_ms[4:25]))

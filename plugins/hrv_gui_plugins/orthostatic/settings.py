@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hrv_gui.hrv import ARTEFACT_RULES
+from hrv_gui.hrv import ARTEFACT_RULES, DEFAULT_RULE
 from hrv_gui.plugin import parameter
 
 
@@ -28,7 +28,7 @@ class Settings:
     windowed_prr: bool = parameter(True, "Take pRR20 and pRR50 in windows too")
     prr_of_intervals: bool = parameter(False, "Divide pRR20 and pRR50 by the intervals, not the differences")
     prr20_inclusive: bool = parameter(False, "Count a difference of exactly 20 ms in pRR20")
-    artefacts: str = parameter("lipponen", "The rule for wrong beats", choices=tuple(ARTEFACT_RULES))
+    artefacts: str = parameter(DEFAULT_RULE, "The rule for wrong beats", choices=tuple(ARTEFACT_RULES))
     usable_pct: float = parameter(
         80.0, "Usable beats must cover this share of a span", unit="%", low=50, high=100
     )

@@ -56,7 +56,7 @@ def _saved_baseline(settings: ZonesSettings) -> Baseline:
 
 ZONES = Plugin(
     name="zones",
-    version="1",
+    version="2",
     summary="Personal HRV zones of still, seated segments, corrected for heart rate",
     function=analyse,
     needs=Needs(tracks=("beats",), optional_tracks=("postures", "quality"), optional_channels=("acc",)),

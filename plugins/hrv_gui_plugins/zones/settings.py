@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hrv_gui.hrv import ARTEFACT_RULES
+from hrv_gui.hrv import ARTEFACT_RULES, DEFAULT_RULE
 from hrv_gui.hrv.zones import FEWEST_SEGMENTS, MEASURE_TITLES
 from hrv_gui.plugin import parameter
 
@@ -15,7 +15,7 @@ class ZonesSettings:
     )
     measure: str = parameter("rmssd_ms", "The measure of HRV", choices=tuple(MEASURE_TITLES), title="Measure")
     artefacts: str = parameter(
-        "lipponen", "The artefact rule", choices=tuple(ARTEFACT_RULES), title="Artefact correction"
+        DEFAULT_RULE, "The artefact rule", choices=tuple(ARTEFACT_RULES), title="Artefact correction"
     )
     segment_s: float = parameter(
         300.0, "The length of a segment", unit="s", low=30, high=3600, title="Segment length"

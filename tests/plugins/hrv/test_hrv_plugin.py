@@ -54,7 +54,7 @@ def test_a_row_for_each_label():
 
 
 def test_a_posture_pools_its_labels_and_takes_no_difference_between_them():
-    table = run(per="posture")[0]
+    table = run(per="posture", artefacts="none")[0]
     assert table.columns["measured_s"].tolist() == [238, 119]
     assert table.columns["rmssd_ms"] == pytest.approx([10, 10])
     assert table.columns["usable_pct"] == pytest.approx([100, 100])

@@ -24,6 +24,7 @@ def flawed(simulated):
 @pytest.fixture
 def bench(user, simulated, flawed):
     user.open(simulated).press("Ctrl+3")
+    user.window.beats.tab.panel.order_box.setCurrentText("By confidence")
     return user
 
 
@@ -116,7 +117,7 @@ def test_detecting_again_mends_the_selection_and_keeps_corrections(bench, flawed
 def test_the_command_line_gives_the_same_queue(bench, flawed, capsys):
     queue, path = bench.window.beats.tab.panel.queue, bench.project.path
     bench.quit()
-    assert main(["review", str(path), "--json"]) == 0
+    assert main(["review", str(path), "--json", "--by", "confidence"]) == 0
     listed = json.loads(capsys.readouterr().out)["queue"]
     assert sorted(each["onset"] for each in listed) == pytest.approx(queue.onset)
     assert main(["review", str(path), "--json", "--again", "0", "60"]) == 0
