@@ -14,7 +14,7 @@ from hrv_gui.evaluation.points import Earlier, compare_beats, compare_events
 from hrv_gui.evaluation.rules import DEFAULT_RULES, Rules
 from hrv_gui.evaluation.wording import format_score
 from hrv_gui.model import Floats, InputError, Project, Scheme, Track, default_scheme
-from hrv_gui.model.remarks import unsure
+from hrv_gui.model.remarks import UNSURE, unsure
 from hrv_gui.signals.spans import Scope, extent
 
 _CHANGES = ("transitions", "stand_ups")
@@ -81,7 +81,7 @@ def compare(
     is_timed = _kind(detected) == "intervals"
     confirmed = confirmation(reference, rules, decided_s)
     left_out = [*unscored, confirmed.unconfirmed] if confirmed else [*unscored]
-    doubted = reference.take(np.flatnonzero(unsure(reference)))
+    doubted = reference.take(unsure(reference) if UNSURE in reference.columns else [])
     if rules.skip_unsure:
         reach_s = {"intervals": 0, "beats": rules.beat_window_s}.get(_kind(reference), rules.event_window_s)
         left_out.append(
@@ -102,9 +102,7 @@ def compare(
     for track in filter(len, unscored):
         notes.append(f"Not scored: the intervals of {track.name} ({track.duration.sum():,.1f} s).")
     if phases is not None:
-        notes.append(
-            f"The reference is the phases of {phases.name} in which the person stands up or sits down."
-        )
+        notes.append(f"The reference is where the person stands up or sits down in “{phases.name}”.")
     if len(doubted):
         treated = "not scored" if rules.skip_unsure else "scored like the others"
         notes.append(f"Labels of the reference that are marked as unsure ({len(doubted):,}) are {treated}.")

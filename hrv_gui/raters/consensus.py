@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from hrv_gui.evaluation.classes import names_of, numbered
+from hrv_gui.evaluation.decisions import sources_of, with_source
 from hrv_gui.evaluation.rules import DEFAULT_RULES, Rules
 from hrv_gui.model import ROLES, InputError, Project, Track, edits
 from hrv_gui.model.changes import Change, RowChange
@@ -127,7 +129,7 @@ def _agreed(found: Agreement, name: str) -> Track:
     agreed = np.setdiff1d(np.arange(len(votes.said)), found.disputed)
     onset, duration, labels = votes.onset[agreed], votes.duration[agreed], votes.said[agreed, 0]
     sensor = first.sensor if all(each.sensor == first.sensor for each in found.tracks.values()) else ""
-    return Track(
+    agreed_track = Track(
         name,
         first.kind,
         onset,
@@ -137,6 +139,9 @@ def _agreed(found: Agreement, name: str) -> Track:
         sensor=sensor,
         info={CONSENSUS: basis(found)},
     )
+    # What a rater took from a detector may be in the consensus too.
+    sources = (source for each in found.tracks.values() for source in sources_of(each))
+    return reduce(with_source, sources, agreed_track)
 
 
 def _over_intervals(consensus: Track, found: Agreement, decisions: Sequence[Decision]) -> RowChange:

@@ -71,7 +71,9 @@ class MomentList(QTableView):
         listed = range(0 if track is None else len(track)) if order is None else order
         if self._sort_keys and track is not None:
             self._sorting = self._sorting if self._sorting[0] in titles else ("Time", False)
-            listed = self._sorted(track, np.sort(np.asarray(listed, np.intp)))
+            listed = self._sorted(
+                track, np.arange(len(track)) if order is None else np.sort(np.asarray(order, np.intp))
+            )
             self.horizontalHeader().setSortIndicator(
                 titles.index(self._sorting[0]), Qt.SortOrder(self._sorting[1])
             )

@@ -18,7 +18,7 @@ from hrv_gui.model.roles import DECISIONS_ON, REVIEW
 from hrv_gui.model.row_rules import within
 from hrv_gui.model.track import concatenate_tracks
 from hrv_gui.signals import Mask
-from hrv_gui.signals.spans import ROUNDING_S, disjoint_spans, in_union, middles, union
+from hrv_gui.signals.spans import ROUNDING_S, difference, disjoint_spans, in_union, middles, union
 from hrv_gui.workflow.editing import plan_edit
 
 _ROUNDED_S = 0.001
@@ -156,10 +156,8 @@ def settling(project: Project, comparison: Comparison, error: Track, *, take: bo
         return _recording(project, mine, _record(error, KEPT, theirs.name))
     if mine.is_automatic:
         raise InputError(f"The reference {mine.name} is a result, and results are not edited.")
-    if (mine.kind, mine.meaning) != (theirs.kind, theirs.meaning) and (
-        mine.kind != theirs.kind or {mine.meaning, theirs.meaning} == {"stand_ups", "transitions"}
-    ):
-        raise InputError(f"The reference is worked out from {mine.name}. Change that lane yourself.")
+    if mine.kind != theirs.kind or {mine.meaning, theirs.meaning} == {"stand_ups", "transitions"}:
+        raise InputError(f"{mine.name} holds another kind of label than the result. Change it yourself.")
     if comparison.kind == "intervals":
         if error.columns["detected"][0] in (NO_POSTURE, NO_LABEL):
             raise InputError("The detector has no label here. Keep yours, or change it yourself.")
@@ -178,7 +176,11 @@ def noting_taken(
     draft.apply("", *changes, as_given=True)
     rows = [_record(places, TAKEN, source)]
     if mine.kind == "intervals":
-        for start_s, end_s in zip(places.onset, places.end, strict=True):
+        # Where labels are taken a second time, the person's own are on record already.
+        log = decisions_on(project, mine.name)
+        earlier = places.take([]) if log is None else log.take(log.label == TAKEN)
+        spans = (union(np.column_stack([each.onset, each.end])) for each in (places, earlier))
+        for start_s, end_s in difference(*spans):
             old = within(mine, start_s, end_s)
             rows.append(_record(old.replace(columns={"reference": old.label}), REPLACED, source))
     edited = draft.track(mine.name)

@@ -129,3 +129,14 @@ def test_the_phases_of_a_test_are_a_reference_for_stand_ups():
     assert reference_for(project, found) is phases
     scores = compare_in(project, "found", "phases").scores
     assert (scores["reference"], scores["found"], scores["false"], scores["timing_bias_s"]) == (1, 1, 1, 0.5)
+
+
+def test_the_own_labels_stay_on_record_through_a_second_detector_and_a_consensus(project):
+    settle_disagreements(project, "found", take=[70])
+    other = postures("other", [0, 40, 70, 90, 100], ["sitting", "standing"] * 2, run=RUN)
+    project.apply("Run", project.put(other))
+    settle_disagreements(project, "other", take=[70])
+    assert compare_in(project, "found", "postures").scores["accuracy_before_taking_pct"] == pytest.approx(74)
+    project.apply("Label again", project.put(postures("again", [0, 40, 100], ["sitting", "standing"])))
+    consensus = hrv_gui.make_consensus(project, "postures")
+    assert "“found” and “other”" in compare_in(project, "found", consensus.name).caution

@@ -9,11 +9,13 @@ from hrv_gui.ui.services import Services
 class CompareFeature(Feature):
     def __init__(self, services: Services, comparing: Comparing) -> None:
         super().__init__()
-        self.tab = self.add_tab(
-            Tab(
-                "compare", "Compare", 20, lambda: ComparePanel(comparing, services.preferences), scrolls=False
-            )
-        )
+
+        def build() -> ComparePanel:
+            panel = ComparePanel(comparing, services.preferences)
+            panel.queue.lanes_wanted.connect(services.lanes_wanted)
+            return panel
+
+        self.tab = self.add_tab(Tab("compare", "Compare", 20, build, scrolls=False))
 
         def show() -> None:
             services.show_panel("compare")

@@ -34,6 +34,7 @@ class DisagreementQueue(QWidget):
     """It lists the open disagreements, or every moment of one `cell` of the matrix."""
 
     cell_dropped = Signal()
+    lanes_wanted = Signal()
 
     def __init__(self, comparing: Comparing, preferences: Preferences) -> None:
         super().__init__()
@@ -58,6 +59,7 @@ class DisagreementQueue(QWidget):
         self.limits = {name: self._limit_box(name) for name in _LIMITS}
         self._lay_out()
         self.moments.chosen.connect(self._visit)
+        self.moments.clicked.connect(self.lanes_wanted)
         self.moments.sorted.connect(self._start_again)
         comparing.chosen.connect(self._start_again)
 
@@ -161,12 +163,15 @@ class DisagreementQueue(QWidget):
             self._preferences.set(f"queue/{name}", value)
             self.show_comparison(self._comparison)
 
-        box = QDoubleSpinBox(suffix=" s", decimals=1, maximum=999, keyboardTracking=False)
+        box = QDoubleSpinBox(suffix=" s", decimals=1, maximum=999)
+        box.setKeyboardTracking(False)
         box.setAccessibleName(_LIMITS[name][0])
         box.setToolTip(_LIMITS[name][1])
         box.setMinimumWidth(56)
         box.setValue(self._preferences.get(f"queue/{name}", 0.0))
         box.valueChanged.connect(changed)
+        # Or the keys of the queue would be typed into the box.
+        box.lineEdit().returnPressed.connect(self.lanes_wanted)
         return box
 
     def _lay_out(self) -> None:

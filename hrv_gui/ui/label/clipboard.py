@@ -24,9 +24,8 @@ class Clipboard:
         self._labelling, self.session = labelling, labelling.session
         self._copied: Track | None = None
         self._start_s = 0.0
-        # The result that the copied labels come from, if any.
-        self._detector = ""
-        self.session.opened.connect(lambda: setattr(self, "_detector", ""))
+        # The recording and the result, if any, that the copied labels come from.
+        self._origin = ("", "")
 
     def select_all(self) -> None:
         track = self._labelling.active()
@@ -40,7 +39,8 @@ class Clipboard:
         if span and excludes_overlaps(track):
             copied = within(track, *span)
         self._copied, self._start_s = copied, span[0] if span else copied.onset[0]
-        self._detector = track.name if track.is_automatic else track.info.get(COPIED_FROM, "")
+        result = track.name if track.is_automatic else track.info.get(COPIED_FROM, "")
+        self._origin = (session.project.imported.name, result)
         QGuiApplication.clipboard().setText(_as_text(copied) if len(copied) <= _MOST_AS_TEXT else "")
         session.said.emit(
             f"{_counted(copied)} copied. Ctrl+V pastes at the cursor, Ctrl+Alt+V at the same time."
@@ -77,9 +77,10 @@ class Clipboard:
         def make(target: Track) -> RowChange:
             return edits.paste(target, new)
 
-        if self._detector and not track.is_automatic and track.info.get(COPIED_FROM) != self._detector:
+        detector = self._origin[1] if self._origin[0] == session.project.imported.name else ""
+        if detector and not track.is_automatic and track.info.get(COPIED_FROM) != detector:
             edit = plan_edit(session.project, track, make, blind=session.blind)
-            changes = noting_taken(session.project, edit.changes, track, self._detector, new)
+            changes = noting_taken(session.project, edit.changes, track, detector, new)
             if not session.apply("Paste", *changes):
                 return
         elif session.edit_rows(track, "Paste", make) is None:

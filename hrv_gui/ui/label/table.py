@@ -1,5 +1,6 @@
 """The labels of the active lane as a table, with search and replace."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -8,6 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QGridLayout, QLineEdit, QVBoxLayout, QWidget
 
 from hrv_gui.model import InputError, Track, edits
+from hrv_gui.model.changes import RowChange
 from hrv_gui.model.remarks import comments, unsure
 from hrv_gui.signals import Indices
 from hrv_gui.ui.label.labelling import Labelling
@@ -36,7 +38,7 @@ _MOST_HIGHLIGHTED = 2000
 
 
 class LabelTable(QWidget):
-    def __init__(self, labelling: Labelling) -> None:
+    def __init__(self, labelling: Labelling, focus_lanes: Callable[[], object]) -> None:
         super().__init__()
         self._labelling, self.session = labelling, labelling.session
         self._state: tuple[object, ...] = ()
@@ -53,6 +55,9 @@ class LabelTable(QWidget):
         self.search.returnPressed.connect(partial(self.session.perform, partial(self.step, 1)))
         self.replacement.returnPressed.connect(self.replace_button.click)
         self.moments.chosen.connect(self._visit)
+        # The keys go back to the lanes, or a class key would be typed into the search.
+        for click in (self.moments.clicked, self.select_button.clicked, self.replace_button.clicked):
+            click.connect(lambda *_: focus_lanes())
         self.moments.sorted.connect(self._highlight)
         self.moments.doubleClicked.connect(lambda _: self.session.perform(labelling.edit_exactly))
         for signal in (
@@ -85,9 +90,11 @@ class LabelTable(QWidget):
         )
         if not len(rows):
             raise InputError("No label is listed.")
-        make = partial(
-            edits.replace_text, old=old, new=new, rows=rows, **_PLACES[self.place_box.currentText()]
-        )
+        places = _PLACES[self.place_box.currentText()]
+
+        def make(target: Track) -> RowChange:
+            return edits.replace_text(target, old, new, rows, **places)
+
         if (change := self.session.edit_rows(track, f"Replace {old} with {new}", make)) is not None:
             self.search.setText(new)
             self.session.said.emit(f"Replaced in {len(change.added):,} of {len(track):,} labels.")
