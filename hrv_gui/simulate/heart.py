@@ -24,8 +24,8 @@ def breathe(rng: np.random.Generator, duration_s: float) -> Floats:
 
 def beat(
     rng: np.random.Generator, protocol: Protocol, breathing: Floats, ectopic_beats: int, rr_scale: float = 1.0
-) -> Track:
-    """The times of the R-peaks, labelled N, S or V."""
+) -> tuple[Track, Floats]:
+    """The R-peaks, labelled N, S or V, and the seconds that the rhythms add to the interval after each."""
     lying_rr_s, standing_share = rr_scale * rng.uniform(0.88, 1.08), rng.uniform(0.76, 0.84)
     breathing_share, slow_share = rng.uniform(0.035, 0.06), rng.uniform(0.015, 0.028)
     peak, rebound = rng.uniform(0.17, 0.24), rng.uniform(0.10, 0.16)
@@ -36,7 +36,7 @@ def beat(
     phases = iter(protocol.phases)
 
     phase, level, beats_upright = next(phases), standing_share, math.inf
-    times_s, labels = [], []
+    times_s, labels, rhythms_s = [], [], []
     sinus_s, ectopic_count = rng.uniform(0.3, 0.8), 0
     time_s, label = sinus_s, "N"
     while sinus_s < protocol.end_s - 0.3:
@@ -54,6 +54,8 @@ def beat(
         vagal, sample = min(level * response, 1) ** 3, int(sinus_s * RATE_HZ)
         quick = vagal * (rng.normal(0, 0.012) - breathing_share * breathing[sample])
         rr_s = lying_rr_s * level * response * (1 + quick + slow_share * slow[sample])
+        rhythm = slow_share * slow[sample] - vagal * breathing_share * breathing[sample]
+        rhythms_s.append(lying_rr_s * level * response * rhythm)
 
         # An ectopic beat waits until the response to standing up, which is ground truth, has run its course.
         due = ectopics_s and sinus_s >= ectopics_s[0] and beats_upright > _RESPONSE_BEATS
@@ -64,7 +66,7 @@ def beat(
             sinus_s = sinus_s + rr_s if label == "V" else time_s + 0.08 * rr_s
         else:
             time_s, sinus_s, label = sinus_s + rr_s, sinus_s + rr_s, "N"
-    return Track("beats", "beats", times_s, 0.0, labels, sensor="chest")
+    return Track("beats", "beats", times_s, 0.0, labels, sensor="chest"), np.array(rhythms_s)
 
 
 def _rr_share(phase: Phase, standing_share: float) -> float:

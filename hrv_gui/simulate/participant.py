@@ -5,8 +5,8 @@ from datetime import datetime
 
 import numpy as np
 
-from hrv_gui.model import Channel, Floats, InputError, Project, Recording, Sensor
-from hrv_gui.simulate import body, ecg, heart
+from hrv_gui.model import Channel, Floats, InputError, Project, Recording, Sensor, Track
+from hrv_gui.simulate import body, ecg, finger, heart
 from hrv_gui.simulate.noise import band_noise
 from hrv_gui.simulate.protocol import draw_protocol
 
@@ -23,6 +23,8 @@ def simulate(
     artefact_mv: float = 1.4,
     visit: int = 0,
     rr_scale: float = 1.0,
+    finger_and_belt: bool = False,
+    baroreflex_ms_mmhg: float = 10.0,
 ) -> Project:
     """Simulate one person, in memory.
 
@@ -42,6 +44,10 @@ def simulate(
         Another visit has the same heart, with other timing, breathing, sensor orientations and noise.
     rr_scale : float
         Lengthens every RR interval by this factor, from 0.5 to 2, as a drug might.
+    finger_and_belt : bool
+        Add a finger's blood pressure and PPG, a breathing belt, and the tracks `pressures` and `breaths`.
+    baroreflex_ms_mmhg : float
+        How much longer the RR interval is for each mmHg of the systolic pressure's rhythms.
 
     Returns
     -------
@@ -64,17 +70,29 @@ def simulate(
             raise InputError(f"simulator: {name} must be 0 or more, not {value}")
     if not 0.5 <= rr_scale <= 2:
         raise InputError(f"simulator: rr_scale must be from 0.5 to 2, not {rr_scale}")
+    if not 2 <= baroreflex_ms_mmhg < math.inf:
+        raise InputError(f"simulator: baroreflex_ms_mmhg must be 2 or more, not {baroreflex_ms_mmhg}")
     # A stream for each part, so that an option changes only what it names.
-    streams = np.random.default_rng([seed, visit] if visit else seed).spawn(7)
-    for_tasks, for_lungs, for_body, _, for_ecg, for_chest, for_pocket = streams
+    streams = np.random.default_rng([seed, visit] if visit else seed).spawn(8)
+    for_tasks, for_lungs, for_body, _, for_ecg, for_chest, for_pocket, for_finger = streams
     for_heart = np.random.default_rng(seed).spawn(7)[3]
     protocol = draw_protocol(for_tasks, task_s)
     breathing = heart.breathe(for_lungs, protocol.end_s)
     motion = body.move(for_body, protocol, breathing)
-    beats = heart.beat(for_heart, protocol, breathing, ectopic_beats, rr_scale)
+    beats, rhythms_s = heart.beat(for_heart, protocol, breathing, ectopic_beats, rr_scale)
     ecg_mv = ecg.draw_ecg_mv(for_ecg, protocol, beats, motion, breathing, artefact_mv)
-    sensors = (_chest(for_chest, motion, ecg_mv), _pocket(for_pocket, motion))
-    tracks = (protocol.calibration, protocol.postures(), protocol.stand_ups(), protocol.stairs(), beats)
+    sensors: tuple[Sensor, ...] = (_chest(for_chest, motion, ecg_mv), _pocket(for_pocket, motion))
+    tracks: tuple[Track, ...] = (
+        protocol.calibration,
+        protocol.postures(),
+        protocol.stand_ups(),
+        protocol.stairs(),
+        beats,
+    )
+    if finger_and_belt:
+        reflex_mmhg = 1000 * rhythms_s / baroreflex_ms_mmhg
+        worn, truth = finger.record(for_finger, protocol, beats, reflex_mmhg, breathing)
+        sensors, tracks = sensors + worn, tracks + truth
     return Project(Recording(f"simulated-{seed}", sensors, _START_TIME), tracks, {"simulated": True})
 
 
