@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from hrv_gui.files import write_whole
-from hrv_gui.model import HrvGuiError, Progress, no_progress
+from hrv_gui.model import HrvGuiError, Progress, Track, no_progress
 from hrv_gui.model.history import History
-from hrv_gui.model.roles import role_key
+from hrv_gui.model.roles import MERGED, RATER, role_key
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.simulate import simulate
 from hrv_gui.store import SUFFIX, save_project
@@ -38,10 +38,26 @@ _PLUGINS: dict[str, dict[str, object]] = {
     "posture": {},
     "orthostatic": {},
     "hrv": {"per": "phase"},
+    # Their usual settings need hours of recording.
+    "zones": {"segment_s": 30, "posture": "", "clean_pct": 80},
+    "hurst": {"window": 256},
     "posture-pca": {},
 }
+_SECOND_RATER = "simulated rater"
 # Lanes whose titles hold one of these start hidden, so that the rest fit a laptop's screen.
-_HIDDEN_LANES = ["@hamilton", "quality@", "angle@", "transitions@", "stairs", "pressure", "@study", "@hrv"]
+_HIDDEN_LANES = [
+    "@hamilton",
+    "quality@",
+    "angle@",
+    "transitions@",
+    "stairs",
+    "pressure",
+    "@study",
+    "@hrv",
+    "@zones",
+    "@hurst",
+    _SECOND_RATER,
+]
 
 
 def open_demo(folder: Path | None = None, progress: Progress = no_progress) -> Study:
@@ -81,11 +97,27 @@ def make_visit(task: Json, runner: Runner, progress: Progress) -> Json:
     for number, (plugin, parameters) in enumerate(_PLUGINS.items()):
         progress(number / len(_PLUGINS), plugin)
         run_plugin(project, plugin, parameters, runner=runner)
+    rated = _second_rating(project.track("postures"), seed)
+    project.tracks[rated.name] = rated
     project.history, rise_s = History(), float(project.track("stand_ups").onset[0])
     project.settings |= {
         "hidden_at_first": _HIDDEN_LANES,
         "first_view_s": [rise_s - 12, rise_s + 23],
         role_key("analysis", "transitions"): "transitions@posture",
+        role_key("reference", "postures"): "postures",
     }
     save_project(project, path).close()
     return {}
+
+
+def _second_rating(postures: Track, seed: int) -> Track:
+    """The same postures, each change up to a few seconds later, and the last one mistaken."""
+    delays_s = np.minimum(np.random.default_rng(seed).uniform(0, 4, len(postures)), postures.duration / 2)
+    onsets_s = np.r_[postures.onset[0], (postures.onset + delays_s)[1:]]
+    return postures.replace(
+        name=f"postures ({_SECOND_RATER})",
+        onset=onsets_s,
+        duration=np.diff(onsets_s, append=postures.end[-1]),
+        label=[*postures.label[:-1], "sitting"],
+        info={RATER: _SECOND_RATER, MERGED: {"track": postures.name, "fingerprint": ""}},
+    )

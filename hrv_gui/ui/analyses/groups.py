@@ -1,9 +1,11 @@
 """Telling groups apart: a table in, and the tree, its scores and the ranking out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QMenu,
     QPushButton,
@@ -19,8 +21,8 @@ from hrv_gui.analyses.groups import wording
 from hrv_gui.analyses.groups.classification import GroupResult
 from hrv_gui.analyses.groups.rows import default_measures, possible_measures, usual_column
 from hrv_gui.analyses.groups.running import classify_groups, write_groups_report
-from hrv_gui.analyses.groups.table_file import GroupTable, read_table
-from hrv_gui.model import InputError
+from hrv_gui.analyses.groups.table_file import GroupTable, read_table, table_of_frame
+from hrv_gui.model import InputError, Progress
 from hrv_gui.ui.analyses.groups_tree import TreeDrawing
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.services import Services
@@ -68,6 +70,7 @@ class GroupsView(QWidget):
             button("Open table…", self._ask),
             button("Report…", self._ask_report),
         )
+        self.study_button = button("Use the study", self.use_study)
         self.person_box, self.group_box = choice_box("Person"), choice_box("Group")
         self.measures_button, self.measures_menu = QPushButton("Measures"), QMenu(self)
         self.measures_button.setMenu(self.measures_menu)
@@ -93,6 +96,25 @@ class GroupsView(QWidget):
         self._job.cancel()
         self._job.start("Reading", lambda _: read_table(path), self._take_table, self._refuse_table)
 
+    def use_study(self) -> None:
+        """The study's results, with a row for each recording."""
+        if (study := self._services.session.study) is None:
+            return
+
+        def read(progress: Progress) -> GroupTable:
+            from hrv_gui.study.table import study_table
+
+            table = table_of_frame(study_table(study, wide=True, progress=progress))
+            return replace(table, source=str(study.path))
+
+        self._job.cancel()
+        self._job.start("Reading the study", read, self._take_table, self._fail)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.study_button.setVisible(self._services.session.study is not None)
+        if self.table is None and not self._job.busy:
+            self.use_study()
+
     def write_report(self, path: Path) -> None:
         def done(_: None) -> None:
             text, offer = f"The report is in {path}", ("Open it", lambda: reveal(path))
@@ -109,6 +131,7 @@ class GroupsView(QWidget):
     def _lay_out(self) -> None:
         person, group = plain_label("Person", wrap=False), plain_label("Group", wrap=False)
         top = row_of(self.open_button, person, self.person_box, group, self.group_box, self.measures_button)
+        top.insertWidget(0, self.study_button)
         top.addWidget(self.about, 1)
         top.addWidget(self.report_button)
         drawing, figures = QScrollArea(), QWidget()

@@ -50,7 +50,7 @@ class DetectPanel(QWidget):
         details.addLayout(self._form_place)
         details.addWidget(self.caution)
         details.addWidget(self.problems)
-        details.addStretch()
+        details.addStretch(1)
         layout = QVBoxLayout(self)
         layout.addWidget(self.plugin_box)
         layout.addWidget(self.summary)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from hrv_gui.model import InputError
 from hrv_gui.plugin.parameters import Parameter, Value, resolve
@@ -23,7 +23,7 @@ class ParameterForm(QWidget):
         self.more_button, self._rare = button("", self._toggle_rare), QWidget()
         self.more_button.setFlat(True)
         self.problem = heading()
-        column, forms = QVBoxLayout(self), {False: QFormLayout(), True: QFormLayout(self._rare)}
+        column, forms = QVBoxLayout(self), {False: QVBoxLayout(), True: QVBoxLayout(self._rare)}
         column.addLayout(forms[False])
         for widget in (self.more_button, self._rare, self.problem):
             column.addWidget(widget)
@@ -92,17 +92,18 @@ class ParameterForm(QWidget):
         self.more_button.setText(f"▸ {more}" if self._rare.isHidden() else "▾ Fewer settings")
 
 
-def _add_row(form: QFormLayout, parameter: Parameter, field: QWidget) -> None:
+def _add_row(form: QVBoxLayout, parameter: Parameter, field: QWidget) -> None:
     """Titles wrap, so that the form fits a narrow panel."""
     title, row = plain_label(_title(parameter)), QHBoxLayout()
     field.setAccessibleName(title.text())
     for widget in (title, field):
         widget.setToolTip(tip(_explanation(parameter)))
-    is_number = isinstance(parameter.default, int | float)
-    field.setFixedWidth(_NUMBER_PX if is_number else _TEXT_PX)
+    is_text = isinstance(parameter.default, str)
+    field.setMinimumWidth(_TEXT_PX if is_text else _NUMBER_PX)
+    field.setMaximumWidth(2 * _TEXT_PX if is_text else _NUMBER_PX)
     row.addWidget(title, 1)
-    row.addWidget(field)
-    form.addRow(row)
+    row.addWidget(field, is_text)
+    form.addLayout(row)
 
 
 def _field(parameter: Parameter) -> QCheckBox | QComboBox | QLineEdit:

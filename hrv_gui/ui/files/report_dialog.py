@@ -105,7 +105,10 @@ class _ReportDialog(QDialog):
 
     def _subject(self) -> tuple[Json, Project | None]:
         """The task, and the project if it is not all on the disk."""
-        session, task = self._services.session, {"rules": self._rules.to_json()}
+        session, task = (
+            self._services.session,
+            {"rules": self._rules.to_json(), "papers": self.reference_values.isChecked()},
+        )
         if session.study and self.subject.currentText() == _STUDY:
             return task | {"study": str(session.study.path)}, None
         is_saved = session.project.path and not session.save_error and not session.finish_live
@@ -162,7 +165,7 @@ class _ReportDialog(QDialog):
         cursor = QTextCursor(self.preview.document())
         cursor.movePosition(QTextCursor.MoveOperation.End)
         cursor.insertBlock(QTextBlockFormat())
-        cursor.insertHtml(self._unshown.pop(0))
+        cursor.insertHtml(f"<p></p>{self._unshown.pop(0)}")
 
     def _ask_for_name(self) -> None:
         if self._built is None:

@@ -51,6 +51,8 @@ def _deliver(document: Document, sources: list[str], task: Json, progress: Progr
     from hrv_gui.report import ReportOptions, write_document
     from hrv_gui.report.writers.html import preview
 
+    if not task["papers"]:
+        document = document.without_reference_values()
     if "out" not in task:
         pages = [[each.topic, preview(each)] for _, each in document.walk(progress) if each.is_printed]
         return {"title": document.title, "topics": document.topics, "rows": [*document.rows], "pages": pages}

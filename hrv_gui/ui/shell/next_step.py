@@ -178,7 +178,7 @@ class NextStep(QToolButton):
 
     def _show(self, steps: list[Step]) -> None:
         self.steps = steps
-        self.setText(f"Next: {self.step.text}" if self.step else "All steps")
+        self.setText(f"Next: {self.step.text}" if self.step else "Next step")
         self.setToolTip(tip(self.step.why if self.step else ""))
         self.setEnabled(bool(steps))
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
 from hrv_gui.ui.declaration import Tab
@@ -13,9 +13,9 @@ from hrv_gui.ui.timeline.scale import GUTTER_PX
 
 # The share of the window's width that the traces keep, as far as the narrowest side panel allows.
 _TRACES_SHARE = 0.65
-_CONTENTS_PX, _STUDY_PX, _HANDLE_PX = 215, 250, 4
+_CONTENTS_PX, _STUDY_PX, _HANDLE_PX = 215, 272, 4
 _NARROWEST_SIDE_PX, _USUAL_SIDE_PX, _WIDEST_SIDE_PX = 274, 340, 380
-_BELOW_SHARE = 0.44
+_LOWEST_PX, _BELOW_SHARE = 150, 0.44
 
 
 class Panels(NamedTuple):
@@ -42,6 +42,7 @@ class Sidebars(QObject):
         self.tabs: dict[str, Tab[Any]] = {}
         self._sized: set[QDockWidget] = set()
         self._below_share = _BELOW_SHARE
+        self._left_out: Sequence[str] = ()
 
     def fill(self, tabs: Sequence[Tab[Any]], left: Sequence[tuple[QWidget, int]]) -> None:
         """`left` holds the parts of the left sidebar, each with its share of the spare height."""
@@ -52,6 +53,7 @@ class Sidebars(QObject):
         for tab in self.tabs.values():
             if not tab.below:
                 self.side_tabs.addTab(tab, tab.title)
+        self.side_tabs.currentChanged.connect(self._show_tabs)
         self.results = ResultTabs(self._services, [tab for tab in self.tabs.values() if tab.below])
         self.results.wanted.connect(lambda shown: self.set_open(self.below, shown))
         column = QVBoxLayout(left_side := QWidget())
@@ -59,6 +61,8 @@ class Sidebars(QObject):
         for part, stretch in left:
             column.addWidget(part, stretch)
         for dock, widget in ((self.left, left_side), (self.side, self.side_tabs), (self.below, self.results)):
+            # Or the tallest tab of a sidebar would keep the dock below from growing.
+            widget.setMinimumHeight(_LOWEST_PX)
             dock.setWidget(widget)
 
     def has_room(self, *, left: bool, side: bool) -> bool:
@@ -82,6 +86,11 @@ class Sidebars(QObject):
         self._sized.discard(self.below)
         for dock, wanted in ((self.left, panels.left), (self.side, panels.side), (self.below, panels.below)):
             self.set_open(dock, bool(wanted))
+
+    def leave_out(self, tab_ids: Sequence[str]) -> None:
+        """Hide these tabs of the side panel, except while one is in front."""
+        self._left_out = tab_ids
+        self._show_tabs()
 
     def show_side_panel(self, panel_id: str) -> None:
         """In a small window it takes the place of the left sidebar, unless both are open already."""
@@ -119,6 +128,13 @@ class Sidebars(QObject):
     def keep_sizes(self) -> None:
         """Those of the open docks, which were restored from an earlier start."""
         self._sized |= {dock for dock in (self.left, self.side, self.below) if not dock.isHidden()}
+
+    def _show_tabs(self) -> None:
+        bar = self.side_tabs.tabBar()  # The widget's own method would change which tab is in front.
+        for place, tab in enumerate(tab for tab in self.tabs.values() if not tab.below):
+            bar.setTabVisible(place, tab.id not in self._left_out or place == bar.currentIndex())
+        bar.updateGeometry()
+        self.side_tabs.event(QEvent(QEvent.Type.LayoutRequest))
 
     def _spare_px(self) -> int:
         return int((1 - _TRACES_SHARE) * self._host.width()) - GUTTER_PX - _HANDLE_PX

@@ -46,7 +46,7 @@ class Toolbar(QToolBar):
         spacer = QWidget()
         spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.addWidget(spacer)
-        self.addWidget(next_step)
+        self._next_step = self.addWidget(next_step)
         self.addSeparator()
         self._add("help.palette", "search", "Search commands").setObjectName("search")
         self._add_fold("window.analyses", "below", sidebars.below)
@@ -105,4 +105,5 @@ class Toolbar(QToolBar):
             is_idle = command.id in steps and step is None
             button.setEnabled((self.session.is_open or not command.needs_project) and not is_idle)
         for button, is_checked in self._checked.items():
-            button.setChecked(is_checked())
+            button.setChecked(self.session.is_open and is_checked())
+        self._next_step.setVisible(self.session.is_open)

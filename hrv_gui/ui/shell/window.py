@@ -206,7 +206,7 @@ class Window(QMainWindow):
         )
         for signal in (self.session.selection_changed, self.session.previewed):
             signal.connect(self._follow_calibration)
-        for signal in (self.session.opened, self.session.edited, self.workspaces.changed):
+        for signal in (self.session.opened, self.session.edited, self.bottom_dock.visibilityChanged):
             signal.connect(self._place_figure)
 
     def show_project(self, project: Project) -> None:
@@ -318,9 +318,9 @@ class Window(QMainWindow):
             self.panels.setCurrentWidget(self.sensors.tab)
 
     def _place_figure(self) -> None:
-        """A study's list needs the room more."""
+        """Above an analysis, the lists need the room more."""
         has_motion = bool(self.session.project.recording.channels("acc"))
-        self.figure.setVisible(has_motion and not self.workspaces.is_in("study"))
+        self.figure.setVisible(has_motion and self.bottom_dock.isHidden())
 
     def _follow_player(self) -> None:
         player = self.video.player

@@ -29,6 +29,8 @@ class Workspace:
     side: str = ""
     below: str = ""
     zoom_s: float | None = None
+    # Tabs of the side panel that appear only when a command asks for them, so that the rest fit.
+    without: tuple[str, ...] = ("labels", "calibration")
 
 
 def _for_labelling(session: Session, plan: LanePlan, holds: str) -> bool:
@@ -61,20 +63,42 @@ def _for_study(session: Session, plan: LanePlan, holds: str) -> bool:
     return _for_comparing(session, plan, holds)
 
 
-WORKSPACES = {
-    each.id: each
-    for each in (
-        Workspace(
-            "label", "Label", "F3", "Label postures and events on wide lanes", _for_labelling, "labels"
-        ),
-        Workspace("beats", "Beats", "F4", "Review and correct heartbeats", _for_beats, "review", zoom_s=10),
-        Workspace(
-            "compare", "Compare", "F5", "Compare a result with labels", _for_comparing, "compare", "", 120
-        ),
-        Workspace("hrv", "HRV", "F6", "HRV and the stand-up response", _for_hrv, "hrv", "orthostatic", 300),
-        Workspace("study", "Study", "F7", "All recordings and their results", _for_study, "", "study", 3600),
-    )
-}
+_ALL = (
+    Workspace(
+        "label",
+        "Label",
+        "F3",
+        "Label postures and events on wide lanes",
+        _for_labelling,
+        side="labels",
+        without=("review", "hrv"),
+    ),
+    Workspace("beats", "Beats", "F4", "Review and correct heartbeats", _for_beats, side="review", zoom_s=10),
+    Workspace(
+        "compare",
+        "Compare",
+        "F5",
+        "Compare a result with labels",
+        _for_comparing,
+        side="compare",
+        zoom_s=120,
+        without=("calibration", "hrv"),
+    ),
+    Workspace(
+        "hrv",
+        "HRV",
+        "F6",
+        "HRV and the stand-up response",
+        _for_hrv,
+        side="hrv",
+        below="orthostatic",
+        zoom_s=300,
+    ),
+    Workspace(
+        "study", "Study", "F7", "All recordings and their results", _for_study, below="study", zoom_s=3600
+    ),
+)
+WORKSPACES = {each.id: each for each in _ALL}
 
 
 class Workspaces(QObject):
@@ -164,6 +188,7 @@ class Workspaces(QObject):
             has_cursor = view.start_s <= session.cursor_s <= view.end_s
             view.centre_on(session.cursor_s if has_cursor else (view.start_s + view.end_s) / 2, width_s)
         self._sidebars.show_panels(self._panels.get(workspace.id) or self._usual_panels())
+        self._sidebars.leave_out(workspace.without)
         self._timeline.setFocus()
         self.changed.emit()
 
