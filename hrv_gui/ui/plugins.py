@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer, Signal
 
 from hrv_gui.model import Description, InputError, Progress, Project, Run
-from hrv_gui.model.names import meaning_title
+from hrv_gui.model.names import meaning_title, result_title
 from hrv_gui.plugin.discovery import Catalogue
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.signals import Span
@@ -62,6 +62,14 @@ class Plugins(QObject):
         """Unlike `description_of`, this never waits for a plugin to load."""
         info = self.catalogue.plugins.get(run.plugin)
         return run.description if run.description.title or info is None else info.description
+
+    def result_title(self, name: str) -> str:
+        """The title of a result such as `beats@hamilton`, which the open recording need not have."""
+        output, _, plugin = name.partition("@")
+        if name in self.session.project.tracks or not plugin:
+            return self.session.title(name)
+        info = self.catalogue.plugins.get(plugin)
+        return result_title(output, plugin, *((info.description.title, info.gives[0]) if info else ()))
 
     def run(
         self,

@@ -84,7 +84,9 @@ class OrthostaticView(QWidget):
         stale = track is not None and project.is_out_of_date(track)
         filled = track is not None and len(track) > 0
         self.about.setText(
-            _summary(track) + made_from(track) + " Out of date: the beats or labels have changed." * stale
+            _summary(track)
+            + made_from(track, self.session)
+            + " Out of date: the beats or labels have changed." * stale
         )
         self.run_button.setText("Run again" if stale else "Measure")
         self.run_button.setVisible(stale or not filled)

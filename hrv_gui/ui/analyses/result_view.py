@@ -83,7 +83,10 @@ class ResultView(QWidget):
         self.body.show()
         self.caution.setText(self._services.plugins.description(result.run).caution)
         self.state.setText(
-            ("⚠ Out of date: run it again." * project.is_out_of_date(result) + made_from(result)).strip()
+            (
+                "⚠ Out of date: run it again." * project.is_out_of_date(result)
+                + made_from(result, self.session)
+            ).strip()
         )
         if result is not before:
             self.draw(result)

@@ -9,7 +9,7 @@ from hrv_gui.ui.moments import Cell, MomentList
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.session import Session
 from hrv_gui.ui.time_text import duration_text
-from hrv_gui.ui.widgets import choice_box, plain_label, row_of, set_choices
+from hrv_gui.ui.widgets import choice_box, plain_label, row_of, set_titled_choices
 
 
 class TrackTable(MomentList):
@@ -59,15 +59,15 @@ class TablesView(QWidget):
         self._refresh()
 
     def choose(self, name: str) -> None:
-        self.track_box.setCurrentText(name)
+        self.track_box.setCurrentIndex(self.track_box.findData(name))
         self._refresh()
 
     def _refresh(self) -> None:
         project = self.session.project
         tables = {name: each for name, each in self.session.in_view.tracks.items() if each.kind == "table"}
         tracks = tables | {name: each for name, each in self.session.tracks.items() if len(each)}
-        set_choices(self.track_box, list(tracks), self.track_box.currentText())
-        track, description = tracks.get(self._only or self.track_box.currentText()), Description()
+        set_titled_choices(self.track_box, list(tracks), self.session.title, self.track_box.currentData())
+        track, description = tracks.get(self._only or self.track_box.currentData()), Description()
         if track is None:
             self.about.setText("Labels and results are listed here, once there are any.")
         else:
@@ -77,7 +77,7 @@ class TablesView(QWidget):
                 description = Description(caution=description.caution)
             each_row = f", one for each {description.row}" * bool(description.row)
             self.about.setText(
-                f"{len(track):,} rows{each_row}.{made_from(track)}"
+                f"{len(track):,} rows{each_row}.{made_from(track, self.session)}"
                 + " Out of date: run it again." * project.is_out_of_date(track)
             )
         self.caution.setText(description.caution)
@@ -87,10 +87,10 @@ class TablesView(QWidget):
             self.table.show_track(track, description)
 
 
-def made_from(result: Track | None) -> str:
+def made_from(result: Track | None, session: Session) -> str:
     """A sentence, with a space before it, that names the tracks from which a result was made."""
     keys = result.run.inputs if result is not None and result.run else ()
-    names = [key.removeprefix("track/") for key in keys if key.startswith("track/")]
+    names = [session.title(key.removeprefix("track/")) for key in keys if key.startswith("track/")]
     return f" Made from {', '.join(names)}." if names else ""
 
 

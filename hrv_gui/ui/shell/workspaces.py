@@ -131,7 +131,7 @@ class Workspaces(QObject):
 
     def enter_for(self, view_id: str) -> None:
         """A wide view leaves room for few lanes, so it comes with the workspace that it belongs to."""
-        is_of_study = view_id.startswith("study") or view_id == "groups"
+        is_of_study = view_id.startswith("study") or view_id in ("groups", "statistics")
         if view_id != "raters":
             self.enter("study" if is_of_study else "hrv", zoom=False)
 

@@ -14,7 +14,7 @@ from hrv_gui.ui.services import Services
 from hrv_gui.ui.study.evaluation_plots import AgreementPage, SweepPage
 from hrv_gui.ui.study.evaluation_tables import MatrixPage, Sheet, fill_people, fill_scores, fill_side_by_side
 from hrv_gui.ui.study.navigation import StudyNavigation
-from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of, set_choices
+from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of, set_titled_choices
 
 _NO_STUDY = "Open a study, or make one with “New study from a folder…”, to score detectors across people."
 _NO_RESULT = "No recording has both labels and a result. Label some, then choose “Run over the study…”."
@@ -61,7 +61,7 @@ class StudyEvaluationView(QWidget):
     @property
     def result(self) -> PooledResult | None:
         results = self.evaluation.results if self.evaluation else ()
-        return next((each for each in results if each.name == self.result_box.currentText()), None)
+        return next((each for each in results if each.name == self.result_box.currentData()), None)
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._due or self._edited:
@@ -128,7 +128,12 @@ class StudyEvaluationView(QWidget):
     def _show(self, evaluation: StudyEvaluation | None) -> None:
         had_results, self.evaluation = self.result is not None, evaluation
         names = [each.name for each in evaluation.results] if evaluation else []
-        set_choices(self.result_box, names, self.result_box.currentText() or self._comparing.detected)
+        set_titled_choices(
+            self.result_box,
+            names,
+            self._services.plugins.result_title,
+            self.result_box.currentData() or self._comparing.detected,
+        )
         excluded = evaluation.excluded if evaluation else ()
         lines = [[each.recording, each.result or "all results", each.reason] for each in excluded]
         self.excluded.fill(["Recording", "Left out of", "Why"], lines, words=(0, 1, 2))

@@ -18,7 +18,15 @@ from hrv_gui.ui.compare.comparing import Comparing
 from hrv_gui.ui.plots import Plot
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.session import Session
-from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of, scrolling, set_choices
+from hrv_gui.ui.widgets import (
+    button,
+    choice_box,
+    plain_label,
+    row_of,
+    scrolling,
+    set_choices,
+    set_titled_choices,
+)
 
 _INVITATION = "Each value is tried on every labelled recording. No result is stored."
 
@@ -145,7 +153,9 @@ class SweepPage(QWidget):
         self.plot.autoRange(padding=0.08)
 
     def _parameters(self) -> dict[str, Parameter]:
-        info = self._services.plugins.catalogue.plugins.get(self.result_box.currentText().partition("@")[2])
+        info = self._services.plugins.catalogue.plugins.get(
+            (self.result_box.currentData() or "").partition("@")[2]
+        )
         listed = sorted(info.parameters if info else (), key=lambda each: isinstance(each.default, str))
         return {each.name: each for each in listed}
 
@@ -153,8 +163,8 @@ class SweepPage(QWidget):
         plugins = [each for each in self._services.plugins.catalogue.plugins.values() if each.parameters]
         names = sorted(f"{meaning}@{each.name}" for each in plugins for meaning in sweepable_meanings(each))
         if len(names) != self.result_box.count():
-            current = self.result_box.currentText() or self._comparing.detected
-            set_choices(self.result_box, names, current)
+            current = self.result_box.currentData() or self._comparing.detected
+            set_titled_choices(self.result_box, names, self._services.plugins.result_title, current)
             self._list_parameters()
 
     def _list_parameters(self) -> None:
@@ -167,7 +177,7 @@ class SweepPage(QWidget):
 
     def _start(self) -> None:
         study, rules = self.session.study, self._comparing.rules
-        meaning, _, plugin = self.result_box.currentText().partition("@")
+        meaning, _, plugin = (self.result_box.currentData() or "").partition("@")
         name, values = self.parameter_box.currentText(), self.values.text().split(",")
         if study and plugin:
             self._services.work(

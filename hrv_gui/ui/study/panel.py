@@ -11,7 +11,7 @@ from hrv_gui.ui.services import Services
 from hrv_gui.ui.study.navigation import StudyNavigation
 from hrv_gui.ui.study.states import StudyStates
 from hrv_gui.ui.table_model import Role, TableModel
-from hrv_gui.ui.widgets import choice_box, heading, make_compact, plain_label, row_of, set_choices, tip
+from hrv_gui.ui.widgets import choice_box, heading, make_compact, plain_label, row_of, set_titled_choices, tip
 
 if TYPE_CHECKING:
     from hrv_gui.study.members import State
@@ -102,6 +102,7 @@ class StudyPanel(QWidget):
         self.title.setWordWrap(False)
         for label in (self.title, self.summary):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._result_title = services.plugins.result_title
         self.result_box = choice_box("Result to score")
         self.result_box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._set_up_table()
@@ -155,8 +156,10 @@ class StudyPanel(QWidget):
     def _show_states(self) -> None:
         known, count = self.states.known, len(self.states.members)
         results = sorted({result for state in known.values() for result in state.scores})
-        set_choices(self.result_box, [_LOWEST, *results], self.result_box.currentText())
-        self.rows.result = self.result_box.currentText()
+        set_titled_choices(
+            self.result_box, [_LOWEST, *results], self._result_title, self.result_box.currentData()
+        )
+        self.rows.result = self.result_box.currentData()
         self.rows.layoutAboutToBeChanged.emit()
         self.rows.arrange()
         self.rows.layoutChanged.emit()

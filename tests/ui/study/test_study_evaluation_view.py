@@ -126,7 +126,7 @@ def test_a_sweep_from_the_window(user, view):
     page = view.sweep
     view.tabs.setCurrentWidget(page)
     user.qtbot.waitUntil(lambda: page.result_box.count() > 0, timeout=60_000)
-    page.result_box.setCurrentText("beats@clock")
+    page.result_box.setCurrentIndex(page.result_box.findData("beats@clock"))
     page.result_box.textActivated.emit("beats@clock")
     assert page.values.text() == "50, 75, 100, 125, 150"
     user.click_on(page.start_button)
