@@ -19,6 +19,7 @@ from hrv_gui.ui.detect.panel import DetectPanel
 from hrv_gui.ui.files.files import Files
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.label.labelling import Labelling
+from hrv_gui.ui.label.table import LabelTable
 from hrv_gui.ui.raters.panel import RatersView
 from hrv_gui.ui.sensors.calibration import CalibrationPanel
 from hrv_gui.ui.services import Services
@@ -39,6 +40,7 @@ def navigation(services):
 
 PANELS = {
     "detect": DetectPanel,
+    "labels": lambda each: LabelTable(Labelling(each.session, each.widget), each.lanes_wanted.emit),
     "compare": lambda each: ComparePanel(Comparing(each.session), each.preferences),
     "review": lambda each: ReviewPanel(each, Labelling(each.session, each.widget)),
     "calibration": lambda each: CalibrationPanel(each.session, lambda: None),
