@@ -30,53 +30,30 @@ def capture(window: Window, name: str) -> None:
     window.grab().save(str(IMAGES / f"{name}.png"))
 
 
-def show_only(window: Window, *parts: str) -> None:
-    for plan in window.timeline.plans:
-        window.timeline.set_shown(plan.key, any(plan.key.endswith(part) for part in parts))
-
-
 def main() -> None:
     window = Window()
     window.resize(1440, 860)
     window.show()
     window.study.open_demo()
-    settle(window)
-
-    show_only(
-        window,
-        "/ecg",
-        "rr",
-        "acc g",
-        "/pressure",
-        "/calibration",
-        "/postures",
-        "postures@posture-pca",
-        "/stand_ups",
-        "posture-pca/angle deg",
-    )
-    window.session.place_cursor(300)
-    window.step(1)
-    window.session.view.show(0, 540)
     capture(window, "window")
+    session = window.session
 
-    show_only(window, "/ecg", "rr", "beats@beats", "beats@hamilton", "quality@beats")
-    window.session.select("beats@beats")
-    window.show_panel(window.review)
+    session.view.show(0, 40)
+    session.select("calibration", 0)
+    session.place_cursor(float(session.tracks["calibration"].onset[0]) + 1.5)
+    window.sidebars.set_open(window.right_dock, True)
+    capture(window, "calibration")
+
+    window.workspaces.enter("beats")
+    session.select("beats@beats")
+    settle(window)
     window.step(1)
     capture(window, "review")
 
-    show_only(window, "acc g", "/calibration", "/postures")
-    window.session.view.show(0, 40)
-    window.session.select("calibration", 0)
-    window.session.place_cursor(float(window.session.tracks["calibration"].onset[0]) + 1.5)
-    capture(window, "calibration")
-
-    show_only(window, "rr", "chest/acc g", "/postures", "/stand_ups")
-    window.session.select("postures")
-    window.show_panel(window.hrv)
-    window.analyses.show_view("orthostatic")
-    window.session.view.show(120, 420)
-    window.session.place_cursor(254)
+    window.workspaces.enter("hrv")
+    session.select("postures")
+    session.view.show(120, 420)
+    session.place_cursor(254)
     capture(window, "response")
     window.close()
 

@@ -50,12 +50,17 @@ def style_sheet(theme: Theme) -> str:
     return Template((resources / "window.qss").read_text(encoding="utf-8")).substitute(
         asdict(theme),
         icons=(resources / "icons").as_posix(),
-        strong=LIGHT.accent if theme is LIGHT else "#2270cf",  # White text is legible on both.
+        strong=_strong(theme),
         field=theme.paper if theme is LIGHT else _mixed(theme.window, theme.ink, 0.06),
         outline=_mixed(theme.window, theme.ink, 0.24),
         hover=_mixed(theme.window, theme.ink, 0.09),
         selected=_mixed(theme.window, theme.accent, 0.17),
     )
+
+
+def _strong(theme: Theme) -> str:
+    """The accent as a ground for white text."""
+    return LIGHT.accent if theme is LIGHT else "#2270cf"
 
 
 def _mixed(colour: str, other: str, share: float) -> str:
@@ -67,11 +72,13 @@ def apply_theme(theme: Theme) -> None:
     role = QPalette.ColorRole
     palette = QPalette(QColor(theme.window), QColor(theme.window))
     for colour, roles in (
-        (theme.paper, (role.Base, role.ToolTipBase, role.HighlightedText)),
+        (theme.paper, (role.Base, role.ToolTipBase)),
+        (_strong(theme), (role.Highlight,)),
+        (LIGHT.paper, (role.HighlightedText,)),
         (theme.window, (role.AlternateBase, role.Button)),
         (theme.ink, (role.Text, role.WindowText, role.ButtonText, role.ToolTipText)),
         (theme.faint_ink, (role.PlaceholderText,)),
-        (theme.accent, (role.Highlight, role.Link, role.Accent)),
+        (theme.accent, (role.Link, role.Accent)),
     ):
         for each in roles:
             palette.setColor(each, QColor(colour))

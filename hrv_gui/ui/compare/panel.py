@@ -29,6 +29,21 @@ from hrv_gui.ui.widgets import (
 
 _HEADLINES = ("accuracy_pct", "kappa", "unlabelled_pct", "missed", "false", "sensitivity_pct", "ppv_pct")
 
+_RULE_TITLES = {
+    "group_classes": "Count the classes of a group as one",
+    "skip_no_posture": "Leave out “no posture” beside a true change",
+    "beat_window_s": "Tolerance for beats (s)",
+    "event_window_s": "Tolerance for events (s)",
+    "skip_first_s": "Time left out at the start (s)",
+    "skip_paced": "Leave out paced recordings",
+    "skip_unknown_classes": "Leave out unknown classes",
+    "score_beat_classes": "Score the classes of beats",
+    "hold_s": "Minimum time in each posture for a change (s)",
+    "no_posture_reach_s": "Time around a change that may have no posture (s)",
+    "score_unconfirmed": "Score labels that nobody confirmed",
+    "skip_unsure": "Leave out labels marked as unsure",
+}
+
 
 class ComparePanel(QWidget):
     def __init__(self, comparing: Comparing, preferences: Preferences) -> None:
@@ -89,7 +104,9 @@ class ComparePanel(QWidget):
             self.queue.moments.choose(0)
 
     def edit_rules(self) -> None:
-        parameters = declared_parameters(Rules)
+        parameters = [
+            replace(each, title=_RULE_TITLES.get(each.name, "")) for each in declared_parameters(Rules)
+        ]
         dialog, form = FormDialog(self, "Scoring rules"), ParameterForm(parameters, {})
         form.show_values(self.comparing.rules.to_json())
         dialog.form.addRow(form)

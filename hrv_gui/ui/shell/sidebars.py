@@ -44,8 +44,7 @@ class Sidebars(QObject):
         self._below_share = _BELOW_SHARE
         self._left_out: Sequence[str] = ()
 
-    def fill(self, tabs: Sequence[Tab[Any]], left: Sequence[tuple[QWidget, int]]) -> None:
-        """`left` holds the parts of the left sidebar, each with its share of the spare height."""
+    def fill(self, tabs: Sequence[Tab[Any]], recordings: QWidget, contents: QWidget, figure: QWidget) -> None:
         self.tabs = {tab.id: tab for tab in sorted(tabs, key=lambda tab: tab.place)}
         self.side_tabs = QTabWidget(usesScrollButtons=False, elideMode=Qt.TextElideMode.ElideRight)
         self.side_tabs.setObjectName("side")
@@ -57,9 +56,14 @@ class Sidebars(QObject):
         self.results = ResultTabs(self._services, [tab for tab in self.tabs.values() if tab.below])
         self.results.wanted.connect(lambda shown: self.set_open(self.below, shown))
         column = QVBoxLayout(left_side := QWidget())
-        column.setContentsMargins(0, 0, 0, 0)
-        for part, stretch in left:
-            column.addWidget(part, stretch)
+        corner = QVBoxLayout(figure_place := QWidget())
+        corner.addWidget(figure)
+        for layout in (column, corner):
+            layout.setContentsMargins(0, 0, 0, 0)
+        for part in (recordings, contents, figure_place):
+            column.addWidget(part, part is contents)
+        # Above an analysis, the lists need the figure's room.
+        self.below.visibilityChanged.connect(figure_place.setHidden)
         for dock, widget in ((self.left, left_side), (self.side, self.side_tabs), (self.below, self.results)):
             # Or the tallest tab of a sidebar would keep the dock below from growing.
             widget.setMinimumHeight(_LOWEST_PX)
@@ -132,7 +136,9 @@ class Sidebars(QObject):
     def _show_tabs(self) -> None:
         bar = self.side_tabs.tabBar()  # The widget's own method would change which tab is in front.
         for place, tab in enumerate(tab for tab in self.tabs.values() if not tab.below):
-            bar.setTabVisible(place, tab.id not in self._left_out or place == bar.currentIndex())
+            is_shown = tab.id not in self._left_out or place == bar.currentIndex()
+            if is_shown != bar.isTabVisible(place):  # A call that changes nothing cancels the new layout.
+                bar.setTabVisible(place, is_shown)
         bar.updateGeometry()
         self.side_tabs.event(QEvent(QEvent.Type.LayoutRequest))
 

@@ -93,6 +93,8 @@ class StartPage(QWidget):
             column.addLayout(part)
         column.addStretch(3)
         QHBoxLayout(self).addWidget(page)
+        # It shares its place with the lanes, which must be able to shrink for the docks.
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         services.session.appearance_changed.connect(self._paint_icons)
         self._paint_icons()
 

@@ -81,10 +81,8 @@ class Window(QMainWindow):
         self.menus = Menus(self.menuBar(), services, self.timeline, self.files)
         features = self._features()
         self.menus.declare([command for feature in features for command in feature.commands])
-        sidebars.fill(
-            [tab for feature in features for tab in feature.tabs],
-            [(self.studies.recordings, 0), (self.contents, 1), (self.figure, 0)],
-        )
+        tabs = [tab for feature in features for tab in feature.tabs]
+        sidebars.fill(tabs, self.studies.recordings, self.contents, self.figure)
         self.tabs, self.panels, self.results = sidebars.tabs, sidebars.side_tabs, sidebars.results
         self.next_step = NextStep(services, lambda command_id: self.menus.actions[command_id].trigger())
         self.toolbar = Toolbar(self.menus, self.workspaces, sidebars, self.next_step)
@@ -206,8 +204,6 @@ class Window(QMainWindow):
         )
         for signal in (self.session.selection_changed, self.session.previewed):
             signal.connect(self._follow_calibration)
-        for signal in (self.session.opened, self.session.edited, self.bottom_dock.visibilityChanged):
-            signal.connect(self._place_figure)
 
     def show_project(self, project: Project) -> None:
         self._saved_layout.remember()
@@ -316,11 +312,6 @@ class Window(QMainWindow):
         )
         if handled is not None and handled.meaning == "calibration":
             self.panels.setCurrentWidget(self.sensors.tab)
-
-    def _place_figure(self) -> None:
-        """Above an analysis, the lists need the room more."""
-        has_motion = bool(self.session.project.recording.channels("acc"))
-        self.figure.setVisible(has_motion and self.bottom_dock.isHidden())
 
     def _follow_player(self) -> None:
         player = self.video.player

@@ -13,7 +13,7 @@ from hrv_gui.ui.timeline.plan import LanePlan, track_key
 from hrv_gui.ui.timeline.timeline import Timeline
 
 _HEART = ("ecg", "rr", "beats", "quality", "ppg", "blood_pressure", "respiration", "heart_rate")
-_STUDY_BELOW_SHARE = 0.56
+_STUDY_BELOW_SHARE = 0.5
 _MOTION = ("acc", "gyro", "angle", "pressure")
 
 
