@@ -11,6 +11,7 @@ from hrv_gui.plugin import Column, Floats, InputError, Inputs, Output, Track
 
 from .events import Event, pick_events
 from .heart_rate import COURSE_COLUMNS, Course
+from .pressure import pressure_columns, pressure_curves
 from .settings import Settings
 
 _IN_TIME = (
@@ -70,10 +71,12 @@ def analyse(inputs: Inputs, settings: Settings) -> list[Output]:
     validity = {"valid": np.array([not each for each in reasons], bool), "reason": np.array(reasons, object)}
     validity["warning"] = np.array(warnings, object)
     numbers = {title: np.array([row[title] for row in rows], float) for title in _NUMBERS}
+    pressures = pressure_columns(inputs, events, settings.before_s, numbers["peak_rise_bpm"])
     of, at = np.nonzero(np.isfinite(curves_bpm))
     curves = {"event": of + 1, "since_s": since_s[at], "hr_bpm": curves_bpm[of, at]}
+    curves |= pressure_curves(inputs, onsets_s[of] + since_s[at])
     return [
-        Track("orthostatic", "table", onsets_s, 0.0, labels, validity | numbers),
+        Track("orthostatic", "table", onsets_s, 0.0, labels, validity | numbers | pressures),
         Track("responses", "table", onsets_s[of] + since_s[at], 0.0, "", curves),
         _slide_table(slides, onsets_s),
         _spectrum_table(spectra, onsets_s),

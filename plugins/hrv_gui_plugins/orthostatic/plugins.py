@@ -4,6 +4,7 @@ from hrv_gui.plugin import Needs, Plugin
 from hrv_gui_plugins.references import KRAUSS, RICHER
 
 from .analysis import COLUMNS, analyse
+from .pressure import PRESSURE_COLUMNS
 from .settings import Settings
 
 ORTHOSTATIC = Plugin(
@@ -12,7 +13,10 @@ ORTHOSTATIC = Plugin(
     summary="Heart rate and HRV before and after each stand-up",
     function=analyse,
     needs=Needs(
-        tracks=("beats", "stand_ups"), optional_tracks=("quality", "postures"), any_labels=("stand_ups",)
+        tracks=("beats", "stand_ups"),
+        optional_tracks=("quality", "postures", "pressures", "pressure_quality", "cuff_readings"),
+        detected_tracks=("pressures",),
+        any_labels=("stand_ups",),
     ),
     gives=("orthostatic", "responses", "response_hrv", "response_spectra"),
     settings=Settings,
@@ -35,7 +39,7 @@ ORTHOSTATIC = Plugin(
     title="Stand-up response",
     method="The response to standing up was measured.",
     references=(KRAUSS, RICHER),
-    columns=COLUMNS,
+    columns=(*COLUMNS, *PRESSURE_COLUMNS),
     row="event",
     default_rank=50,
 )

@@ -8,6 +8,7 @@ from hrv_gui.formats.names import split_axis, split_unit, tells_of_samples
 from hrv_gui.formats.readers.table import roles
 from hrv_gui.formats.readers.table.label_rows import find_label_columns, has_beat_codes, read_labels
 from hrv_gui.formats.readers.table.layout import Column, Layout, find_layout
+from hrv_gui.formats.readers.table.pressures import find_pressure_columns, read_pressures
 from hrv_gui.formats.readers.table.rr_list import find_rr_column, read_rr_list, read_rr_row
 from hrv_gui.formats.readers.table.signals import read_signals
 from hrv_gui.formats.sensors import named_kinds
@@ -37,6 +38,8 @@ def _read(file: InputFile) -> Contents:
     if contents := read_rr_row(file, layout):
         return contents
     times = roles.time_columns(file, layout, columns)
+    if times and (pressures := find_pressure_columns(columns)) and not _has_waves(file, columns):
+        return read_pressures(file, layout, pressures, times, find_rr_column(file, layout, columns, times))
     labels = find_label_columns(file, layout, columns, times)
     has_rows = any(column.type in ("number", "clock") for column in columns)
     if not has_rows and not (labels and (labels.end or labels.duration)):
@@ -62,6 +65,13 @@ def _check_numbers(file: InputFile, columns: list[Column]) -> None:
         odd = [cell for cell in column.cells if re.fullmatch(r"\W?\d[\d.,]*\s?\D{1,5}", cell)]
         if is_measure and column.type == "text" and odd and not roles.given_kind(file, column):
             raise file.refusal(f"{column.name!r} must hold plain numbers, not such as {odd[0]!r}")
+
+
+def _has_waves(file: InputFile, columns: list[Column]) -> bool:
+    kinds = named_kinds(file, [(column.name, column.unit) for column in columns if column.type == "number"])
+    return any(
+        signal_kind(kind).tells_file or kind in ("blood_pressure", "ppg", "respiration") for kind in kinds
+    )
 
 
 def _holds_signals(file: InputFile, layout: Layout, columns: list[Column]) -> bool:

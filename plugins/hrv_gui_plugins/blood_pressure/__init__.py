@@ -1,0 +1,1 @@
+"""Blood pressure for each pulse, and the baroreflex."""
