@@ -33,6 +33,9 @@ class LabelFeature(Feature):
             return LabelTable(label, services.lanes_wanted.emit)
 
         def search() -> None:
+            filled = [each for each in session.tracks.values() if len(each)]
+            if session.active is None and filled:
+                session.select(min(filled, key=lambda each: (each.is_automatic, each.kind == "beats")).name)
             services.show_panel("labels")
             self.tab.panel.search.setFocus()
             self.tab.panel.search.selectAll()

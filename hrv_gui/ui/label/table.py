@@ -107,6 +107,7 @@ class LabelTable(QWidget):
         for at, widget in enumerate((self.search, self.place_box, self.replacement, self.replace_button)):
             fields.addWidget(widget, *divmod(at, 2))
         fields.setColumnStretch(0, 1)
+        self.track_box.setPlaceholderText("Choose a lane")
         self.place_box.setMinimumContentsLength(9)
         for each in (
             self.track_box,

@@ -77,7 +77,9 @@ def test_remarks_are_set_by_key_found_and_replaced(opened):
     user.session.select("postures", 1)
     user.press("Q", "Shift+T")
     user.type("Cable loose")
-    user.press("Return", "Ctrl+F")
+    user.press("Return")
+    user.session.select("")
+    user.press("Ctrl+F")
     table = user.window.tabs["labels"].panel
     QTest.keyClicks(table.search, "cable")
     assert list(table.moments.order) == [1]
