@@ -18,6 +18,9 @@ _JUMP_M = 0.5
 _SUDDEN_SHARE = 0.65
 _LANDING_S = 4
 _SHORTEST_S = 3
+_LEVEL_S = 9
+_AROUND_S = np.arange(-120.0, 121, 10)
+_LEAST_ERROR_M = 0.12
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,36 @@ class Climb:
     start_s: float
     end_s: float
     height_m: float
+
+
+@dataclass(frozen=True)
+class Altitude:
+    """Height by air pressure, about once a second and from an arbitrary zero."""
+
+    times_s: AnyFloats
+    height_m: AnyFloats
+
+    @classmethod
+    def from_pressure(cls, times_s: AnyFloats, pressure_hpa: AnyFloats) -> "Altitude":
+        height_m = -_SCALE_HEIGHT_M * np.log(pressure_hpa / pressure_hpa[0])
+        return cls(times_s, _moving_median(height_m, _LEVEL_S, "edge"))
+
+    def change_m(self, at_s: AnyFloats, reach_s: float) -> tuple[AnyFloats, AnyFloats]:
+        """The step in height across `reach_s` on either side of each time, and its error; NaN if unknown.
+
+        The error is the usual size of such steps in the minutes around, which draughts and noise make.
+        """
+        middles_s = at_s[:, None] + _AROUND_S
+        away_s = reach_s + _LEVEL_S / 2
+        before_m, after_m = (self._level_m(middles_s + way * away_s) for way in (-1, 1))
+        steps_m = after_m - before_m
+        sizes_m = np.sort(np.abs(steps_m), axis=1)
+        usual_m = sizes_m[np.arange(len(at_s)), np.isfinite(sizes_m).sum(axis=1) // 2]
+        return steps_m[:, len(_AROUND_S) // 2], np.maximum(usual_m / 0.6745, _LEAST_ERROR_M)
+
+    def _level_m(self, at_s: AnyFloats) -> AnyFloats:
+        rows = np.searchsorted(self.times_s, at_s - 0.5).clip(max=len(self.times_s) - 1)
+        return np.where(np.abs(self.times_s[rows] - at_s) < 1.5, self.height_m[rows], np.nan)
 
 
 def each_second(slices: Iterable[tuple[AnyFloats, AnyFloats]]) -> tuple[AnyFloats, AnyFloats]:

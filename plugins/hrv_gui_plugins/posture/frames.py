@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from hrv_gui.signals import AnyFloats, Mask
 from hrv_gui.signals.filters import moving_mean
 from hrv_gui.signals.resampling import BRIDGED_GAP_S, interpolate_gaps, step_means, step_of
-from hrv_gui.signals.vectors import unit
+from hrv_gui.signals.vectors import dot, unit
 
 FRAME_S = 0.5
 _STEPS_PER_FRAME = 10
@@ -18,6 +18,9 @@ _MOVEMENT_FRAMES = 5  # 2.5 s holds a stride of the slowest walk
 _RHYTHM_STEPS = 80  # 4 s holds two such strides
 _STRIDE_STEPS = np.arange(10, 41)  # 0.5 to 2 s
 _RESTING_G = 0.05
+VERTICAL_HZ = 4
+_STEPS_PER_VERTICAL = round(_GRID_HZ / VERTICAL_HZ)
+_LONGEST_UNSEEN_STEPS = 6  # a longer dropout may hide most of the push of a rise
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class Frames:
     """Root mean square change of the magnitude in 50 ms: heels strike, pedals do not."""
     rhythm: AnyFloats
     """The best correlation of 4 s of movement with itself one stride later; 0 at rest."""
+    vertical_g: AnyFloats
+    """Acceleration along gravity at `VERTICAL_HZ`, one row a frame. NaN even in a bridged dropout."""
 
     @property
     def present(self) -> Mask:
@@ -59,6 +64,7 @@ def summarise(slices: Iterable[tuple[AnyFloats, AnyFloats]], start_s: float, cou
     """
     sums = np.zeros((count, 7), np.float32)
     rhythm = np.zeros(count, np.float32)
+    vertical = np.zeros((round(count * FRAME_S * VERTICAL_HZ), 2), np.float32)
     carried_s: AnyFloats = np.empty(0)
     carried_g: AnyFloats = np.empty((0, 3))
     for times_s, values_g in slices:
@@ -73,6 +79,7 @@ def summarise(slices: Iterable[tuple[AnyFloats, AnyFloats]], start_s: float, cou
             grid = interpolate_gaps(steps, means_g, round(BRIDGED_GAP_S * _GRID_HZ))
             _accumulate(sums, *grid)
             _measure_rhythm(rhythm, *grid)
+            _measure_vertical(vertical, steps, *grid)
             carried_s, carried_g = times_s[-1:], values_g[-1:]
 
     means = sums[:, 1:] / np.where(sums[:, :1] > 0, sums[:, :1], np.nan)
@@ -85,6 +92,7 @@ def summarise(slices: Iterable[tuple[AnyFloats, AnyFloats]], start_s: float, cou
         movement_g=np.sqrt(np.maximum(power - (around[:, :3] ** 2).sum(axis=1), 0)),
         impact_g=np.sqrt(impact),
         rhythm=rhythm,
+        vertical_g=(vertical[:, 1] / np.where(vertical[:, 0] > 0, vertical[:, 0], np.nan)).reshape(count, -1),
     )
 
 
@@ -110,10 +118,28 @@ def _accumulate(sums: AnyFloats, steps: NDArray[np.int64], values_g: AnyFloats) 
     magnitude = np.sqrt(power)
     change = np.diff(magnitude, prepend=magnitude[0]) * (np.diff(steps, prepend=steps[0]) == 1)
     columns = np.column_stack([np.ones(len(steps)), values_g, magnitude, power, change**2])
-    frames = steps // _STEPS_PER_FRAME
-    firsts = np.flatnonzero(np.r_[True, frames[1:] != frames[:-1]])
-    inside = (frames[firsts] >= 0) & (frames[firsts] < len(sums))
-    sums[frames[firsts][inside]] += np.add.reduceat(columns, firsts)[inside]
+    _add_to_rows(sums, steps // _STEPS_PER_FRAME, columns)
+
+
+def _add_to_rows(sums: AnyFloats, rows: NDArray[np.int64], columns: AnyFloats) -> None:
+    firsts = np.flatnonzero(np.r_[True, rows[1:] != rows[:-1]])
+    inside = (rows[firsts] >= 0) & (rows[firsts] < len(sums))
+    sums[rows[firsts][inside]] += np.add.reduceat(columns, firsts)[inside]
+
+
+def _measure_vertical(
+    sums: AnyFloats, sampled: NDArray[np.int64], steps: NDArray[np.int64], values_g: AnyFloats
+) -> None:
+    """The magnitude is taken after smoothing, as shaking in any direction would add to it."""
+    from scipy.ndimage import uniform_filter1d
+
+    smooth_g = uniform_filter1d(values_g, _STEPS_PER_VERTICAL, axis=0, mode="nearest")
+    columns = np.column_stack([np.ones(len(steps)), np.sqrt(dot(smooth_g, smooth_g))])
+    _add_to_rows(sums, steps // _STEPS_PER_VERTICAL, columns)
+    before = np.flatnonzero(np.diff(sampled) > _LONGEST_UNSEEN_STEPS)
+    rows = np.column_stack([sampled[before] + 1, sampled[before + 1] - 1]) // _STEPS_PER_VERTICAL
+    for first, last in rows.clip(0).tolist():
+        sums[first : last + 1, 1] = np.nan
 
 
 def _measure_rhythm(rhythm: AnyFloats, steps: NDArray[np.int64], values_g: AnyFloats) -> None:

@@ -11,6 +11,7 @@ from hrv_gui.signals.runs import runs
 from hrv_gui.signals.vectors import angle_deg, unit
 
 from .frames import Frames, frames_in
+from .gait import Part
 
 FrameRange = tuple[int, int]
 
@@ -19,6 +20,9 @@ _SAME_WAY_DEG = 55.0  # stairs, slopes and a stoop tilt a walker less than this
 _CONVINCING_S = 8.0
 _NEAR_WALKING_DEG = 25.0
 _FOLLOWED_S = 120.0
+_SHIFT_DEG = 15.0
+_AGREEING = 6
+_PAUSE_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -39,18 +43,25 @@ class _Anchor:
     stop: int
     direction: AnyFloats
     labelled: bool
+    convincing: bool = True
 
 
 def find_mounting(
-    frames: Frames, steps: Mask, standing: Mask, references: list[FrameRange], handled: Mask
+    frames: Frames,
+    steps: Mask,
+    standing: Mask,
+    references: list[FrameRange],
+    handled: Mask,
+    risen: Mask,
+    part: Part,
 ) -> Mounting:
     """Take "up" from labelled `references` and from `steps`.
 
     `standing` flags the frames that may be quiet standing, `handled` those in which the sensor
-    was seen to move apart from the body.
+    was seen to move apart from the body, and `risen` the steps that come straight after a rise.
     """
     direction = frames.direction(3)
-    placements = _placements(_anchors(frames, steps, references))
+    placements = _placements(_anchors(frames, steps, references, risen))
     up = np.full_like(direction, np.nan)
     if not placements:
         return Mounting(up, [])
@@ -60,13 +71,14 @@ def find_mounting(
     edges.append(len(up))
     spans = list(zip(edges[::2], edges[1::2], strict=True))
     for anchors, (start, stop) in zip(placements, spans, strict=True):
-        up[start:stop] = _up(
-            anchors, np.arange(start, stop, 1.0), direction[start:stop], standing[start:stop]
-        )
+        shifts = _shifts(anchors, direction) if part is Part.TRUNK else []
+        for (first, begin), (last, end) in pairwise([(0, start), *shifts, (len(anchors), stop)]):
+            here = slice(begin, end)
+            up[here] = _up(anchors[first:last], np.arange(begin, end, 1.0), direction[here], standing[here])
     return Mounting(up, spans)
 
 
-def _anchors(frames: Frames, steps: Mask, references: list[FrameRange]) -> list[_Anchor]:
+def _anchors(frames: Frames, steps: Mask, references: list[FrameRange], risen: Mask) -> list[_Anchor]:
     steps = steps.copy()
     anchors = []
     for start, stop in references:
@@ -77,14 +89,15 @@ def _anchors(frames: Frames, steps: Mask, references: list[FrameRange]) -> list[
     for first, last in runs(steps):
         pieces = max(1, (last - first) // frames_in(_PIECE_S))
         for start, stop in pairwise(first + (last - first) * i // pieces for i in range(pieces + 1)):
-            anchors.append(_Anchor(start, stop, unit(frames.mean_g[start:stop].sum(axis=0)), labelled=False))
+            direction = unit(frames.mean_g[start:stop].sum(axis=0))
+            anchors.append(_Anchor(start, stop, direction, False, bool(risen[start:stop].any())))
     return sorted((a for a in anchors if np.isfinite(a.direction).all()), key=lambda a: a.start)
 
 
 def _placements(anchors: list[_Anchor]) -> list[list[_Anchor]]:
     """Group the anchors by the way that the sensor sat; a few odd steps are no new placement."""
     groups = _group_anchors(anchors)
-    evidence = [sum(np.inf if a.labelled else a.stop - a.start for a in group) for group in groups]
+    evidence = [sum(np.inf if a.convincing else a.stop - a.start for a in group) for group in groups]
     enough = min(frames_in(_CONVINCING_S), max(evidence, default=0))
     return _group_anchors(
         [a for group, e in zip(groups, evidence, strict=True) if e >= enough for a in group]
@@ -102,6 +115,29 @@ def _group_anchors(anchors: list[_Anchor]) -> list[list[_Anchor]]:
         groups[-1].append(anchor)
         total += anchor.direction
     return groups
+
+
+def _shifts(anchors: list[_Anchor], direction: AnyFloats) -> list[tuple[int, int]]:
+    """Where a trunk sensor was set at a somewhat different angle: the first anchor after it, and the frame.
+
+    It must lie in a pause, and all the steps of half a minute must agree on each side of it.
+    """
+    shifts = []
+    for index in range(_AGREEING, len(anchors) - _AGREEING + 1):
+        start, stop = anchors[index - 1].stop, anchors[index].start
+        if stop - start < frames_in(_PAUSE_S):
+            continue
+        near = np.array([a.direction for a in anchors[index - _AGREEING : index + _AGREEING]])
+        if angle_deg(near[:_AGREEING, None], near[_AGREEING:]).min() > _SHIFT_DEG:
+            # The frames before the cut are to be near the old direction, and those after it near the new.
+            old_deg, new_deg = (
+                angle_deg(direction[start:stop], unit(s.sum(axis=0))) for s in np.split(near, 2)
+            )
+            gain = np.nan_to_num(
+                np.minimum(old_deg, _NEAR_WALKING_DEG) - np.minimum(new_deg, _NEAR_WALKING_DEG)
+            )
+            shifts.append((index, start + int(np.argmin(np.cumsum(gain)))))
+    return shifts
 
 
 def _changeover(direction: AnyFloats, handled: Mask, old: list[_Anchor], new: list[_Anchor]) -> FrameRange:

@@ -7,14 +7,15 @@ from .settings import PostureSettings
 
 POSTURE = Plugin(
     name="posture",
-    version="1",
-    summary="Postures and their changes from a trunk and a thigh sensor, worn any way round",
+    version="2",
+    summary="Postures and their changes from a sensor on the trunk, the thigh or both, worn any way round",
     function=detect_postures,
     # The ECG is not read: a sensor that has one is on the chest.
     needs=Needs(channels=("acc",), optional_channels=("pressure", "ecg"), optional_tracks=("calibration",)),
     gives=("postures", "transitions"),
     settings=PostureSettings,
     title="Postures",
-    method="Postures and their changes were detected.",
+    method="Postures and their changes were detected from the tilt and movement of the sensors. With a trunk "
+    "sensor alone, sitting and standing were inferred from its vertical movements and from steps.",
     default_rank=20,
 )

@@ -27,6 +27,7 @@ _ELSEWHERE = re.compile(r"(?<![a-z])(wrist|watch|hand|arm|ankle|foot|shank|head)
 class Motion:
     sensor: Sensor
     frames: Frames
+    axes: tuple[Channel, ...]
 
 
 def slices(channels: Sequence[Channel]) -> Iterator[tuple[AnyFloats, AnyFloats]]:
@@ -128,7 +129,7 @@ def _read(
         seen_g = frames.mean_g[frames.present]
         gravity_g = float(np.median(np.sqrt(dot(seen_g, seen_g)))) if len(seen_g) else np.nan
         if 0.7 < gravity_g < 1.4:
-            return Motion(sensor, frames), ""
+            return Motion(sensor, frames, axes[first : first + 3]), ""
     if np.isnan(gravity_g):
         return None, f"{sensor.name}: the acceleration has no values"
     if gravity_g < 1:

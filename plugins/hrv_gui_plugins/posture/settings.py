@@ -42,6 +42,15 @@ class PostureSettings(TransitionRules):
         title="Back angle for lying",
         rare=True,
     )
+    clip_turn_deg: float = parameter(
+        20.0,
+        "A thigh that turns this far from rest into a walk, and is lifted, has risen from a high seat",
+        unit="deg",
+        low=5,
+        high=90,
+        title="Thigh turn in short recordings",
+        rare=True,
+    )
     shortest_s: float = parameter(
         5.0,
         "A briefer posture is taken for a passing movement; hold_s caps this",

@@ -71,20 +71,25 @@ class _Change:
         return (self.before.end_s + self.after.start_s) / 2
 
 
-def find_transitions(postures: Track, rules: TransitionRules | None = None) -> Track:
+def find_transitions(
+    postures: Track, rules: TransitionRules | None = None, likeliest: Track | None = None
+) -> Track:
     """The `transitions` track: an event in the middle of each change, with `valid` and `reason`.
 
     Walking, running and stairs count as standing; other labels count as no posture. Postures that
     are only passed through on the way between two held ones are part of that one change.
+    A change at or across `upright` is rejected. `likeliest` is the same track with a guess in place
+    of each `upright`, by which such changes are named and timed.
     """
     rules = rules or TransitionRules()
-    changes = _changes(_bouts(postures, rules), rules)
+    changes = _changes(_bouts(postures if likeliest is None else likeliest, rules), rules)
     onsets_s = np.array([change.onset_s for change in changes])
     spacing_s = np.diff(onsets_s, prepend=-np.inf, append=np.inf) if changes else onsets_s
     nearest_s = np.minimum(spacing_s[:-1], spacing_s[1:])
     exertion = postures.take(np.array([label in _EXERTIONS for label in postures.label], bool))
+    upright = postures.take(postures.label == "upright")
     reasons = [
-        "; ".join(_objections(change, near_s, exertion, rules))
+        "; ".join(_objections(change, near_s, exertion, rules) + _doubts(change, upright))
         for change, near_s in zip(changes, nearest_s, strict=True)
     ]
     labels = [f"{change.before.posture}-to-{change.after.posture}" for change in changes]
@@ -141,6 +146,13 @@ def _objections(change: _Change, nearest_s: float, exertion: Track, rules: Trans
         kinds = sorted({_EXERTIONS[label] for label in exertion.label[near]})
         found += [f"{kind} within {_spoken(rules.exertion_s)}" for kind in kinds]
     return found
+
+
+def _doubts(change: _Change, upright: Track) -> list[str]:
+    if not len(upright.onset[upright.between(change.before.end_s - 0.1, change.after.start_s + 0.1)]):
+        return []
+    rising = (change.before.posture, change.after.posture) == ("lie", "stand")
+    return ["it may be sitting up" if rising else "sitting and standing are not told apart"]
 
 
 def _spoken(seconds: float) -> str:

@@ -64,6 +64,7 @@ def blank_frames(frames: Frames, mask: Mask) -> Frames:
         bounce_g=frames.bounce_g * blank,
         movement_g=frames.movement_g * blank,
         impact_g=frames.impact_g * blank,
+        vertical_g=frames.vertical_g * blank[:, None],
     )
 
 

@@ -4,19 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hrv_gui.plugin import InputError, Inputs, Output, Track, parameter
-from hrv_gui_plugins.posture.body import Calibration
-from hrv_gui_plugins.posture.detector import detect_postures
+from hrv_gui.motion.empty_time import skipping_empty_time
+from hrv_gui.plugin import Inputs, Output, Track, parameter
+from hrv_gui.signals import AnyFloats
+from hrv_gui_plugins.posture.classify import SURE
+from hrv_gui_plugins.posture.detector import Findings, find_postures
+from hrv_gui_plugins.posture.frames import frames_in
 from hrv_gui_plugins.posture.gait import Part
-from hrv_gui_plugins.posture.sensors import assign_parts, read_motion
 from hrv_gui_plugins.posture.settings import PostureSettings
 from hrv_gui_plugins.posture.transitions import find_transitions
 
-from .clips import Rise, find_rises
+from .kinematics import describe_rise
 
-_CLIP_S = 60.0
 _RESTING = ("sitting", "lying")
-_ON_FOOT = ("walking", "running", "stairs")
+_JUDGED_S = 8.0
+_SURE_REST_S = 30.0
+_LEAST_CONFIDENCE = 0.35
 
 
 @dataclass(frozen=True)
@@ -28,77 +31,67 @@ class StandUpSettings(PostureSettings):
         low=0,
         title="Minimum rest before",
     )
-    clip_turn_deg: float = parameter(
-        18.0,
-        "In a recording of up to a minute, a thigh that turns this far from rest into a walk has stood up",
-        unit="deg",
-        low=5,
-        high=90,
-        title="Thigh turn in short recordings",
-        rare=True,
-    )
 
 
 def detect_stand_ups(inputs: Inputs, settings: StandUpSettings) -> list[Output]:
-    rises = _rises_in_clip(inputs, settings)
-    try:
-        outputs = {each.name: each for each in detect_postures(inputs, settings)}
-    except InputError:
-        if not rises:
-            raise
-        outputs = {}
-    found = outputs.get("postures")
-    postures = found if isinstance(found, Track) else Track("postures", "intervals")
-    for rise in rises:
-        postures = _with_rise(postures, rise)
-    trunk_alone = not rises and "thigh_tilt" not in outputs
-    if trunk_alone:
-        inputs.notes.append("Without a thigh sensor, rises from a seat are not found; only those from lying.")
+    (found,) = _detect_with_relative_times(inputs, settings)
+    assert isinstance(found, Track)
+    times = {name: np.round(found.onset + found.columns[name], 3) for name in ("rise_start_s", "rise_end_s")}
+    return [found.replace(columns={**found.columns, **times})]
 
-    changes = find_transitions(postures, settings)
+
+@skipping_empty_time
+def _detect_with_relative_times(inputs: Inputs, settings: StandUpSettings) -> list[Output]:
+    """The start and the end of each rise count from its onset, as only onsets move back across empty time."""
+    found = find_postures(inputs, settings)
+    postures = found.likeliest
+    changes = find_transitions(found.postures, settings, postures)
     ups = changes.take(np.array([label.endswith("-to-stand") for label in changes.label], bool))
-    reasons = []
-    for onset_s, reason in zip(ups.onset, ups.columns["reason"], strict=True):
-        objections = [reason] if reason else []
+    on_foot = postures.take(~np.isin(postures.label, _RESTING))
+    arrivals_s = on_foot.onset[np.searchsorted(on_foot.onset, ups.onset - 1e-6)]
+    axes = (found.motions.get(Part.TRUNK) or found.motions[Part.THIGH]).axes
+    reasons, numbers = [], np.empty((len(ups), 4))
+    for row, (onset_s, arrived_s) in enumerate(zip(ups.onset, arrivals_s, strict=True)):
+        left_s = 2 * onset_s - arrived_s
+        objections = [ups.columns["reason"][row]]
         rested_s = _rested_s(postures, onset_s, settings.longest_change_s) if settings.rest_s else 0.0
         if rested_s < settings.rest_s:
             objections.append(f"rested too briefly ({rested_s:.0f} s)")
-        if trunk_alone:
-            soon = postures.label[postures.between(onset_s, onset_s + settings.longest_change_s)]
-            if not any(label in _ON_FOOT for label in soon):
-                objections.append("no steps follow, so it may be sitting up")
-        reasons.append("; ".join(objections))
-    columns = {"valid": np.array([not each for each in reasons], bool), "reason": np.array(reasons, object)}
-    return [Track("stand_ups", "events", ups.onset, 0.0, ups.label, columns)]
+        reasons.append("; ".join(filter(None, objections)))
+        rise = describe_rise(axes, left_s, arrived_s, from_lying=ups.label[row] == "lie-to-stand")
+        confidence = _confidence(found, left_s, arrived_s)
+        numbers[row] = confidence, rise.start_s - onset_s, rise.end_s - onset_s, rise.peak_m_s
+    confidences, starts_s, ends_s, peaks_m_s = numbers.T
+    columns = {
+        "valid": np.array([not each for each in reasons], bool),
+        "reason": np.array(reasons, object),
+        "confidence": confidences.round(2),
+        "rise_start_s": starts_s,
+        "rise_end_s": ends_s,
+        "rise_duration_s": (ends_s - starts_s).round(2),
+        "peak_velocity_m_s": peaks_m_s.round(2),
+    }
+    ups = Track("stand_ups", "events", ups.onset, 0.0, ups.label, columns)
+    return [ups.take(confidences >= _LEAST_CONFIDENCE)]
 
 
-def _rises_in_clip(inputs: Inputs, settings: StandUpSettings) -> list[Rise]:
-    if any(axis.end_s - axis.start_s > _CLIP_S for axis in inputs.channels("acc") if len(axis)):
-        return []
-    # The notes are dropped, as finding the postures makes the same ones.
-    _, motions = read_motion(Inputs(inputs.sensors))
-    try:
-        thigh = assign_parts(motions, Calibration(), []).get(Part.THIGH)
-    except InputError:
-        return []  # A labelled calibration may yet tell the sites.
-    return find_rises(thigh.sensor, settings.clip_turn_deg) if thigh else []
-
-
-def _with_rise(postures: Track, rise: Rise) -> Track:
-    """The postures with the seat and the walk of this rise written over them; lying stays lying."""
-    rows = list(zip(postures.onset, postures.end, postures.label, strict=True))
-    lying_until_s = max(
-        (end for _, end, label in rows if label == "lying" and end < rise.walks_until_s), default=0
+def _confidence(found: Findings, left_s: float, arrived_s: float) -> float:
+    """How much likelier the wearer is on foot after the rise than before it."""
+    before, after = (
+        _on_foot(found, left_s - _JUDGED_S, left_s),
+        _on_foot(found, arrived_s, arrived_s + _JUDGED_S),
     )
-    seated_s = min(max(rise.seated_from_s, lying_until_s), rise.middle_s)
-    rows = [
-        *((start, min(end, seated_s), label) for start, end, label in rows),
-        (seated_s, rise.middle_s, "sitting"),
-        (rise.middle_s, rise.walks_until_s, "walking"),
-        *((max(start, rise.walks_until_s), end, label) for start, end, label in rows),
-    ]
-    starts, ends, labels = zip(*(row for row in rows if row[1] > row[0]), strict=True)
-    return Track("postures", "intervals", starts, np.subtract(ends, starts), labels)
+    gained = float(np.median(after) - np.median(before))
+    # A rest of a few seconds is often a squat or a bend.
+    brief = float(np.mean(_on_foot(found, left_s - _SURE_REST_S, left_s) > SURE))
+    return gained if gained < _LEAST_CONFIDENCE else max(gained * (1 - brief / 2), _LEAST_CONFIDENCE)
+
+
+def _on_foot(found: Findings, start_s: float, end_s: float) -> AnyFloats:
+    """The known probabilities in this time, or an even chance."""
+    first, last = (max(frames_in(at_s - found.start_s), 0) for at_s in (start_s, end_s))
+    chances = found.on_foot[first : max(last, 1)]
+    return chances[np.isfinite(chances)] if np.isfinite(chances).any() else np.array([0.5])
 
 
 def _rested_s(postures: Track, onset_s: float, longest_gap_s: float) -> float:

@@ -1,6 +1,6 @@
 """The declarations of the `stand-up` and `stand-up-pitch` plugins."""
 
-from hrv_gui.plugin import Needs, Plugin
+from hrv_gui.plugin import Column, Needs, Plugin
 from hrv_gui_plugins.references import RICHER
 
 from .detector import StandUpSettings, detect_stand_ups
@@ -8,15 +8,30 @@ from .pitch import PITCH_KINDS, PitchSettings, detect_from_pitch
 
 STAND_UP = Plugin(
     name="stand-up",
-    version="1",
-    summary="Stand-ups from the change of orientation of a thigh and a trunk sensor, worn any way round",
+    version="2",
+    summary="Stand-ups from a sensor on the trunk, the thigh or both, worn any way round",
     function=detect_stand_ups,
     # The ECG is not read: a sensor that has one is on the chest.
     needs=Needs(channels=("acc",), optional_channels=("pressure", "ecg"), optional_tracks=("calibration",)),
     gives=("stand_ups",),
     settings=StandUpSettings,
     title="Stand-ups",
-    method="Stand-ups were detected.",
+    method="Stand-ups were detected in the acceleration: from the turn of the thigh where a sensor was worn "
+    "there, and otherwise from the upward movement of the trunk, its tilt and the steps before and after.",
+    caution="With a trunk sensor alone, slow rises can be missed and sitting up in bed can pass for one.",
+    columns=(
+        Column("confidence", "Confidence", "", "none", "From 0 to 1: how clearly rest gave way to standing."),
+        Column("rise_start_s", "Start of rise", "s", "none", "When the sensor began to go up."),
+        Column("rise_end_s", "End of rise", "s", "none", "When it stopped going up."),
+        Column("rise_duration_s", "Duration of rise", "s", "median", "From the start to the end."),
+        Column(
+            "peak_velocity_m_s",
+            "Peak vertical velocity",
+            "m/s",
+            "median",
+            "Of the trunk sensor, or of the thigh sensor if it is the only one.",
+        ),
+    ),
     default_rank=40,
 )
 

@@ -95,8 +95,8 @@ def test_one_sensor_does_what_it_can_and_says_what_not(wearer):
     thigh, trunk = person.detect(person.sensor("thigh")), person.detect(person.sensor("trunk"))
     assert thigh.at(10, 30, 50, 90) == "walking sitting standing lying"
     assert "cannot be told from sitting" in thigh.notes and "trunk_tilt" not in thigh.outputs
-    assert trunk.at(10, 30, 50, 90) == "walking standing standing lying"
-    assert "sitting cannot be told from standing" in trunk.notes
+    assert trunk.at(10, 90) == "walking lying"
+    assert "the label is upright" in trunk.notes
 
 
 @pytest.mark.parametrize("sites", [("trunk", "thigh"), ("thigh", "trunk"), ("thigh",), ("trunk",)])

@@ -54,9 +54,8 @@ def test_a_simulated_person_with_both_sensors_and_with_the_trunk_alone():
 
     inputs = Inputs(tuple(each for each in person.recording.sensors if each.site == "trunk"))
     (found,) = STAND_UP(inputs)
-    assert list(found.label) == ["lie-to-stand"]
-    assert "may be sitting up" in found.columns["reason"][0]
-    assert "rises from a seat are not found" in " ".join(inputs.notes)
+    assert list(found.label) == list(truth.label)
+    assert found.onset == pytest.approx(truth.onset, abs=2)
 
 
 def test_without_walking_it_asks_for_a_standing_reference():
