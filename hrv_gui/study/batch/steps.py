@@ -10,6 +10,7 @@ from hrv_gui.plugin.runner import Runner
 from hrv_gui.store import open_project
 from hrv_gui.store.codec import Json
 from hrv_gui.study.protocol import Protocol
+from hrv_gui.study.table.results import protocol_stamp, results_of
 from hrv_gui.workflow.protocol.tracks import MAKER, PHASES, apply_protocol
 from hrv_gui.workflow.running import (
     input_meanings,
@@ -57,7 +58,9 @@ def run_steps(task: Json, runner: Runner, progress: Progress) -> Json:
         run = project.tracks[PHASES].run if PHASES in project.tracks else None
         notes = [f"{name}: {note}" for note in (run.notes if run else ())]
         answer = {"ran": work.ran, "notes": [*project.problems, *notes]}
-        return answer | ({"error": f"{project.recording.name}: {'; '.join(errors)}"} if errors else {})
+    # The table is then quick, however many recordings there are.
+    results_of(Path(task["project"]), protocol, protocol_stamp(protocol))
+    return answer | ({"error": f"{project.recording.name}: {'; '.join(errors)}"} if errors else {})
 
 
 @dataclass

@@ -1,19 +1,18 @@
 """The table as a file for R, SPSS, JASP or a spreadsheet, with the sheet that explains its columns."""
 
-import io
 import math
 import re
-from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hrv_gui.files import check_target, protected, write_whole, written_aside
 from hrv_gui.formats.result_file import guarded
 from hrv_gui.model import InputError, Progress, no_progress
-from hrv_gui.report.text import shortened, storable
+from hrv_gui.report.text import storable
 from hrv_gui.study.members import Study, open_study
 from hrv_gui.study.participants import PARTICIPANTS
 from hrv_gui.study.table import COLUMNS, StudyTable, exclusion_counts, read_table
+from hrv_gui.study.table.workbook import write_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
     from hrv_gui.study.table.wide import Explanation
 
 FORMATS = (".xlsx", ".csv", ".tsv", ".parquet")
-_MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 1_048_575, 16_384, 32_767
 # Not 007, which is a name.
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
 
@@ -73,7 +71,7 @@ def write_study_table(
     progress(1, f"Writing {path.name}")
     with protected([study.path / PARTICIPANTS]):
         if suffix == ".xlsx":
-            _write_workbook(path, {"Table": frame, "Columns": columns, "Left out": exclusion_counts(table)})
+            write_workbook(path, {"Table": frame, "Columns": columns, "Left out": exclusion_counts(table)})
         else:
             check_target(beside := path.with_suffix(".columns.tsv" if suffix == ".tsv" else ".columns.csv"))
             (_write_parquet if suffix == ".parquet" else _write_text)(path, frame)
@@ -126,33 +124,3 @@ def _write_text(path: Path, frame: "pd.DataFrame") -> None:
 def _write_parquet(path: Path, frame: "pd.DataFrame") -> None:
     with written_aside(path) as aside:
         frame.to_parquet(aside, index=False)
-
-
-def _write_workbook(path: Path, sheets: Mapping[str, "pd.DataFrame"]) -> None:
-    import xlsxwriter
-
-    if any(len(each) > _MOST_ROWS or each.shape[1] > _MOST_COLUMNS for each in sheets.values()):
-        raise InputError(f"{path}: the table is too large for a spreadsheet; write .csv or .parquet")
-    stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        bold = book.add_format({"bold": True})
-        for title, frame in sheets.items():
-            sheet = book.add_worksheet(title)
-            sheet.freeze_panes(1, 0)
-            for column, (name, values) in enumerate(frame.items()):
-                sheet.write_string(0, column, _cell_text(name), bold)
-                given = values.reset_index(drop=True).dropna()
-                width, write = len(name), sheet.write_boolean if values.dtype == bool else sheet.write_number
-                if values.dtype.kind == "O":
-                    texts = {each: _cell_text(each) for each in given.unique()}
-                    given, write = given[given != ""].map(texts), sheet.write_string
-                    width = max([width, *map(len, texts.values())])
-                for row, value in zip(given.index.tolist(), given.tolist(), strict=True):
-                    write(row + 1, column, value)
-                sheet.set_column(column, column, min(max(width + 2, 10), 60))
-    write_whole(path, stream.getvalue())
-
-
-def _cell_text(text: str) -> str:
-    # XlsxWriter would pass a string within <r> and </r> on as XML of its own.
-    return shortened(storable(text), _LONGEST_CELL) + " " * text.endswith("</r>")

@@ -67,6 +67,7 @@ class HrvPanel(QWidget):
             for per, text in (
                 ("posture", "Each posture"),
                 ("label", "Each label"),
+                ("phase", "Each phase"),
                 ("window", "Sliding windows"),
             )
         }
@@ -109,7 +110,7 @@ class HrvPanel(QWidget):
             body.addWidget(widget)
         body.addLayout(form)
         body.addWidget(heading("Make a table"))
-        body.addLayout(row_of(self.run_buttons["posture"], self.run_buttons["label"]))
+        body.addLayout(row_of(*(self.run_buttons[per] for per in ("posture", "label", "phase"))))
         body.addLayout(row_of(self.run_buttons["window"], self.window_box))
         body.addWidget(heading("More measures"))
         body.addWidget(self.more)
@@ -230,7 +231,7 @@ class HrvPanel(QWidget):
         if per == "window":
             window_s = _WINDOWS_S[self.window_box.currentText()]
             values |= {"window_s": window_s, "step_s": window_s / 2}
-        else:
+        elif per != "phase":
             active = self.session.active
             is_chosen = per == "label" and active is not None and active.kind == "intervals" and len(active)
             if (labels := active if is_chosen else self.session.analysed("postures")) is None:

@@ -55,7 +55,7 @@ class ProtocolDialog(QDialog):
             lambda: choose_file(self, "Load a protocol", self.load, "Protocol (*.json)"),
         )
         self.save_button = button("Save", self._save)
-        self.run_button = button("Save and analyse", lambda: self._save() and analyse())
+        self.run_button = button("Save and analyse…", lambda: self._save() and analyse())
         adding = row_of(
             plain_label("Add a phase:", wrap=False),
             self.around_button,

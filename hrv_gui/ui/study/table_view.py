@@ -41,6 +41,7 @@ _TITLES = {
     "usable_pct": "Usable (%)",
     "corrected_pct": "Corrected (%)",
     "reason": "Why it does not count",
+    "warning": "Warning",
 }
 _ONE_DECIMAL = ("onset", "duration", "usable_pct", "corrected_pct")
 _LAYOUTS = ("A row for each value", "A row for each recording")
@@ -215,14 +216,16 @@ class StudyTableView(QWidget):
         else:
             frame = rows
             columns |= {name: (title, COLUMNS[name]) for name, title in _TITLES.items() if name in COLUMNS}
+            if not (rows.warning != "").any():
+                del columns["warning"]
         self.rows.show_frame(frame, columns, lambda name: self._measures[name])
         header = self.table.horizontalHeader()
         self.rows.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
         self.table.resizeColumnsToContents()
         excluded, invalid = int((rows.excluded != "").sum()), int((~rows.valid).sum())
         counts = (
-            f"{len(rows):,} values of {rows.person.nunique():,} people: {len(rows) - invalid:,} count, "
-            f"{excluded:,} are excluded, {invalid - excluded:,} are withheld or not valid."
+            f"People: {rows.person.nunique():,}. Values that count: {len(rows) - invalid:,}. "
+            f"Excluded: {excluded:,}. Withheld or not valid: {invalid - excluded:,}."
         )
         self.summary.setText(" ".join([counts if len(found.long) else _EMPTY, *found.notes[:2]]))
         self.summary.setToolTip(tip("\n".join(found.notes)))

@@ -121,7 +121,7 @@ def protocol_tracks(project: Project, protocol: Protocol, recording: str) -> lis
             )
         )
     if protocol.has_phases:
-        phases = [*_labelled(sources, protocol, marks, project.span_s[1])]
+        phases = [*_labelled(sources, protocol, marks, _recorded_span_s(project)[1])]
         for rule in protocol.phases:
             if isinstance(rule, EventPhase):
                 phases += _around(rule, marks)
@@ -130,7 +130,7 @@ def protocol_tracks(project: Project, protocol: Protocol, recording: str) -> lis
         except InputError as error:
             notes.append(str(error))
         made = run("Phases of the study", phases_sentence(protocol), "phases")
-        tracks.append(_phase_track(phases, project.span_s).replace(run=made))
+        tracks.append(_phase_track(phases, _recorded_span_s(project)).replace(run=made))
     # Of the others' log, one entry for each phase is kept, since the methods sentence names them all.
     first = {each.name: each for each in reversed(protocol.log)}
     log = tuple(each for each in protocol.log if each.recording == recording or first[each.name] is each)
@@ -147,6 +147,20 @@ def phases_sentence(protocol: Protocol) -> str:
         f"The phases were: {', '.join(parts)}. A phase was cut short where the recording or its event "
         "ended, and was left out if less than half of it remained."
     )
+
+
+def _recorded_span_s(project: Project) -> tuple[float, float]:
+    """Of the samples or else the beats, since a diary may go on for long after them."""
+    sensors = (each for each in project.recording.sensors if not each.derived)
+    spans = [(each.start_s, each.end_s) for sensor in sensors for each in sensor.channels if len(each)]
+    spans += [
+        (each.onset[0], each.onset[-1])
+        for each in project.tracks.values()
+        if each.kind == "beats" and len(each) and not each.run
+    ]
+    if not spans:
+        return project.span_s
+    return float(min(start for start, _ in spans)), float(max(end for _, end in spans))
 
 
 def _content(track: Track | None) -> object:
@@ -205,7 +219,7 @@ def _around(rule: EventPhase, marks: list[_Mark]) -> Iterator[_Phase]:
 
 
 def _by_clock(project: Project, protocol: Protocol, recording: str) -> list[_Phase]:
-    first_s, last_s = project.span_s
+    first_s, last_s = _recorded_span_s(project)
     phases = [_logged(each, project) for each in protocol.log if each.recording == recording]
     for rule in protocol.phases:
         if isinstance(rule, ClockPhase):
@@ -221,7 +235,7 @@ def _by_clock(project: Project, protocol: Protocol, recording: str) -> list[_Pha
 
 
 def _logged(entry: LoggedPhase, project: Project) -> _Phase:
-    first_s, last_s = project.span_s
+    first_s, last_s = _recorded_span_s(project)
     start_s = _time_s(project, entry.start, first_s)
     end_s = _time_s(project, entry.end, start_s)
     # A time of day may lie just before the recording began. Of the two days, the better covered is meant.
