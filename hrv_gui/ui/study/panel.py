@@ -151,7 +151,8 @@ class StudyPanel(QWidget):
         self.title.setToolTip(tip(str(study.path)))
         table.setColumnHidden(GROUP, not any(each.group for each in study.members))
         rows_px = min(len(study.members), _MOST_ROWS_IN_VIEW) * table.verticalHeader().defaultSectionSize()
-        table.setFixedHeight(rows_px + header.sizeHint().height() + 2 * table.frameWidth())
+        table.setMaximumHeight(rows_px + header.sizeHint().height() + 2 * table.frameWidth())
+        table.setSizeAdjustPolicy(table.SizeAdjustPolicy.AdjustToContents)  # It shrinks above an analysis.
 
     def _show_states(self) -> None:
         known, count = self.states.known, len(self.states.members)

@@ -4,7 +4,15 @@ import sys
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QComboBox, QHeaderView, QLineEdit, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSpinBox,
+    QComboBox,
+    QHeaderView,
+    QLineEdit,
+    QWidget,
+)
 
 from hrv_gui.cli.main import main
 
@@ -90,14 +98,14 @@ def test_every_control_has_a_name_for_screen_readers(user, simulated):
     def is_part_of_another(widget):
         return (
             isinstance(widget, QHeaderView)
-            or isinstance(widget.parent(), QComboBox)
+            or isinstance(widget.parent(), QComboBox | QAbstractSpinBox)
             or widget.window() is not window
         )
 
     unnamed = [
         f"{type(widget).__name__} in {type(widget.parent()).__name__}"
         for widget in window.findChildren(QWidget)
-        if isinstance(widget, QAbstractButton | QAbstractItemView | QComboBox | QLineEdit)
+        if isinstance(widget, QAbstractButton | QAbstractItemView | QAbstractSpinBox | QComboBox | QLineEdit)
         and widget.focusPolicy() != Qt.FocusPolicy.NoFocus
         and not is_part_of_another(widget)
         and not widget.accessibleName()

@@ -27,6 +27,8 @@ from hrv_gui.ui.shell.released_commands import IDS_BY_TEXT
 from hrv_gui.ui.study.evaluation import StudyEvaluationView
 from hrv_gui.ui.study.navigation import StudyNavigation
 from hrv_gui.ui.study.panel import StudyPanel
+from hrv_gui.ui.study.statistics import StatisticsView
+from hrv_gui.ui.study.table_view import StudyTableView
 from hrv_gui.ui.timeline.timeline import Timeline
 
 
@@ -49,6 +51,8 @@ PANELS = {
     "zones": ZonesView,
     "hurst": HurstView,
     "study": lambda each: StudyEvaluationView(each, Comparing(each.session), navigation(each)),
+    "study-table": lambda each: StudyTableView(each, navigation(each), {}),
+    "statistics": lambda each: StatisticsView(each, navigation(each)),
     "raters": lambda each: RatersView(each, Comparing(each.session), timeline(each)),
     "groups": GroupsView,
     "tables": TablesView,

@@ -11,7 +11,8 @@ from hrv_gui.ui.time_text import TimeFormat
 
 
 def turn_wheel(widget, point, modifier=Qt.KeyboardModifier.NoModifier):
-    at = QPointF(point)
+    child = widget.childAt(point) or widget
+    widget, at = child, QPointF(child.mapFrom(widget, point))
     event = QWheelEvent(
         at,
         at,
@@ -71,7 +72,7 @@ def test_no_key_does_two_things_and_all_are_on_the_sheet(unlabelled):
     keys = [key for command in commands for key in command.keys]
     assert len(keys) == len(set(keys))
     assert len(unlabelled.window.menus.actions) == len(commands)
-    unlabelled.press("F1")
+    unlabelled.press("?")
     sheet = " ".join(
         page.toPlainText() for page in unlabelled.dialog().children() if hasattr(page, "toPlainText")
     )
