@@ -34,22 +34,59 @@ class HrvSettings(SpanSettings):
     preset: str = parameter(
         "default", "Plain corrects nothing; paper is Krauß's method", choices=("default", "plain", "paper")
     )
-    artefacts: str = parameter(DEFAULT_RULE, "The artefact rule", choices=tuple(ARTEFACT_RULES))
-    detrend: str = parameter("none", "How the slow trend is taken out", choices=tuple(DETRENDINGS))
-    spectrum: str = parameter("welch", "How the spectrum is estimated", choices=tuple(SPECTRA))
+    artefacts: str = parameter(
+        DEFAULT_RULE, "The artefact rule", choices=tuple(ARTEFACT_RULES), title="Artefact correction"
+    )
+    detrend: str = parameter(
+        "none", "How the slow trend is taken out", choices=tuple(DETRENDINGS), title="Trend removal"
+    )
+    spectrum: str = parameter(
+        "welch", "How the spectrum is estimated", choices=tuple(SPECTRA), title="Spectral method", rare=True
+    )
     least_usable_pct: float = parameter(
-        50.0, "With less usable time, all values are withheld", unit="%", low=0, high=100
+        50.0,
+        "With less usable time, all values are withheld",
+        unit="%",
+        low=0,
+        high=100,
+        title="Minimum usable time",
+        rare=True,
     )
-    short_spectra: bool = parameter(False, "Give LF and HF from as little as 30 s, with a warning")
-    prr_of_intervals: bool = parameter(False, "Divide pRR20 and pRR50 by intervals, not by differences")
+    short_spectra: bool = parameter(
+        False,
+        "Give LF and HF from as little as 30 s, with a warning",
+        title="Allow spectra of short spans",
+        rare=True,
+    )
+    prr_of_intervals: bool = parameter(
+        False,
+        "Divide pRR20 and pRR50 by intervals, not by differences",
+        title="Divide pRR by intervals",
+        rare=True,
+    )
     segment_s: float = parameter(
-        0.0, "The length of Welch's segments, 30 to 300 s; 0 is 300 s", unit="s", low=0, high=300
+        0.0,
+        "The length of Welch's segments, 30 to 300 s; 0 is 300 s",
+        unit="s",
+        low=0,
+        high=300,
+        title="Spectral segment",
+        rare=True,
     )
-    measures: str = parameter("all", "The columns, with commas between; fewer are quicker")
-    lanes: str = parameter("mean_hr_bpm,rmssd_ms,lf_hf", "The measures that windows show as lanes")
+    measures: str = parameter(
+        "all", "The columns, with commas between; fewer are quicker", title="Measures", rare=True
+    )
+    lanes: str = parameter(
+        "mean_hr_bpm,rmssd_ms,lf_hf",
+        "The measures that windows show as lanes",
+        title="Measures shown as lanes",
+        rare=True,
+    )
     moves: str = parameter(
         "mean_hr_bpm,sdnn_ms,rmssd_ms,lf_hf",
         "The measures with a column for how far doubtful beats move them",
+        title="Measures checked against doubtful beats",
+        rare=True,
     )
 
 
