@@ -35,7 +35,7 @@ PLUGIN = Plugin(
 
 @pytest.fixture(scope="module")
 def simulated():
-    return simulate(0, task_s=40)
+    return simulate(0, task_s=40, finger_and_belt=True)
 
 
 @pytest.mark.parametrize("name", sorted(installed_sources()))
