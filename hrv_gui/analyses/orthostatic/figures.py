@@ -10,7 +10,6 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, MultipleLocator, NullFormatter
 
 from hrv_gui.analyses.orthostatic.responses import (
-    HEART_RATE,
     KRAUSS,
     RICHER,
     TITLES,
@@ -31,11 +30,6 @@ MARKERS = "o^vP*Xh"
 DASHES = ("-", "--", "-.", ":")
 _ACROSS = 4
 REFERENCE_KEYS = {"Krauß 2019, mean ± SD": (INK, "s"), "Richer et al. 2016, healthy": (GREY, "D")}
-
-
-def heart_rates(caption: str, since_s: Floats, groups: Mapping[str, Floats]) -> Figure:
-    """Each group has a row of heart rates an event."""
-    return over_time(caption, {HEART_RATE: {name: (since_s, bpm) for name, bpm in groups.items()}})
 
 
 def over_time(caption: str, measures: Mapping[str, Mapping[str, Curves]]) -> Figure:

@@ -6,18 +6,27 @@ import numpy as np
 
 from hrv_gui.analyses.catalogue import Analysis
 from hrv_gui.analyses.orthostatic import responses
-from hrv_gui.analyses.orthostatic.figures import change_boxes, heart_rates
-from hrv_gui.analyses.orthostatic.responses import KRAUSS, RICHER, TITLES, numbers
+from hrv_gui.analyses.orthostatic.figures import change_boxes, over_time, overlaid_spectra
+from hrv_gui.analyses.orthostatic.responses import (
+    FEWEST_FOR_A_BOX,
+    HEART_RATE,
+    KRAUSS,
+    RICHER,
+    SIDES,
+    TITLES,
+    Curves,
+    numbers,
+)
 from hrv_gui.analyses.orthostatic.study import PLUGIN, event_table, event_types, mean_response, person_means
-from hrv_gui.model import Floats, Track
+from hrv_gui.model import Floats, Project, Track
 from hrv_gui.report.digest import Digest
 from hrv_gui.report.document import Block, Cell, Paragraph, Row, Section, Table, measurement, number
 from hrv_gui.report.findings import Findings
 from hrv_gui.report.text import clock, counted
 
-MOST_GROUPS = 6
 _SIDE_BY_SIDE = 4
 _PRINTED_EVENTS = 60
+_OVER_TIME = ("mean_rr_ms", "sdnn_ms", "rmssd_ms", "prr50_pct")
 _COURSE = {
     "mean_hr_bpm_before": ("Heart rate before (bpm)", 1),
     "peak_hr_bpm": ("Peak heart rate (bpm)", 1),
@@ -28,8 +37,8 @@ _COURSE = {
     "prolonged_rise_bpm": ("Prolonged rise, 5 to 10 min (bpm)", 1),
 }
 _BY_EVENT = {
-    "mean_rr_ms_change_pct": ("AvgRR (%)", 1),
-    "rmssd_ms_change_pct": ("RmsSD (%)", 1),
+    "mean_rr_ms_change_pct": ("Mean RR (%)", 1),
+    "rmssd_ms_change_pct": ("RMSSD (%)", 1),
     "peak_hr_bpm": ("Peak (bpm)", 0),
     "ratio_30_15": ("30:15", 2),
 }
@@ -38,32 +47,33 @@ _BY_EVENT = {
 def sections(findings: Findings) -> Iterator[Section]:
     for table in findings.results:
         if table.meaning == "orthostatic" and len(table) and findings.has_section(table):
-            yield Section("Stand-up response", list(_blocks(findings, table)))
+            every, own = (list(_blocks(findings, table, with_papers)) for with_papers in (True, False))
+            yield Section("Stand-up response", every, own_blocks=own)
 
 
-def group_blocks(groups: Mapping[str, Track]) -> Iterator[Block]:
-    """Tables and box plots of every row of each group's `orthostatic` table: pass valid rows only."""
+def group_blocks(groups: Mapping[str, Track], with_papers: bool) -> Iterator[Block]:
+    """Tables and plots of every row of each group's `orthostatic` table: pass valid rows only."""
     detail = "standard deviation, and the number of values"
     changes: list[Row] = [
         (
             TITLES[name],
             *(_mean(numbers(table, f"{name}_change_pct"), 1) for table in groups.values()),
-            _with_spread(*KRAUSS[name], 10, 1),
-            number(RICHER.get(name, np.nan), 1),
+            *[_with_spread(*KRAUSS[name], 10, 1), number(RICHER.get(name, np.nan), 1)] * with_papers,
         )
         for name in TITLES
     ]
+    beside = ", beside the papers' healthy people, who rose from a chair" * with_papers
     yield Table(
-        "Mean change (%) from before to after, beside the papers' healthy people, who rose from a chair. "
-        "A dash is a value withheld or not published.",
-        ("Measure", *groups, "Krauß 2019", "Richer et al. 2016"),
+        f"Mean change (%) from before to after{beside}. A dash is a value withheld or not published.",
+        ("Measure", *groups, *["Krauß 2019", "Richer et al. 2016"] * with_papers),
         changes,
         detail_caption=detail,
     )
     if responses.measured(list(groups.values())):
-        yield change_boxes(
-            "The changes: median, quartiles, and whiskers within 1.5 interquartile ranges.", groups
-        )
+        boxes = "Boxes show the median and quartiles, with whiskers within 1.5 interquartile ranges."
+        points = f"Fewer than {FEWEST_FOR_A_BOX} values are too few for a box."
+        keys = dict.fromkeys(boxes if len(each) >= FEWEST_FOR_A_BOX else points for each in groups.values())
+        yield change_boxes(" ".join(["The changes from before to after.", *keys]), groups, with_papers)
     course: list[Row] = [
         (title, *(_mean(numbers(table, column), decimals) for table in groups.values()))
         for column, (title, decimals) in _COURSE.items()
@@ -71,7 +81,7 @@ def group_blocks(groups: Mapping[str, Track]) -> Iterator[Block]:
     yield Table("The course of the heart rate: means.", ("Measure", *groups), course, detail_caption=detail)
 
 
-def _blocks(findings: Findings, table: Track) -> Iterator[Block]:
+def _blocks(findings: Findings, table: Track, with_papers: bool) -> Iterator[Block]:
     valid, groups = responses.is_valid(table), responses.valid_by_label(table)
     yield Paragraph(
         f"{counted(len(table), 'event')}, {valid.sum()} valid. Only valid events are averaged and drawn."
@@ -79,16 +89,33 @@ def _blocks(findings: Findings, table: Track) -> Iterator[Block]:
     yield from (Paragraph(line, "caution") for line in findings.cautions(table))
     if table.run and table.run.notes:
         yield Paragraph(" ".join(table.run.notes), "small")
-    rows = {label: valid & (table.label == label) for label in groups}
-    if len(groups) > MOST_GROUPS:
-        groups, rows = {"All labels": table.take(valid)}, {"All labels": valid}
-    since_s, bpm = responses.curves(findings.project, table)
-    if groups and len(since_s):
-        by_group = {label: bpm[each] for label, each in rows.items()}
-        yield heart_rates("Heart rate around each event, and the median in bold.", since_s, by_group)
-    if groups:
-        yield from group_blocks(groups)
+    for first in range(0, len(groups), _SIDE_BY_SIDE):
+        labels = list(groups)[first : first + _SIDE_BY_SIDE]
+        yield from _curve_figures(findings.project, table, {x: valid & (table.label == x) for x in labels})
+        yield from group_blocks({label: groups[label] for label in labels}, with_papers)
     yield from _event_tables(table)
+
+
+def _curve_figures(project: Project, table: Track, rows: Mapping[str, np.ndarray]) -> Iterator[Block]:
+    """A result of a live recording, or of an earlier version, has the heart rate alone."""
+
+    def by_label(x: Floats, values: Floats) -> dict[str, Curves]:
+        return {label: (x, values[own]) for label, own in rows.items()} if len(x) else {}
+
+    for caption, names in (
+        ("Heart rate around each event, and the median in bold.", [HEART_RATE]),
+        ("HRV around each event in sliding windows, and the median in bold.", _OVER_TIME),
+    ):
+        if curves := {
+            name: each for name in names if (each := by_label(*responses.curves(project, table, name)))
+        }:
+            yield over_time(caption, curves)
+    sides = {side: by_label(*responses.spectra(project, table, side)) for side in SIDES}
+    if all(sides.values()):
+        yield overlaid_spectra(
+            "Spectra before and after each event, with the median in bold. LF needs spans of 2 min.",
+            {label: {side: each[label] for side, each in sides.items()} for label in rows},
+        )
 
 
 def _event_tables(table: Track) -> Iterator[Table]:
@@ -102,7 +129,7 @@ def _event_tables(table: Track) -> Iterator[Table]:
         for row in range(len(table))
     ]
     headings = ("Time", "Label", *(title for title, _ in _BY_EVENT.values()), "Valid, or why not")
-    yield Table("Each event. AvgRR and RmsSD are changes.", headings, brief, _PRINTED_EVENTS)
+    yield Table("Each event. Mean RR and RMSSD are changes.", headings, brief, _PRINTED_EVENTS)
     columns = [title for title, values in table.columns.items() if values.dtype.kind == "f"]
     full: list[Row] = [
         (
@@ -144,10 +171,13 @@ def study_sections(digests: Sequence[Digest]) -> Iterator[Section]:
         if len(table := person_means(own, label))
     ]
     text = "Each value is one person’s mean over their valid events of a type, so that everyone counts once."
-    blocks: list[Block] = [Paragraph(text if tables else "No stand-up is valid.")]
-    for first in range(0, len(tables), _SIDE_BY_SIDE):
-        blocks += group_blocks(dict(tables[first : first + _SIDE_BY_SIDE]))
-    yield Section("Stand-up response", [*blocks, event_table(measured)])
+    start, events = Paragraph(text if tables else "No stand-up is valid."), event_table(measured)
+    parts = [dict(tables[first : first + _SIDE_BY_SIDE]) for first in range(0, len(tables), _SIDE_BY_SIDE)]
+    every, own_blocks = (
+        [start, *(block for part in parts for block in group_blocks(part, with_papers)), events]
+        for with_papers in (True, False)
+    )
+    yield Section("Stand-up response", every, own_blocks=own_blocks)
 
 
 ANALYSIS = Analysis(PLUGIN, "responses", sections, study_sections, mean_response)

@@ -1,7 +1,8 @@
 import pytest
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtTest import QTest
 
-from hrv_gui import edits, run_plugin, write_report
+from hrv_gui import ReportOptions, edits, run_plugin, write_report
 from hrv_gui.simulate import simulate
 
 
@@ -25,6 +26,14 @@ def test_clicks_lead_to_events_and_a_stale_result_is_made_again(user, measured):
     user.click_on(view.changes.viewport(), view.changes.mapFromScene(view.changes.box.mapViewToScene(point)))
     assert (view.chosen, user.session.cursor_s) == (row, table.onset[row])
 
+    with_papers = len(view.changes.listDataItems())
+    user.click_on(view.papers, QPoint(8, view.papers.height() // 2))
+    assert len(view.changes.listDataItems()) < with_papers
+    QTest.keyClick(view.curve_box, Qt.Key.Key_End)
+    assert [each.getData()[0][-1] for each in view.heart_rate.listDataItems()] == pytest.approx(
+        [0.4] * 2, abs=0.01
+    )
+
     assert not view.run_button.isVisible()
     user.session.apply("Delete", edits.delete(user.project.track("stand_ups"), [0]))
     assert "Out of date" in view.about.text()
@@ -40,3 +49,10 @@ def test_the_report_gives_the_mean_of_valid_events_beside_the_papers(measured, t
     rows = measured.best("orthostatic").to_frame().query("valid and label == 'sit-to-stand'")
     assert f"{rows.rmssd_ms_change_pct.mean():.1f}" in page
     assert "918.1" in page
+    assert "Spectra before and after" in page
+    write_report(
+        measured, tmp_path / "own.html", options=ReportOptions(["responses"], reference_values=False)
+    )
+    page = (tmp_path / "own.html").read_text(encoding="utf-8")
+    assert f"{rows.rmssd_ms_change_pct.mean():.1f}" in page
+    assert "918.1" not in page
