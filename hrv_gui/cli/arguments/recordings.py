@@ -88,6 +88,10 @@ def add(command: Command) -> None:
     review.add_argument(
         "--again", nargs=2, type=float, metavar=("START", "END"), help="first detect again here"
     )
+    review.add_argument("--like", type=float, metavar="TIME", help="list the beats that are like this one")
+    review.add_argument(
+        "--make", choices=[*"NSVFQ", "deleted"], help="correct the beat of --like and those that are like it"
+    )
     review.add_argument("--plugin", default="beats", help="the detector for --again")
     pairs(review, "--set", "set a parameter of that detector")
 
