@@ -46,13 +46,22 @@ def with_levels(channel: Channel) -> Channel:
 class Envelope:
     """Samples (`low is high`), or the extremes of each pixel column that has any.
 
-    `joined[i]` says that no gap lies between point i and the next.
+    `joined[i]` says that no gap lies between point i and the next. Columns have a `mean` if they were
+    made from samples, or from a level that has the mean as a third column.
     """
 
     times_s: Floats
     low: Floats
     high: Floats
     joined: NDArray[np.bool_]
+    mean: Floats | None = None
+
+
+NO_ENVELOPE = Envelope(np.empty(0), np.empty(0), np.empty(0), np.empty(0, bool))
+
+
+def level_for(channel: Channel, samples_per_column: float) -> Level | None:
+    return next((each for each in reversed(channel.levels) if each.step <= samples_per_column / 2), None)
 
 
 def envelope(channel: Channel, start_s: float, end_s: float, columns: int) -> Envelope:
@@ -63,36 +72,47 @@ def envelope(channel: Channel, start_s: float, end_s: float, columns: int) -> En
         times, values = channel.times(first - 1, last + 1), channel.read(first - 1, last + 1)
         return _without_nan(times, values, values, np.diff(times, append=np.inf) <= channel.gap_s)
 
-    level = next((each for each in reversed(channel.levels) if each.step <= per_column / 2), None)
+    level, mean = level_for(channel, per_column), None
+    step = level.step if level else 1
+    bins, stamps = slice(first // step, -(-last // step)), level.times_s if level else channel.times_s
     if level is None:
-        times, low = channel.times(first, last), channel.read(first, last)
-        high, step = low, 1
+        low = high = mean = channel.values[bins]
     else:
-        step = level.step
-        bins = slice(first // step, -(-last // step))
-        low, high = level.min_max[bins].T
-        if level.times_s is None:
-            times = channel.start_s + np.arange(bins.start, bins.stop) * (step / channel.rate_hz)
-        else:
-            times = level.times_s[bins]
+        low, high, *more = level.min_max[bins].T
+        mean = more[0] if more else None
 
     column_s = (end_s - start_s) / columns
     # Columns are anchored at time 0, so that the picture does not shimmer while it pans.
-    column = np.floor(times / column_s)
-    starts = np.concatenate([[0], np.flatnonzero(column[1:] != column[:-1]) + 1])
-    to_next_s = np.append(times[starts[1:]] - times[starts[1:] - 1], np.inf)
+    column = np.arange(start_s // column_s, end_s // column_s + 1)
+    if stamps is None:
+        starts = np.ceil((column * column_s - channel.start_s) * (channel.rate_hz / step)) - bins.start
+        starts = np.minimum(np.maximum(starts, 0), len(low)).astype(np.intp)
+    else:
+        times = stamps[bins]
+        starts = np.searchsorted(times, column * column_s)
+    starts[0] = 0
+    counts = np.concatenate([starts[1:], [len(low)]]) - starts
+    if not counts.all():
+        column, starts, counts = column[counts > 0], starts[counts > 0], counts[counts > 0]
+    joined = np.arange(len(starts)) < len(starts) - 1
+    if stamps is not None:
+        joined[:-1] = times[starts[1:]] - times[starts[1:] - 1] <= channel.gap_s + 2 * step / channel.rate_hz
     return _without_nan(
-        (column[starts] + 0.5) * column_s,
+        (column + 0.5) * column_s,
         np.fmin.reduceat(low, starts).astype(np.float64),
         np.fmax.reduceat(high, starts).astype(np.float64),
-        to_next_s <= channel.gap_s + 2 * step / channel.rate_hz,
+        joined,
+        None if mean is None else np.add.reduceat(mean, starts) / counts,
     )
 
 
-def _without_nan(times_s: Floats, low: Floats, high: Floats, joined: NDArray[np.bool_]) -> Envelope:
+def _without_nan(
+    times_s: Floats, low: Floats, high: Floats, joined: NDArray[np.bool_], mean: Floats | None = None
+) -> Envelope:
     present = ~np.isnan(low)
     if present.all():
-        return Envelope(times_s, low, high, joined)
+        return Envelope(times_s, low, high, joined, mean)
     joined = joined & np.append(present[1:], False)[: len(joined)]
-    kept_low = low[present]
-    return Envelope(times_s[present], kept_low, kept_low if low is high else high[present], joined[present])
+    kept_low, kept_mean = low[present], None if mean is None else mean[present]
+    kept_high = kept_low if low is high else high[present]
+    return Envelope(times_s[present], kept_low, kept_high, joined[present], kept_mean)

@@ -79,6 +79,8 @@ class Session(QObject):
         super().__init__(parent)
         self.view = TimeRange(self)
         self.theme: Theme = LIGHT
+        # The HRV panel's choice, which the lanes shade by; empty for the default.
+        self.artefact_rule = ""
         self.clock_time = self.is_growing = False
         self.study: Study | None = None
         self._commits = 0

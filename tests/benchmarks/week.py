@@ -1,6 +1,6 @@
 """A week of recording against stock pyqtgraph and against one day, as ratios in one run.
 
-    python tests/benchmarks/week.py [--folder DIR] [frames launch stalls analysis]
+    python tests/benchmarks/week.py [--folder DIR] [frames use launch stalls analysis]
 
 Needs a display of at least 1600 x 900 (Xvfb will do), 3 GB of disk, and Linux or macOS. Each part runs in a
 process of its own. `--folder` keeps the simulated projects for the next run.
@@ -21,6 +21,7 @@ from statistics import median
 
 DAY_S = 86400
 FRAMES = 25
+WIDTHS_S = (2, 10, 60, 600, 3600, 6 * 3600, DAY_S, 7 * DAY_S)
 
 
 def peak_mb(who=resource.RUSAGE_SELF):
@@ -50,7 +51,7 @@ def stock(path):
     import pyqtgraph as pg
 
     application, view, plots = pg.mkQApp(), pg.GraphicsLayoutWidget(size=(1600, 900), show=True), {}
-    with h5py.File(Path(path) / "signals.h5") as file:
+    with h5py.File(Path(path) / "signals.h5", locking=False) as file:
         for name, channel in ((name, each) for name, sensor in file.items() for each in sensor.values()):
             key = name, channel.attrs["kind"]
             plots[key] = plots.get(key) or view.addPlot(row=len(plots), col=0)
@@ -76,12 +77,12 @@ def opened(*paths):
     return application, window
 
 
-def settle(application, window):
+def settle(application, window, quiet_s=0.4):
     """Waits for all work to end, and gives the longest time in ms that the window did not answer."""
     from hrv_gui.ui.jobs import Job
 
     longest_s, last, quiet_since = 0.0, time.perf_counter(), time.perf_counter()
-    while last - quiet_since < 0.4:
+    while last - quiet_since < quiet_s:
         application.processEvents()
         time.sleep(0.002)
         longest_s, last = max(longest_s, time.perf_counter() - last), time.perf_counter()
@@ -89,33 +90,78 @@ def settle(application, window):
     return 1000 * longest_s
 
 
-def browse(path):
+def with_filters(path):
+    """The window with every lane shown, filters on the ECG and the motion, and the postures as a tint."""
+    from hrv_gui.ui.timeline.display import FILE_NAME, GRAVITY, Display, Filter
+
+    (Path(path) / FILE_NAME).unlink(missing_ok=True)
     application, window = opened(path)
     settle(application, window)
-    session, total_s = window.session, window.session.view.limits_s[1]
-    widths_s = [each for each in (2, 10, 60, 600, 3600, 6 * 3600, DAY_S, 7 * DAY_S) if each <= total_s]
-    figures = {str(each): frame_ms(application, session.view.show, each, total_s) for each in widths_s}
-    figures["memory_mb"] = peak_mb()
+    timeline, filters = window.timeline, {"ecg": Filter(0.5, 40, 50), "acc": GRAVITY}
+    for plan in timeline.plans:
+        timeline.set_shown(plan.key, True)
+    for lane in timeline.signal_lanes:
+        timeline.set_display(lane.key, Display(filters.get(lane.kind, Filter())))
+    (Path(path) / FILE_NAME).unlink()
+    window.session.select("postures")
+    window.services.show_panel("compare")
+    return application, window
 
-    edits_ms = []
+
+def delete_beats(application, window, count):
+    """The median time and CPU time in ms from a deletion to its picture and its score."""
+    session, times = window.session, []
     session.select("beats")
-    for step in range(9):
-        row = len(session.active) // 10 * (step + 1)
+    for step in range(count):
+        row = len(session.active) // (count + 1) * (step + 1)
         session.go_to(session.active.onset[row], session.active.onset[row], 10)
         session.select(rows=row)
-        application.processEvents()
-        before, began = window.comparing.comparison, time.perf_counter()
+        settle(application, window, 0.05)
+        before, began = window.comparing.comparison, (time.perf_counter(), time.process_time())
         window.labelling.delete()
         application.processEvents()
         while window.comparing.comparison is before:
             time.sleep(0.001)
             application.processEvents()
         application.processEvents()
-        edits_ms.append(1000 * (time.perf_counter() - began))
-    for _ in edits_ms:
-        window.session.project.undo()
+        times.append((time.perf_counter() - began[0], time.process_time() - began[1]))
+    for _ in times:
+        session.project.undo()
+    return [1000 * median(each) for each in zip(*times, strict=True)]
+
+
+def browse(path):
+    """Filtered signals are computed once, on another thread. Frames are timed when that is done."""
+    application, window = with_filters(path)
+    view, figures = window.session.view, {}
+    total_s = view.limits_s[1]
+    for width_s in (each for each in WIDTHS_S if each <= total_s):
+        view.centre_on(total_s / 3 + width_s / 2, width_s)
+        settle(application, window, 0.1)
+        figures[str(width_s)] = frame_ms(application, view.show, width_s, total_s)
+    figures["memory_mb"] = peak_mb()
+    figures["edit_ms"], figures["edit_cpu_ms"] = delete_beats(application, window, 9)
     window.close()
-    return figures | {"edit_ms": median(edits_ms)}
+    return figures
+
+
+def long_use(path):
+    """Every workspace, 200 jumps at all zooms, and 100 edits with their undoing."""
+    import random
+
+    application, window = with_filters(path)
+    view, chance = window.session.view, random.Random(0)
+    for workspace in ("label", "beats", "compare", "hrv"):
+        window.menus.actions[f"workspace.{workspace}"].trigger()
+        for _ in range(50):
+            view.centre_on(chance.uniform(*view.limits_s), chance.choice(WIDTHS_S))
+            settle(application, window, 0.02)
+        view.show_all()
+        settle(application, window)
+        delete_beats(application, window, 25)
+    settle(application, window)
+    window.close()
+    return {"memory_mb": peak_mb()}
 
 
 def first_picture(path):
@@ -139,6 +185,8 @@ def empty_plot(_):
 def stalls(path):
     import numpy as np
 
+    from hrv_gui.ui.timeline.figure_export import draw_view
+
     folder = Path(os.environ["HRV_GUI_HOME"])
     seconds = np.arange(2_000_000) / 250
     np.savetxt(
@@ -159,6 +207,10 @@ def stalls(path):
     figures["detection"] = settle(application, window)
     window.files.write_report(folder / "report.html")
     figures["report"] = settle(application, window)
+    began = time.perf_counter()
+    finish = draw_view(window.timeline, folder / "view.png")
+    window.services.work("Saving", lambda _: finish(), lambda _: None)
+    figures["saving the view"] = max(1000 * (time.perf_counter() - began), settle(application, window))
     window.close()
     return figures
 
@@ -210,7 +262,7 @@ def main():
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", type=Path)
-    parser.add_argument("parts", nargs="*", default=["frames", "launch", "stalls", "analysis"])
+    parser.add_argument("parts", nargs="*", default=["frames", "use", "launch", "stalls", "analysis"])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         day, week = (make((options.folder or Path(scratch)) / f"{days} days.hrv", days) for days in (1, 7))
@@ -223,17 +275,19 @@ def main():
                     seven[width_s],
                     peer["10"],
                     "ms",
-                    "2",
+                    "0.8",
                 )
             row(
                 "memory browsing 7 days / 1 day",
                 seven["memory_mb"],
                 one["memory_mb"],
                 "MB",
-                "1.2, under 500 MB",
+                "1.25",
             )
-            row("edit saved, redrawn and scored / stock frame", seven["edit_ms"], peer["10"], "ms", "3")
-            row("the same / our frame", seven["edit_ms"], seven["10"], "ms", "3")
+            row("edit saved, redrawn and scored / stock frame", seven["edit_ms"], peer["10"], "ms", "1")
+            row("the same in CPU time", seven["edit_cpu_ms"], peer["10"], "ms", "1")
+        if "use" in options.parts:
+            row("memory after long use of 7 days / limit", apart(long_use, week)["memory_mb"], 500, "MB", "1")
         if "launch" in options.parts:
             # As pip does on installing, and has done for the peer.
             compileall.compile_dir(Path(__file__).parents[2] / "hrv_gui", quiet=1)

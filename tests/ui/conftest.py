@@ -10,6 +10,7 @@ from hrv_gui import save_project
 from hrv_gui.simulate import simulate
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.shell.window import Window
+from hrv_gui.ui.timeline.lane import Lane
 
 NO_MODIFIER = Qt.KeyboardModifier.NoModifier
 LEFT = Qt.MouseButton.LeftButton
@@ -91,17 +92,25 @@ class User:
         lane = self.lane(title)
         return QPoint(round(lane.x_scale.px(time_s)), lane.height() // 2)
 
+    def surface(self, widget, *points):
+        """What gets a mouse event at the first point (a lane may have a view), and the points in it."""
+        child = (isinstance(widget, Lane) and widget.childAt(points[0])) or widget
+        return child, [child.mapFrom(widget, point) for point in points]
+
     def click(self, title, time_s, modifier=NO_MODIFIER):
-        QTest.mouseClick(self.lane(title), LEFT, modifier, self.at(title, time_s))
+        widget, (point,) = self.surface(self.lane(title), self.at(title, time_s))
+        QTest.mouseClick(widget, LEFT, modifier, point)
 
     def double_click(self, title, time_s):
         self.click(title, time_s)
-        QTest.mouseDClick(self.lane(title), LEFT, NO_MODIFIER, self.at(title, time_s))
+        widget, (point,) = self.surface(self.lane(title), self.at(title, time_s))
+        QTest.mouseDClick(widget, LEFT, NO_MODIFIER, point)
 
     def drag(self, title, from_s, to_s, modifier=NO_MODIFIER):
         self.drag_on(self.lane(title), self.at(title, from_s), self.at(title, to_s), modifier)
 
     def drag_on(self, widget, start, end, modifier=NO_MODIFIER):
+        widget, (start, end) = self.surface(widget, start, end)
         QTest.mousePress(widget, LEFT, modifier, start)
         for point in ((start + end) / 2, end):
             QTest.mouseMove(widget, point)

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from hrv_gui.ui.timeline.plan import LanePlan
+from hrv_gui.ui.timeline.plan import LanePlan, lane_name
 from hrv_gui.ui.timeline.timeline import Timeline
 from hrv_gui.ui.widgets import tip
 
@@ -43,7 +43,7 @@ class ContentsPanel(QTreeWidget):
             self.expandAll()
         for plan in plans:
             item = self.items[plan.key]
-            item.setText(0, self.session.title(plan.title))
+            item.setText(0, lane_name(self.session, plan))
             item.setData(0, _KEY, plan.key)
             item.setToolTip(0, tip(self._about(plan)))
             item.setCheckState(

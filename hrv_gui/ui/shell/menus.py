@@ -30,11 +30,6 @@ _ON_MACOS = {
 # Without a role, Qt guesses from an entry's text whether it belongs in the application menu of macOS.
 _MENU_ROLES = {"help.about": QAction.MenuRole.AboutRole, "window.quit": QAction.MenuRole.QuitRole}
 _ROLES = ("track.use_as_reference", "track.use_as_analysis")
-_ON_LANES = (
-    ("label.edit", "label.split", "label.merge", "label.delete"),
-    _ROLES,
-    ("label.add_beat", "label.add_note", "view.zoom_to_selection", "lane.fit", "lane.hide"),
-)
 _ON_CONTENTS = (
     ("track.copy", "track.rename", "track.remove", "export.track", "label.scheme"),
     _ROLES,
@@ -69,7 +64,7 @@ class Menus(QObject):
             action = QAction(services.widget, shortcut=QKeySequence(digit))
             action.triggered.connect(partial(self._perform_key, digit))
             services.widget.addAction(action)
-        timeline.menu_wanted.connect(partial(self._pop_up, _ON_LANES))
+        timeline.menu_wanted.connect(self._pop_up_on_lane)
         self.session.opened.connect(self.refresh)
         self.session.opened.connect(self._note_recent)
         services.plugins.listed.connect(self._fill)
@@ -115,7 +110,11 @@ class Menus(QObject):
             self.actions[command.id].setText(menu_text(text))
 
     def pop_up_on_contents(self, at: QPoint) -> None:
-        self._pop_up(_ON_CONTENTS, at)
+        menu = self._new_pop_up()
+        for group in _ON_CONTENTS:
+            menu.addActions([self.actions[command_id] for command_id in group])
+            menu.addSeparator()
+        menu.popup(at)
 
     def _fill(self) -> None:
         by_id = {each.id: each for each in self._declared}
@@ -193,16 +192,16 @@ class Menus(QObject):
         if self.classes.isEmpty():
             self.classes.addAction("Choose a label lane that has a scheme").setEnabled(False)
 
-    def _pop_up(self, groups: Sequence[Sequence[str]], at: QPoint) -> None:
+    def _pop_up_on_lane(self, at: QPoint) -> None:
+        menu = self._new_pop_up()
+        self._timeline.fill_menu(menu, self.actions, self.classes)
+        menu.popup(at)
+
+    def _new_pop_up(self) -> QMenu:
         self.refresh()
         menu = QMenu(self._services.widget)
         menu.aboutToHide.connect(menu.deleteLater)
-        if groups is _ON_LANES:
-            menu.addMenu(self.classes)
-        for group in groups:
-            menu.addActions([self.actions[command_id] for command_id in group])
-            menu.addSeparator()
-        menu.popup(at)
+        return menu
 
 
 def _top(command: Command) -> str:

@@ -66,6 +66,25 @@ class TimelineFeature(Feature):
         lane("lane.lower", "Lower lane", "Alt+Up", lambda: view.resize_lane(0.8))
         add("lane.hide", "Hide lane", "H", view.hide_lane)
         add("lane.reset_all", "Reset all lanes", "", timeline.reset)
+        add = self.group("View/Signal", 10).add
+        keywords = "baseline mains notch gravity invert stack magnitude tilt"
+        add("lane.settings", "Filter and axes…", "Shift+X", view.show_settings, keywords=keywords)
+        add("lane.next_filter", "Next filter", "X", view.next_filter)
+        add(
+            "lane.paper",
+            "ECG paper grid",
+            "",
+            view.toggle_paper,
+            checked=lambda: any(each.display.paper for each in timeline.signal_lanes),
+        )
+        add("lane.caliper", "Caliper", "C", view.toggle_caliper, keywords="measure ruler")
+        add(
+            "lane.apply_to_study",
+            "Show the whole study like this",
+            "",
+            view.share_displays,
+            keywords="filters",
+        )
         add = self.group("View", 20).add
         add("view.clock_time", "Clock time", "Ctrl+T", toggle_clock_time, checked=lambda: session.clock_time)
         self.group("Report", 10).add("view.save_figure", "Save the view as a figure…", "", save_figure)

@@ -31,7 +31,7 @@ def row_under(lane: Lane, track: Track, point: QPointF) -> int | None:
 
 def edge_near(lane: Lane, track: Track, point: QPointF) -> tuple[int, edits.Edge] | None:
     row = row_under(lane, track, point)
-    if row is None or track.kind != "intervals" or not track.duration[row]:
+    if row is None or not track.duration[row]:
         return None
     to_start, to_end = (abs(lane.x_scale.px(each[row]) - point.x()) for each in (track.onset, track.end))
     return (row, "start" if to_start < to_end else "end") if min(to_start, to_end) <= GRAB_PX else None

@@ -1,7 +1,15 @@
 """Moving through the recording, and arranging its lanes."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import QPoint
+
 from hrv_gui.model import InputError
+from hrv_gui.ui.timeline.display import Filter, filter_presets
 from hrv_gui.ui.timeline.lane import Lane
+from hrv_gui.ui.timeline.lane_menu import change
+from hrv_gui.ui.timeline.signal_lane import SignalLane
 from hrv_gui.ui.timeline.timeline import Timeline
 from hrv_gui.ui.widgets import FormDialog
 
@@ -86,6 +94,62 @@ class Viewing:
 
     def rescale_lane(self, factor: float | None) -> None:
         self._lane().rescale(factor)
+
+    def show_settings(self) -> None:
+        lane = self._signal_lane()
+        self.timeline.show_settings(lane.key, lane.mapToGlobal(QPoint(8, 20)))
+
+    def next_filter(self) -> None:
+        lane = self._signal_lane()
+        used, presets = lane.display.filter, filter_presets(lane.kind, lane.channels[0].rate_hz)
+        filters = [replace(each, mains_hz=used.mains_hz) for each in (Filter(), *presets.values())]
+        chosen = filters[(filters.index(used) + 1) % len(filters) if used in filters else 0]
+        change(lane, filter=chosen)
+        self.session.said.emit(f"{lane.name}: {chosen or 'no filter'}. Results use the signal as recorded.")
+
+    def toggle_paper(self) -> None:
+        leads = [lane for lane in self.timeline.signal_lanes if lane.kind == "ecg"]
+        if not leads:
+            raise InputError("The paper grid needs an ECG lane.")
+        paper = not leads[0].display.paper
+        for lane in leads:
+            change(lane, paper=paper)
+
+    def toggle_caliper(self) -> None:
+        """It starts on the selection, else on the heartbeat at the cursor, else on a tenth of the view."""
+        session, view, current = self.session, self.view, self.timeline.current
+        lane = current if isinstance(current, SignalLane) else self._signal_lane()
+        if lane.caliper:
+            lane.measure()
+            return
+        in_view = view.start_s <= session.cursor_s <= view.end_s
+        start_s = min(
+            session.cursor_s if in_view else view.start_s + view.width_s / 2, view.end_s - view.width_s / 8
+        )
+        ends_s: Sequence[float] = session.span or (start_s, start_s + view.width_s / 10)
+        if not session.span and lane.kind == "ecg" and session.beats is not None:
+            row = session.beats.nearest(start_s) or 0
+            beats_s = session.beats.onset[row : row + 2].tolist()
+            if len(beats_s) == 2 and view.start_s <= beats_s[0] and beats_s[1] <= view.end_s:
+                ends_s = beats_s
+        lane.measure(*map(lane.point_on_signal, ends_s))
+        session.said.emit("Drag either end of the caliper. C takes it away.")
+
+    def share_displays(self) -> None:
+        study = self.session.study
+        if study is None:
+            raise InputError("Open a study first.")
+        if self.session.attempt(lambda: self.timeline.share_displays(study.path)):
+            self.session.said.emit(
+                f"All {len(study.members)} recordings now show their signals like this one."
+            )
+
+    def _signal_lane(self) -> SignalLane:
+        """The current lane if it shows a sensor, else the first that does."""
+        lanes = [lane for lane in self.timeline.signal_lanes if lane.kind != "rr"]
+        if not lanes:
+            raise InputError("No signal is shown.")
+        return next((lane for lane in lanes if lane.is_current), lanes[0])
 
     def _lane(self) -> Lane:
         if self.timeline.current is None:

@@ -1,12 +1,24 @@
 """Drawing many things in one call, so that a frame costs pixels and not samples or labels."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter, QPen, QPolygonF, QStaticText
+from numpy.typing import NDArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontMetrics,
+    QImage,
+    QPainter,
+    QPen,
+    QPicture,
+    QPolygonF,
+    QStaticText,
+)
 from shiboken6 import VoidPtr
 
 from hrv_gui.model import Floats, Scheme, Track
@@ -19,6 +31,21 @@ RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 _FEW = 24
 _STAMP_PX = 21
+_MEAN_OVER_S = 1.2  # Longer than a stride.
+_BUSY_COLUMNS = 31
+_SOLID_PX = (4, 16)  # How thick a signal may be in solid ink, with a line for its mean and without.
+_LIGHTEST = 0.22
+_CORNERS = {
+    "diamond": ((0, -1), (1, 0), (0, 1), (-1, 0)),
+    "triangle": ((0, -1), (1, 1), (-1, 1)),
+    "triangle down": ((0, 1), (1, -1), (-1, -1)),
+}
+
+
+def _fineness(painter: QPainter) -> float:
+    """Dots for each pixel. A recording is played back for print."""
+    device = painter.device()
+    return 2.0 if isinstance(device, QPicture) else device.devicePixelRatioF()
 
 
 def draw_text(painter: QPainter, box: QRectF, text: str, colour: str | QColor, align: Any = LEFT) -> None:
@@ -47,30 +74,88 @@ def draw_ticks(
     if ends is None and len(x) <= _FEW:
         for each in x.tolist():
             painter.fillRect(QRectF(math.floor(each), top, 1, bottom - top), colour)
+    elif ends is None:
+        covered = np.zeros((1, width + 1), np.uint8)
+        covered[0, x[(x >= 0) & (x < width)].astype(np.intp)] = 255
+        _stencil(painter, covered, QRectF(0, top, width + 1, bottom - top), colour)
     elif len(x):
-        first, last = (
-            np.clip(each, 0, width).astype(np.intp) for each in (x, x + 1 if ends is None else ends)
-        )
+        first, last = (np.clip(each, 0, width).astype(np.intp) for each in (x, ends))
         covered = np.cumsum(np.bincount(first, minlength=width + 1) - np.bincount(last, minlength=width + 1))
-        _stencil(painter, (covered > 0)[None], QRectF(0, top, width + 1, bottom - top), colour)
+        _stencil(
+            painter, (covered > 0)[None] * np.uint8(255), QRectF(0, top, width + 1, bottom - top), colour
+        )
+
+
+def use_small_font(painter: QPainter) -> None:
+    font = painter.font()
+    font.setPointSizeF(font.pointSizeF() * 0.85)
+    painter.setFont(font)
+
+
+@lru_cache(maxsize=512)
+def mixed(colour: str, ground: str, share: float) -> QColor:
+    """As a tint would look on that ground. An opaque colour is quicker to fill with."""
+    pairs = zip(bytes.fromhex(colour[1:]), bytes.fromhex(ground[1:]), strict=True)
+    return QColor("#" + bytes(round(back + share * (front - back)) for front, back in pairs).hex())
+
+
+def shows_mean(x_scale: Scale) -> bool:
+    """Whether single strides are too narrow to read."""
+    return x_scale.per_px > _MEAN_OVER_S / 10
 
 
 def draw_envelope(
-    painter: QPainter, shape: Envelope, x_scale: Scale, y_scale: Scale, colour: str | QColor
+    painter: QPainter,
+    shape: Envelope,
+    x_scale: Scale,
+    y_scale: Scale,
+    colour: str | QColor,
+    with_mean: bool = True,
 ) -> None:
+    """A line, or where the signal is dense a light band with its mean as a line."""
     if not len(shape.times_s):
         return
-    x, top = x_scale.px(shape.times_s), y_scale.px(shape.high)
-    if shape.low is not shape.high:
-        _draw_columns(painter, x, top, y_scale.px(shape.low), shape.joined, QColor(colour))
+    x, high = x_scale.px(shape.times_s), y_scale.px(shape.high)
+    if shape.low is shape.high:
+        # A dense screen needs a bolder line, and three thin ones are far quicker than Qt's wide one.
+        busy_px = float(np.abs(np.diff(high)).sum()) / max(x[-1] - x[0], 1)
+        colour = QColor(colour)
+        colour.setAlphaF(colour.alphaF() * min(max(_SOLID_PX[1] / max(2 * busy_px, 1), 0.45), 1))
+        is_fine = painter.device().devicePixelRatioF() > 1.4
+        _draw_line(
+            painter, x, high, shape.joined, colour, ((0, 0), (0.4, 0), (0, 0.4))[: 3 if is_fine else 1]
+        )
         return
+    low, mean = y_scale.px(shape.low), None
+    if with_mean and shape.mean is not None and shows_mean(x_scale):
+        width = max(round(_MEAN_OVER_S / x_scale.per_px * _fineness(painter)), 1)
+        means = shape.mean
+        if math.isnan(means.sum()):
+            means = np.where(np.isnan(means), (shape.low + shape.high) / 2, means)
+        mean = y_scale.px(_smoothed(means, width, 2) if width > 1 else means)
+    _draw_columns(
+        painter, x, np.minimum(low, high), np.maximum(low, high), mean, shape.joined, QColor(colour)
+    )
+
+
+def draw_bold_line(painter: QPainter, shape: Envelope, x_scale: Scale, y_scale: Scale, colour: str) -> None:
+    x, y = x_scale.px(shape.times_s), y_scale.px(shape.high)
+    _draw_line(painter, x, y, shape.joined, colour, ((0, -0.4), (0.6, 0.4)))
+
+
+def _draw_line(
+    painter: QPainter,
+    x: Floats,
+    y: Floats,
+    joined: Mask,
+    colour: str | QColor,
+    offsets: Sequence[tuple[float, float]],
+) -> None:
     pen = QPen(QColor(colour), 1)
     pen.setCosmetic(True)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(pen)
-    # A dense screen needs a bolder line, and three thin ones are far quicker than Qt's wide one.
-    offsets = ((0, 0), (0.4, 0), (0, 0.4)) if painter.device().devicePixelRatioF() > 1.4 else ((0, 0),)
-    for points in np.split(np.column_stack([x, top]), np.flatnonzero(~shape.joined[:-1]) + 1):
+    for points in np.split(np.column_stack([x, y]), np.flatnonzero(~joined[:-1]) + 1):
         if len(points) > 1:
             for offset in offsets:
                 painter.drawPolyline(_polygon(points + offset))
@@ -87,57 +172,142 @@ def _polygon(points: Floats) -> QPolygonF:
     return polygon
 
 
+def _smoothed(values: Floats, width: int, passes: int = 1) -> Floats:
+    """A moving mean, in few calls because each frame needs many."""
+    kernel = _kernel(width, passes)
+    half = len(kernel) // 2
+    if half >= len(values):
+        return np.full(len(values), values.mean())
+    mirrored = np.concatenate([values[:half][::-1], values, values[::-1][: (len(kernel) - 1) // 2]])
+    return np.correlate(mirrored, kernel)
+
+
+@lru_cache(maxsize=64)
+def _kernel(width: int, passes: int) -> Floats:
+    box = np.full(width, 1 / width)
+    return box if passes == 1 else np.convolve(box, _kernel(width, passes - 1))
+
+
 def _draw_columns(
-    painter: QPainter, x: Floats, top: Floats, bottom: Floats, joined: Mask, colour: QColor
+    painter: QPainter,
+    x: Floats,
+    top: Floats,
+    bottom: Floats,
+    mean: Floats | None,
+    joined: Mask,
+    colour: QColor,
 ) -> None:
-    """Filling an array and drawing it as one image is several times quicker than a line a column."""
-    ratio = painter.device().devicePixelRatioF()
-    left = math.floor(x[0] * ratio)
-    place = np.rint((x - x[0]) * ratio).astype(np.intp)
-    columns = np.arange(place[-1] + 1)
-    before = np.searchsorted(place, columns, "right") - 1
-    drawn = (place[before] == columns) | joined[before]
-    upper, lower = (np.interp(columns, place, each * ratio).astype(np.int16) for each in (top, bottom))
+    """A thin signal is a line for each column. A thick one is several times quicker as one image."""
+    ratio = _fineness(painter)
+    left, width = math.floor(x[0] * ratio), round((x[-1] - x[0]) * ratio) + 1
+    edges = np.array([top, bottom] if mean is None else [top, bottom, mean - 0.3, mean + 0.3]) * ratio
+    linked, drawn = joined, None
+    if width != len(x):
+        place, columns = np.rint((x - x[0]) * ratio).astype(np.intp), np.arange(width)
+        before = np.searchsorted(place, columns, "right") - 1
+        linked = joined[before]
+        drawn = (place[before] == columns) | linked
+        edges = np.array([np.interp(columns, place, each) for each in edges])
+    rounded = edges.astype(np.int16)
+    upper, lower = rounded[::2], rounded[1::2]
     # Each column reaches over to the one before, so that a steep slope has no holes.
-    linked = np.flatnonzero(joined[before[:-1]])
-    upper[linked + 1], lower[linked + 1] = (
-        np.minimum(upper[linked + 1], lower[linked]),
-        np.maximum(lower[linked + 1], upper[linked]),
-    )
+    reached = np.minimum(upper[:, 1:], lower[:, :-1]), np.maximum(lower[:, 1:], upper[:, :-1])
+    np.copyto(upper[:, 1:], reached[0], where=linked[:-1])
+    np.copyto(lower[:, 1:], reached[1], where=linked[:-1])
     first, last = max(int(upper.min()), 0), min(int(lower.max()), round(painter.window().height() * ratio))
-    if last >= first:
-        upper[~drawn] = last + 1
-        rows = np.arange(first, last + 1, dtype=np.int16)[:, None]
-        box = QRectF(left / ratio, first / ratio, len(columns) / ratio, len(rows) / ratio)
-        _stencil(painter, (rows >= upper) & (rows <= lower), box, colour)
+    if last < first:
+        return
+    # The busier a stretch is, the thinner its ink is spread.
+    busy_px = _smoothed(lower[0] - upper[0] + 1.0, round(_BUSY_COLUMNS * ratio))
+    solid_px = _SOLID_PX[mean is None] * ratio
+    if busy_px.max() <= solid_px:
+        ends = np.empty((width, 2, 2))
+        ends[:, :, 0] = np.arange(left + 0.25, left + width)[:, None]
+        ends[:, 0, 1], ends[:, 1, 1] = np.maximum(upper[0], -2), np.minimum(lower[0], last + 1) + 1
+        _draw_segments(painter, (ends if drawn is None else ends[drawn]) / ratio, colour)
+        return
+    share = np.minimum(solid_px / busy_px, 1)
+    opacity = (255 * np.maximum(share * np.sqrt(share), _LIGHTEST)).astype(np.uint8)
+    if drawn is not None:
+        opacity *= drawn
+    np.maximum(upper, first, out=upper)
+    np.minimum(lower, last, out=lower)
+    heights = np.maximum(lower - upper + 1, 0)
+    # Unsigned, a row above the column wraps around to a large number, so one comparison does for two.
+    kind = np.uint8 if last - first < 255 else np.uint16
+    below = np.arange(last - first + 1, dtype=kind)[:, None] - (upper[0] - first).astype(kind)
+    pixels = (below < heights[0].astype(kind)).view(np.uint8)
+    pixels *= opacity
+    if mean is not None:
+        lengths = heights[1] * ((opacity > 0) & (opacity < 255))
+        ends = lengths.cumsum()
+        starts = (upper[1] - first - ends + lengths) * width + np.arange(width)
+        pixels.ravel()[starts.repeat(lengths) + np.arange(0, ends[-1] * width, width)] = 255
+    _stencil(painter, pixels, QRectF(left / ratio, first / ratio, width / ratio, len(pixels) / ratio), colour)
 
 
-def _stencil(painter: QPainter, mask: Mask, box: QRectF, colour: QColor) -> None:
-    image = QImage(mask.data, mask.shape[1], mask.shape[0], mask.shape[1], QImage.Format.Format_Indexed8)
-    image.setColorTable([0, colour.rgba()])
+def _draw_segments(painter: QPainter, ends: Floats, colour: QColor) -> None:
+    from pyqtgraph.Qt.internals import PrimitiveArray
+
+    pen, lines = QPen(colour, 1), PrimitiveArray(QLineF, 4)
+    pen.setCosmetic(True)
+    pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+    lines.resize(len(ends))
+    lines.ndarray()[:] = ends.reshape(-1, 4)
+    painter.setPen(pen)
+    painter.drawLines(*lines.drawargs())
+
+
+def _stencil(painter: QPainter, opacity: NDArray[np.uint8], box: QRectF, colour: QColor) -> None:
+    height, width = opacity.shape
+    image = QImage(opacity.data, width, height, width, QImage.Format.Format_Indexed8)
+    image.setColorTable(_shades(colour.rgba()))
     painter.drawImage(box, image)
 
 
+@lru_cache(maxsize=64)
+def _shades(rgba: int) -> list[int]:
+    return [(rgba >> 24) * step // 255 << 24 | rgba & 0xFFFFFF for step in range(256)]
+
+
 def draw_band(
-    painter: QPainter, track: Track, scheme: Scheme, scale: Scale, top: float, height: float
+    painter: QPainter,
+    track: Track,
+    scheme: Scheme,
+    scale: Scale,
+    top: float,
+    height: float,
+    tinted: tuple[str, float] | None = None,
 ) -> None:
-    """Intervals too many to tell apart: each pixel has the colour of the latest one that reaches it."""
+    """Intervals too many to tell apart: each pixel has the colour of the latest one that reaches it.
+
+    `tinted` is a ground, and the share of each colour on it.
+    """
     width = int(scale.last_px - scale.first_px)
-    if not len(track) or width < 1:
-        return
-    edges_s = np.linspace(scale.low, scale.high, width + 1)
+    if len(track) and width > 0:
+        pixels = _band_pixels(track, scheme, scale.low, scale.high, width, tinted)
+        image = QImage(
+            pixels.data, width, 1, QImage.Format.Format_RGB32 if tinted else QImage.Format.Format_ARGB32
+        )
+        painter.drawImage(QRectF(scale.first_px, top, width, height), image)
+
+
+def _band_pixels(
+    track: Track, scheme: Scheme, start_s: float, end_s: float, width: int, tinted: tuple[str, float] | None
+) -> NDArray[np.uint32]:
+    edges_s = np.linspace(start_s, end_s, width + 1)
     rows = np.searchsorted(track.onset, edges_s[1:]) - 1
     labels = track.label[rows].tolist()
-    colours = {label: QColor(scheme.colour(label)).rgba() for label in set(labels)}
+    ground, share = tinted or ("#000000", 1)
+    colours = {label: mixed(scheme.colour(label), ground, share).rgba() for label in set(labels)}
     pixels = np.fromiter(map(colours.__getitem__, labels), np.uint32, width)
-    pixels[(rows < 0) | (track.end[rows] < edges_s[:-1])] = 0
-    image = QImage(pixels.data, width, 1, QImage.Format.Format_ARGB32)
-    painter.drawImage(QRectF(scale.first_px, top, width, height), image)
+    pixels[(rows < 0) | (track.end[rows] < edges_s[:-1])] = QColor(ground).rgba() if tinted else 0
+    return pixels
 
 
 def draw_marker(painter: QPainter, shape: str, x: float, y: float, colour: str, size: float = 4.0) -> None:
-    """`circle`, `cross`, `triangle` or `diamond`: the shape tells as much as the colour."""
-    stamp = _stamp(shape, colour, size, painter.device().devicePixelRatioF())
+    """`circle`, `cross` or one of `_CORNERS`: the shape tells as much as the colour."""
+    stamp = _stamp(shape, colour, size, _fineness(painter))
     painter.drawImage(QPointF(x - _STAMP_PX / 2 + 0.5, y - _STAMP_PX / 2), stamp)
 
 
@@ -156,7 +326,7 @@ def _stamp(shape: str, colour: str, size: float, ratio: float) -> QImage:
             painter.drawLine(QPointF(-size, -size), QPointF(size, size))
             painter.drawLine(QPointF(-size, size), QPointF(size, -size))
         else:
-            corners = ((0, -1), (1, 0), (0, 1), (-1, 0)) if shape == "diamond" else ((0, -1), (1, 1), (-1, 1))
+            corners = _CORNERS[shape]
             painter.setBrush(QColor(colour))
             painter.drawPolygon(QPolygonF([QPointF(size * across, size * down) for across, down in corners]))
     return stamp

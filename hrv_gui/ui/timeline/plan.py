@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from hrv_gui.model import Channel, Sensor, Track
+from hrv_gui.model.names import meaning_title, result_title
 from hrv_gui.signals.kinds import KINDS, OTHER, signal_kind
 from hrv_gui.ui.session import Session
 
@@ -25,6 +26,20 @@ class LanePlan:
     @property
     def is_track(self) -> bool:
         return self.key.startswith("track/")
+
+
+def lane_name(session: Session, plan: LanePlan) -> str:
+    """What people read. The plan's title is the identifier."""
+    if plan.is_track:
+        return session.title(plan.title)
+    if plan.key == RR_KEY:
+        return "RR intervals"
+    output, _, plugin = plan.title.partition("@")
+    if not (plugin and plan.sensor.startswith("@")):
+        return meaning_title(plan.title)
+    runs = (each.run for each in session.project.tracks.values() if each.run and each.run.plugin == plugin)
+    described = next(((run.description.title, run.description.meaning) for run in runs), ())
+    return result_title(output, plugin, *described)
 
 
 def track_key(name: str) -> str:

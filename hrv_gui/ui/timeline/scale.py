@@ -32,9 +32,8 @@ class Scale:
         return (self.high - self.low) / abs(self.last_px - self.first_px)
 
     def px(self, value: Any) -> Any:
-        share = (value - self.low) / (self.high - self.low)
         # Qt's rasteriser slows to a halt on points far outside the widget.
-        px = self.first_px + share * (self.last_px - self.first_px)
+        px = self.first_px + (value - self.low) * ((self.last_px - self.first_px) / (self.high - self.low))
         if isinstance(px, float):
             return min(max(px, -_FARTHEST_PX), _FARTHEST_PX)
         return np.minimum(np.maximum(px, -_FARTHEST_PX), _FARTHEST_PX)
@@ -47,16 +46,19 @@ def time_ticks(scale: Scale, origin_s: float) -> tuple[Floats, float]:
     """The ticks in view and their step."""
     wanted_s = 85 * scale.per_px
     step_s = next((each for each in _TIME_STEPS_S if each >= wanted_s), math.ceil(wanted_s / DAY_S) * DAY_S)
-    return origin_s + _multiples(scale.low - origin_s, scale.high - origin_s, step_s), step_s
+    return origin_s + multiples(scale.low - origin_s, scale.high - origin_s, step_s), step_s
 
 
 def value_ticks(scale: Scale) -> Floats:
-    wanted = 20 * scale.per_px
-    decade = 10 ** math.floor(math.log10(wanted))
-    return _multiples(
-        scale.low, scale.high, next(decade * each for each in (1, 2, 5, 10) if decade * each >= wanted)
-    )
+    """Round numbers 20 pixels apart, or closer if a low lane would otherwise have only one."""
+    for apart_px in (20, 11):
+        wanted = apart_px * scale.per_px
+        decade = 10 ** math.floor(math.log10(wanted))
+        step = next(decade * each for each in (1, 2, 5, 10) if decade * each >= wanted)
+        if len(ticks := multiples(scale.low, scale.high, step)) > 1:
+            break
+    return ticks
 
 
-def _multiples(low: float, high: float, step: float) -> Floats:
+def multiples(low: float, high: float, step: float) -> Floats:
     return np.arange(math.ceil(low / step), math.floor(high / step) + 1, dtype=np.float64) * step

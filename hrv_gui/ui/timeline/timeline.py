@@ -1,24 +1,29 @@
 """The stack of lanes, and how the user has arranged it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
+from hrv_gui.model import HrvGuiError, Track
 from hrv_gui.ui.compare.comparing import Comparing
 from hrv_gui.ui.label.labelling import Labelling
 from hrv_gui.ui.timeline.beat_lanes import EcgLane, RrLane
+from hrv_gui.ui.timeline.display import NO_DISPLAYS, Display, Displays, load_displays
+from hrv_gui.ui.timeline.heart import Heart
 from hrv_gui.ui.timeline.lane import Lane
-from hrv_gui.ui.timeline.plan import RR_KEY, LanePlan, plan_lanes, track_key
+from hrv_gui.ui.timeline.lane_menu import add_display_entries, fill_menu
+from hrv_gui.ui.timeline.plan import RR_KEY, LanePlan, lane_name, plan_lanes, track_key
 from hrv_gui.ui.timeline.signal_lane import SignalLane
 from hrv_gui.ui.timeline.strips import Overview, TimeAxis
 from hrv_gui.ui.timeline.track_lane import TrackLane
 from hrv_gui.ui.widgets import scrolling
 
 _TRACK_PX = 24
-_LOWEST_SIGNAL_PX = 44
 
 
 @dataclass
@@ -34,6 +39,8 @@ class Arrangement:
 class Timeline(QWidget):
     rearranged = Signal()
     menu_wanted = Signal(QPoint)
+    # For scripts that add pyqtgraph items to the lane's `view_box`.
+    signal_lane_added = Signal(object)
 
     def __init__(self, labelling: Labelling, comparing: Comparing) -> None:
         super().__init__()
@@ -45,7 +52,10 @@ class Timeline(QWidget):
         self.plans: list[LanePlan] = []
         self.lanes: dict[str, Lane] = {}
         self.current_key = self._followed = ""
-        self.overview, self.axis = Overview(session, comparing), TimeAxis(session)
+        self.displays, self.heart = NO_DISPLAYS, Heart(session)
+        self._menu_key = self._tinting = ""
+        self.overview, self.axis = Overview(session, comparing, self.heart), TimeAxis(session)
+        self.axis.menu_wanted.connect(self._want_menu)
         stack = QWidget()
         self._stack = QVBoxLayout(stack)
         self._area = scrolling(stack)
@@ -64,7 +74,7 @@ class Timeline(QWidget):
         self.setAccessibleName("Timeline")
         self.setMinimumWidth(420)
 
-        session.opened.connect(self.reset)
+        session.opened.connect(self._opened)
         comparing.chosen.connect(self._show_compared)
         session.edited.connect(self._edited)
         session.grown.connect(self._grown)
@@ -74,6 +84,7 @@ class Timeline(QWidget):
             session.view.changed,
             session.appearance_changed,
             session.previewed,
+            session.pinned,
             comparing.changed,
         ):
             signal.connect(self._redraw)
@@ -81,6 +92,10 @@ class Timeline(QWidget):
     @property
     def current(self) -> Lane | None:
         return self.lanes.get(self.current_key)
+
+    @property
+    def signal_lanes(self) -> list[SignalLane]:
+        return [lane for lane in self.lanes.values() if isinstance(lane, SignalLane)]
 
     @property
     def is_dragging(self) -> bool:
@@ -117,9 +132,8 @@ class Timeline(QWidget):
         self._lay_out()
 
     def state(self) -> dict[str, Any]:
-        lanes = [lane for lane in self.lanes.values() if isinstance(lane, SignalLane)]
         return asdict(self.arrangement) | {
-            "ranges": {each.key: each.fixed_range for each in lanes if each.fixed_range}
+            "ranges": {each.key: each.fixed_range for each in self.signal_lanes if each.fixed_range}
         }
 
     def restore(self, state: dict[str, Any]) -> None:
@@ -127,12 +141,65 @@ class Timeline(QWidget):
         self._rebuild(afresh=True)
 
     def reset(self) -> None:
+        if self.displays.by_lane or self.displays.by_kind:
+            self._use_displays(Displays({}, {}, self.displays.saved_at))
         self.restore({})
+
+    def set_display(self, key: str, display: Display) -> None:
+        self._use_displays(self.displays.changed(key, display))
+
+    def share_displays(self, study: Path) -> None:
+        """Every recording of the study shows its signals as this one does, until it is changed there."""
+        kinds = {plan.key: plan.channels[0].kind for plan in self.plans if plan.channels}
+        by_lane = {key: self.displays.of(key, kind) for key, kind in kinds.items()}
+        by_kind = {kinds[key]: each for key, each in reversed(by_lane.items()) if kinds[key] != "other"}
+        self.displays = Displays(by_lane, by_kind, self.displays.saved_at).save(study)
+
+    def fill_menu(self, menu: QMenu, actions: Mapping[str, QAction], classes: QMenu) -> None:
+        """For the lane that has just sent `menu_wanted`."""
+        fill_menu(menu, self.lanes.get(self._menu_key, self.axis), actions, classes)
+
+    def show_settings(self, key: str, at: QPoint) -> None:
+        if isinstance(lane := self.lanes[key], SignalLane):
+            menu = QMenu(self)
+            menu.aboutToHide.connect(menu.deleteLater)
+            add_display_entries(menu, lane)
+            menu.popup(at)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:  # The axis stays as wide as the lanes beside a scroll bar.
             self._axis_row.setContentsMargins(0, 0, self._area.width() - self._area.viewport().width(), 0)
         return False
+
+    def _opened(self) -> None:
+        path, self._tinting = self.session.project.path, ""
+        self.displays, problems = load_displays(path) if path else (NO_DISPLAYS, [])
+        self.session.project.problems += problems
+        self.restore({})
+
+    def _use_displays(self, displays: Displays) -> None:
+        self.displays = displays
+        for lane in self.signal_lanes:
+            lane.use_display(displays.of(lane.key, lane.kind))
+        self._lay_out()
+        if path := self.session.project.path:
+            try:
+                self.displays = displays.save(path)
+            except HrvGuiError as error:
+                self.session.said.emit(f"The display settings will not be remembered. {error}")
+
+    def _want_menu(self, key: str, at: QPoint) -> None:
+        self._menu_key = key
+        self.menu_wanted.emit(at)
+
+    def _tinting_track(self) -> Track | None:
+        """The labels being worked on, else those that last were, else the postures that analyses use."""
+        session = self.session
+        for track in (session.preview, session.active, session.tracks.get(self._tinting)):
+            if track is not None and track.kind != "beats":
+                self._tinting = track.name
+                return track
+        return session.analysed("postures")
 
     def _show_compared(self) -> None:
         for plan in self.plans:
@@ -173,11 +240,16 @@ class Timeline(QWidget):
                 if plan.key in keys
             }
             for lane in old_lanes.values():
+                if isinstance(lane, SignalLane):
+                    lane.stop()
                 lane.hide()
                 lane.deleteLater()
             self._lay_out()
             self._focus(self.current_key)
             self.rearranged.emit()
+        for plan in plans:
+            if (shown := self.lanes.get(plan.key)) and (name := lane_name(self.session, plan)) != shown.name:
+                shown.use_name(name)
         self._redraw()
 
     def _made(self, plan: LanePlan) -> Lane:
@@ -185,18 +257,23 @@ class Timeline(QWidget):
         if plan.is_track:
             lane = TrackLane(self.labelling, self.comparing, plan.key, plan.title)
         elif plan.key == RR_KEY:
-            lane = RrLane(self.session, plan.key, plan.title, [])
+            lane = RrLane(self.labelling, self.heart, plan.key, plan.title)
         elif plan.channels[0].kind == "ecg":
-            lane = EcgLane(self.labelling, self.comparing, plan.key, plan.title, plan.channels[0])
+            lane = EcgLane(self.labelling, self.comparing, self.heart, plan.key, plan.title, plan.channels[0])
         else:
-            lane = SignalLane(self.session, plan.key, plan.title, plan.channels)
+            lane = SignalLane(self.labelling, plan.key, plan.title, plan.channels)
+        lane.use_name(lane_name(self.session, plan))
         if isinstance(lane, SignalLane):
             ends = self.arrangement.ranges.get(plan.key)
+            lane.use_display(self.displays.of(plan.key, lane.kind))
             lane.sensor, lane.fixed_range = plan.sensor, (ends[0], ends[1]) if ends else None
+            lane.display_chosen.connect(self.set_display)
+            lane.settings_wanted.connect(self.show_settings)
+            self.signal_lane_added.emit(lane)
         lane.focused.connect(self._focus)
         lane.dragged.connect(self._drag)
         lane.resized.connect(self.set_height)
-        lane.menu_wanted.connect(self.menu_wanted)
+        lane.menu_wanted.connect(self._want_menu)
         return lane
 
     def _lay_out(self) -> None:
@@ -204,9 +281,10 @@ class Timeline(QWidget):
             self._stack.takeAt(0)
         for key, lane in self.lanes.items():
             if isinstance(lane, SignalLane) and key not in self.arrangement.heights:
-                lane.setMinimumHeight(max(_LOWEST_SIGNAL_PX, 24 + 12 * len(lane.channels)))
+                lane.setMinimumHeight(lane.least_height_px())
+                share = 3 if lane.channels[1:] or key == RR_KEY else 2
                 self._stack.addWidget(
-                    lane, 5 if isinstance(lane, EcgLane) else 3 if lane.channels[1:] or key == RR_KEY else 2
+                    lane, max(5 if isinstance(lane, EcgLane) else share, 2 * len(lane.bands))
                 )
             else:
                 lane.setFixedHeight(self.arrangement.heights.get(key, _TRACK_PX))
@@ -239,18 +317,19 @@ class Timeline(QWidget):
         if name != self._followed and not on_the_ecg:
             self._focus(track_key(name))
         self._followed = name
-        for lane in self.lanes.values():
-            if type(lane) is not SignalLane:
-                lane.redraw()
+        self._redraw()
         self._repaint()
 
     def _redraw(self) -> None:
+        tinting = self._tinting_track()
+        for at, signal in enumerate(self.signal_lanes):
+            signal.tinted_by, signal.is_first = tinting, not at
         for lane in (*self.lanes.values(), self.axis):
             lane.redraw()
 
     def _repaint(self) -> None:
         for lane in (*self.lanes.values(), self.axis):
-            lane.update()
+            lane.refresh()
 
 
 def _in_order(plans: list[LanePlan], order: list[str]) -> list[LanePlan]:

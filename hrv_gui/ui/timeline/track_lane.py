@@ -2,12 +2,12 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QHelpEvent, QPainter, QPen
-from PySide6.QtWidgets import QToolTip
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from hrv_gui.model import Floats, Scheme, Track
 from hrv_gui.model.edits import CONFIRMED
+from hrv_gui.model.remarks import COMMENT, UNSURE, comments, unsure
 from hrv_gui.model.roles import Choice
 from hrv_gui.ui.compare.comparing import Comparing
 from hrv_gui.ui.label.labelling import Labelling
@@ -17,7 +17,6 @@ from hrv_gui.ui.timeline.gestures import edge_near, row_under, track_gesture
 from hrv_gui.ui.timeline.lane import Gesture, Lane
 from hrv_gui.ui.timeline.painting import CENTRE, draw_band, draw_marker, draw_text, draw_ticks
 from hrv_gui.ui.timeline.scale import GUTTER_PX
-from hrv_gui.ui.widgets import tip
 
 Rows = NDArray[np.intp]
 _MOST_DRAWN_SINGLY = 150
@@ -81,14 +80,9 @@ class TrackLane(Lane):
         elif self.track.kind == "events":
             self.labelling.label_as(self.labelling.current_class(self.track))
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            row = row_under(self, self.track, QPointF(event.pos())) if event.x() >= GUTTER_PX else None
-            QToolTip.showText(
-                event.globalPos(), tip(self._about_track() if row is None else self._about(row)), self
-            )
-            return True
-        return super().event(event)
+    def about(self, point: QPointF) -> str:
+        row = row_under(self, self.track, point) if point.x() >= GUTTER_PX else None
+        return self._about_track() if row is None else self._about(row)
 
     def draw_gutter(self, painter: QPainter) -> None:
         theme, font, stale = (
@@ -106,9 +100,7 @@ class TrackLane(Lane):
         font.setItalic(self.track.is_automatic)
         painter.setFont(font)
         box = QRectF(8, 0, GUTTER_PX - 10 - _MARK_PX * len(roles), self.height() - 1)
-        draw_text(
-            painter, box, f"⟳ {self.title}" if stale else self.title, theme.error if stale else theme.ink
-        )
+        draw_text(painter, box, f"⟳ {self.name}" if stale else self.name, theme.error if stale else theme.ink)
 
     def draw_content(self, painter: QPainter) -> None:
         session, view, preview = self.session, self.session.view, self.session.preview
@@ -134,7 +126,8 @@ class TrackLane(Lane):
         theme, height = self.session.theme, self.height() - 7
         starts, ends = (self.x_scale.px(each[rows]).tolist() for each in (track.onset, track.end))
         valid, confirmed = (track.columns.get(title, np.empty(0, bool)) for title in ("valid", CONFIRMED))
-        for at, row in enumerate(rows):
+        remarks = zip(comments(track)[rows].tolist(), unsure(track)[rows].tolist(), strict=True)
+        for at, (row, (comment, is_unsure)) in enumerate(zip(rows.tolist(), remarks, strict=True)):
             label, left = track.label[row], float(starts[at])
             colour = scheme.colour("note" if track.meaning in ("notes", "annotations") else label)
             if track.kind == "intervals" and track.duration[row]:
@@ -143,8 +136,14 @@ class TrackLane(Lane):
                 painter.fillRect(box, QColor(colour))
                 if len(confirmed) and not confirmed[row]:
                     painter.fillRect(box, QBrush(QColor(theme.paper), Qt.BrushStyle.BDiagPattern))
+                if is_unsure:
+                    painter.setPen(QPen(ink_on(QColor(colour)), 1, Qt.PenStyle.DotLine))
+                    painter.drawRect(box.adjusted(1, 1, -2, -2))
                 if box.width() > 26:
-                    draw_text(painter, box.adjusted(4, 0, -1, 0), label, ink_on(QColor(colour)))
+                    text = label + "?" * is_unsure + f"  “{comment}”" * bool(comment)
+                    draw_text(painter, box.adjusted(4, 0, -1, 0), text, ink_on(QColor(colour)))
+                if comment:
+                    draw_marker(painter, "triangle down", box.right() - 4, 4, theme.ink, 2)
                 continue
             rejected = valid.dtype == bool and len(valid) and not valid[row]
             if track.kind == "beats":
@@ -154,7 +153,9 @@ class TrackLane(Lane):
                 draw_marker(
                     painter, "circle" if rejected else "diamond", left, self.height() / 2 - 0.5, colour
                 )
-            label = f"{label}?" if len(confirmed) and not confirmed[row] else label
+            if comment:
+                draw_marker(painter, "triangle down", left, 3, theme.ink, 2)
+            label = f"{label}?" if is_unsure or (len(confirmed) and not confirmed[row]) else label
             room = (starts[at + 1] if at + 1 < len(rows) else self.width()) - left - 12
             if room > (6 if track.kind == "beats" else 24):
                 faint = rejected or label == "N"
@@ -210,17 +211,25 @@ class TrackLane(Lane):
 
     def _about_track(self) -> str:
         made = f"Made by {self.track.detector}, not by a person." * self.track.is_automatic
-        return "\n".join(filter(None, [self.title, made, self.session.roles_text(self.track.meaning)]))
+        return "\n".join(
+            filter(
+                None,
+                [self.name, f"Identifier: {self.title}", made, self.session.roles_text(self.track.meaning)],
+            )
+        )
 
     def _about(self, row: int) -> str:
         track, times = self.track, self.session.time_format
         when = times.text(track.onset[row])
         if track.duration[row]:
             when += f" to {times.text(track.end[row])} ({duration_text(track.duration[row])})"
-        facts = [(title, values[row]) for title, values in track.columns.items()]
+        facts = [
+            (title, values[row]) for title, values in track.columns.items() if title not in (COMMENT, UNSURE)
+        ]
         lines = [
             f"{title}: {value:.4g}" if isinstance(value, float) else f"{title}: {value}"
             for title, value in facts
             if value == value != ""
         ]
-        return "\n".join([track.label[row], when, *lines])
+        title = track.label[row] + " (unsure)" * bool(unsure(track)[row])
+        return "\n".join(filter(None, [title, when, comments(track)[row], *lines]))
