@@ -14,13 +14,15 @@ from hrv_gui.formats import ImportOptions
 from hrv_gui.live.analysis_thread import Analyst
 from hrv_gui.live.protocol import Protocol
 from hrv_gui.live.sources import SILENCE_S, Packet, Replay, Source, can_wait, clock_s_of, warnings_of
-from hrv_gui.live.tracks import LiveTracks
-from hrv_gui.model import Progress, Project, Recording, SaveError, Track, no_progress
+from hrv_gui.live.tracks import LIVE, LiveTracks
+from hrv_gui.model import HrvGuiError, Progress, Project, Recording, SaveError, Track, no_progress
 from hrv_gui.model.project import MAIN_SIGNALS
+from hrv_gui.plugin.runner import Runner
 from hrv_gui.store import open_project
 from hrv_gui.store.folder import SUFFIX, ProjectFolder, save_project
 from hrv_gui.store.growing import GrowingSignals
 from hrv_gui.workflow.opening import add_files, load, split_paths
+from hrv_gui.workflow.running import compute
 
 _PULL_S = 0.05
 _SYNC_EVERY_S = 0.5
@@ -128,6 +130,8 @@ class Recorder:
     def stop(self, progress: Progress = no_progress) -> Path:
         """Let the analysis catch up, finish the project as an ordinary one, and close it.
 
+        The beats of an ECG are detected again from the whole signal, with their classes, for later analyses.
+
         Parameters
         ----------
         progress : callable
@@ -151,7 +155,21 @@ class Recorder:
                 self._storage.finish_growing(self._signals, progress)
             finally:
                 self._stopped = True
+        self._detect_again(progress)
         return self.path
+
+    def _detect_again(self, progress: Progress) -> None:
+        live = self.project.tracks.get(f"beats@{LIVE}")
+        sensor = self.project.recording.sensor(live.sensor) if live else None
+        if sensor is None or not sensor.of_kind("ecg"):
+            return
+        try:
+            # Opened anew, since the detector reads the finished signal file.
+            with open_project(self.path) as project, Runner() as runner:
+                found = compute(project.snapshot(), runner, "beats", {}, {}, progress=progress)[-1]
+                LiveTracks(project, self.source.name).keep(found.tracks.values())
+        except HrvGuiError as error:
+            self._problem = f"The beats could not be detected again ({error}). The live ones are kept."
 
     def _take_in(self, now_s: float | None, *, save_now: bool) -> None:
         rows = self._analyst.take_rows()

@@ -81,6 +81,14 @@ class LiveTracks:
             raise SaveError(self.problem)
         adopt(self._project, self._protocol)
 
+    def keep(self, results: Iterable[Track]) -> None:
+        """Save a plugin's results for the finished recording."""
+        for track in results:
+            self._put(track, self._project.put(track))
+        self.save(now=True)
+        if self.problem:
+            raise SaveError(self.problem)
+
     def _put(self, track: Track, change: Change) -> list[Change]:
         old = self._project.tracks.get(track.name)
         if old is not None and not old.run:

@@ -95,6 +95,8 @@ def choose(tracks: Collection[Track], settings: Mapping[str, Any], meaning: str,
         return Choice(meaning, role, None, (), False, False, "there is none")
     first = candidates[0]
     rivals = [each for each in candidates[1:] if first.is_automatic or not each.is_automatic]
+    # What was found while recording is meant to give way to a later run.
+    rivals = [each for each in rivals if not (each.run and each.run.plugin == "live")]
     reason = _reason(first, rivals[0], unsettled, partial) if rivals else "it is the only one of its kind"
     return Choice(
         meaning, role, first, candidates, False, bool(rivals) and meaning not in WITHOUT_ROLES, reason

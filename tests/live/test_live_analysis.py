@@ -232,3 +232,15 @@ def test_times_that_run_backwards_or_leap_are_survived():
     broken = Packet(ecg.stream, np.array([np.nan, np.inf]), np.zeros((2, 1)))
     tracks, _ = analyse([first, cut(ecg, 5, 10), broken, late])
     assert len(tracks["beats"]) == pytest.approx(2 * len(analyse([first])[0]["beats"]), abs=1)
+
+
+def test_a_clipped_ecg_gives_no_hrv_and_says_why():
+    """Large artefacts drive the amplifier from rail to rail."""
+    stream, rng = Stream("shirt", "trunk", "ecg", "mV", ("ecg",), 250.0), np.random.default_rng(0)
+    times_s = np.arange(0, 100, 1 / 250)
+    swings = np.interp(times_s, np.cumsum(rng.uniform(0.05, 0.5, 500)), rng.normal(0, 8, 500))
+    values = np.clip(swings + rng.normal(0, 0.02, len(times_s)), -2, 2)
+    update = LiveAnalysis([stream]).push(Packet(stream, times_s, values[:, None]))
+    assert np.isnan(update.tracks["hrv"].columns["rmssd_ms"]).all()
+    assert "noisy" in update.latest["hrv_note"]
+    assert "noisy" in update.tracks["quality"].label

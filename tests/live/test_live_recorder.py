@@ -65,6 +65,8 @@ def test_a_replay_becomes_an_ordinary_project_whatever_the_packets(person, tmp_p
             assert (ecg.times_s, project.problems, project.history.steps) == (None, [], [])
             assert beats.run.plugin == "live"
             assert not project.is_out_of_date(beats)
+            assert project.best("beats").run.plugin == project.best("quality").run.plugin == "beats"
+            assert not project.is_out_of_date(project.best("beats"))
             onsets.append(beats.onset)
     assert np.array_equal(*onsets)
     assert np.mean(np.abs(person.tracks["beats"].onset[:, None] - onsets[0]).min(axis=1) < 0.05) > 0.95

@@ -80,7 +80,7 @@ class LiveRecording(QObject):
             self._stop_and_reopen()
 
     def _stop_and_reopen(self) -> None:
-        services = self._services
+        services, recorder = self._services, self.recorder
 
         def reopen(path: Path) -> None:
             if self.session.is_open:
@@ -91,11 +91,10 @@ class LiveRecording(QObject):
         def show_whole(path: Path) -> None:
             self.session.view.show_all()
             self._say_saved(path)
-            if problem:
+            if recorder and (problem := recorder.poll().problem):
                 services.show_notice(problem)
 
         if self.recorder:
-            problem = self.status.problem if self.status else ""
             self.session.finish_live = lambda: self._finish(reopen)
             services.show_project(Project(Recording("")))
             self._docks.host.setWindowTitle("hrv-gui")
