@@ -15,6 +15,7 @@ from hrv_gui.study.protocol.texts import marks, suggest_marks, take_inventory, w
 from hrv_gui.study.table import check_exclusions, exclusion_counts, read_table
 from hrv_gui.study.table.writing import write_study_table
 
+Exclusion = ExclusionRule | ManualExclusion
 _NUMBER = r"\s*([-+]?\d+(?:\.\d*)?)\s*"
 
 
@@ -83,12 +84,12 @@ def protocol(options: Namespace) -> None:
 def exclude(options: Namespace) -> None:
     study = open_study(options.study)
     saved = Protocol.load(study.path)
-    listed = [*saved.rules, *saved.exclusions]
+    listed: list[Exclusion] = [*saved.rules, *saved.exclusions]
     if wrong := [number for number in options.remove if not 1 <= number <= len(listed)]:
         raise InputError(f"{study.name}: there is no exclusion {wrong[0]}")
     where = {name: getattr(options, name) for name in ("person", "recording", "analysis", "label", "onset")}
     where = {name: value for name, value in where.items() if value is not None}
-    added = [
+    added: list[Exclusion] = [
         *map(_rule, options.rule),
         *([ManualExclusion(options.reason, **where)] if where or options.reason else []),
     ]
@@ -100,7 +101,8 @@ def exclude(options: Namespace) -> None:
     if changed != saved:
         changed.save(study.path)
     warn(found.notes)
-    for number, each in enumerate((*changed.rules, *changed.exclusions), 1):
+    listed = [*changed.rules, *changed.exclusions]
+    for number, each in enumerate(listed, 1):
         print(
             f"{number}. {each.describe()}" + (f": {each.reason}" if isinstance(each, ManualExclusion) else "")
         )

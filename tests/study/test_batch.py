@@ -180,6 +180,23 @@ def test_a_bad_chain_file_is_named(tmp_path, text):
         Chain.load(tmp_path / "c.json")
 
 
+def test_a_cluster_without_workers_says_so(study, shifter):
+    distributed = pytest.importorskip("distributed")
+
+    def stop_once_told(share, text):
+        if "no Dask workers, waiting for one" in text:
+            raise Cancelled
+        assert time.monotonic() < deadline
+
+    deadline = time.monotonic() + 60
+    loopback = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=0, processes=False, **loopback) as cluster,
+        pytest.raises(Cancelled),
+    ):
+        run_batch(study, Chain.of("shift"), scheduler=cluster.scheduler_address, progress=stop_once_told)
+
+
 def test_dask_gives_the_same_results_though_a_worker_is_killed(study, shifter, tmp_path):
     pytest.importorskip("distributed")
     mark, file = tmp_path / "worker", tmp_path / "scheduler.json"

@@ -61,6 +61,16 @@ def test_a_phase_stays_between_the_neighbouring_events_and_ends():
     assert not project.settings
 
 
+def test_a_detector_adds_no_events_to_a_persons():
+    project = recording([(200, "Stand up")])
+    found = Track(
+        "found", "events", [205, 350, 700], 0, ["Stand up", "Supine", "Stand up"], info={"detector": "x"}
+    )
+    project.tracks["found"] = found
+    apply_protocol(project, TILTS, "r")
+    assert project.track(EVENTS).onset.tolist() == [200, 350]
+
+
 def test_a_note_starts_a_phase_and_own_phases_stay():
     project = recording([(100, "go"), (300, "pause"), (400, "stop")])
     project.tracks["phases"] = Track("phases", "intervals", [500], [50], ["mine"])

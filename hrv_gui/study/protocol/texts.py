@@ -83,8 +83,8 @@ def study_texts(study: Study, progress: Progress = no_progress) -> "pd.DataFrame
 
     Examples
     --------
-    >>> "sitting" in hrv_gui.study_texts(study).text.tolist()
-    True
+    >>> list(hrv_gui.study_texts(study))
+    ['text', 'count', 'recordings', 'marks', 'name']
     """
     import pandas as pd
 

@@ -180,7 +180,7 @@ def _gather(
         for label in set(each.label.tolist()):
             names_by_label[run.plugin, label].add(table_name(run.parameters))
     parts: dict[str, list[Any]] = {name: [np.empty(0, _TYPES.get(name, object))] for name in COLUMNS}
-    places, analyses = [np.empty(0, int)], {}
+    places, analyses = [np.empty(0, int)], dict[str, Description]()
     for place, each, run in tables:
         name, is_out_of_date = table_name(run.parameters), each.name in found[place].out_of_date
         own = tuple(label for label in set(each.label.tolist()) if len(names_by_label[run.plugin, label]) > 1)

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from hrv_gui.ui.session import Session
+from hrv_gui.ui.session import BLANK_TRACKS, Session
 from hrv_gui.ui.shell.sidebars import Panels, Sidebars
 from hrv_gui.ui.timeline.plan import LanePlan, track_key
 from hrv_gui.ui.timeline.timeline import Timeline
@@ -201,6 +201,10 @@ class Workspaces(QObject):
             if self.is_in("compare") and name in (comparing.detected, comparing.reference):
                 return True
             holds = session.tracks[name].meaning
+            # A lane that the user has made for classes of their own.
+            is_own = f"scheme/{holds}" in session.project.settings and not session.tracks[name].is_automatic
+            if is_own and holds not in BLANK_TRACKS:
+                return True
         else:
             holds = plan.channels[0].kind if plan.channels else plan.key
         # A recording of motion alone must not leave the window empty.

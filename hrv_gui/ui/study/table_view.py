@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -108,8 +109,8 @@ class StudyTableView(QWidget):
         self.rows, self.table, self.summary = _Rows(services), QTableView(), plain_label()
         actions = {**steps, "Exclusions…": self._edit_exclusions, "Export…": self._export}
         self.buttons = {
-            text: button(text, lambda run=run: self.session.perform(run)) for text, run in actions.items()
-        }  # type: ignore[misc]
+            text: button(text, partial(self.session.perform, run)) for text, run in actions.items()
+        }
         self.exclude_button = button("Exclude…", self._exclude)
         self.exclude_button.setToolTip("Exclude the selected row, its recording or its person, with a reason")
         self.layout_box = choice_box("Layout", _LAYOUTS)
@@ -203,10 +204,8 @@ class StudyTableView(QWidget):
         rows = found.long
         for name, box in self.boxes.items():
             names = ["", *filter(None, rows[name].unique())]
-            known = {**titles[name], "": _FILTERS[name]}
-            set_titled_choices(
-                box, names, lambda each, known=known: known.get(each) or each, box.currentData() or ""
-            )  # type: ignore[misc]
+            known = {each: titles[name].get(each) or each or _FILTERS[name] for each in names}
+            set_titled_choices(box, names, known.__getitem__, box.currentData() or "")
             rows = rows[rows[name] == box.currentData()] if box.currentData() else rows
         columns = {name: (_TITLES[name], "") for name in ("person", "recording")}
         columns |= {each.name: (each.name, each.describe()) for each in found.factors if each.levels}

@@ -1,6 +1,7 @@
 """Every text of the study's labels and notes, and what each marks."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
@@ -48,7 +49,7 @@ class TextMapping(QWidget):
         if field := self.name_box.lineEdit():
             field.setPlaceholderText("name; by default the text itself")
         self.buttons = {
-            what: button(title, lambda what=what: self._mark(what))  # type: ignore[misc]
+            what: button(title, partial(self._mark, what))
             for what, title in (("event", "Event"), ("phase", "Phase"), ("end", "End"), ("", "Nothing"))
         }
         self.buttons["end"].setToolTip('Ends the event or phase before it, as "Back to supine" does')

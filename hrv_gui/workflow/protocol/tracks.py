@@ -58,7 +58,7 @@ def label_tracks(project: Project) -> list[Track]:
         for each in tracks
         if each.meaning in WITHOUT_ROLES or choose(tracks, settings, each.meaning, "analysis").track is each
     ]
-    return sorted(counting, key=lambda each: each.is_automatic)
+    return sorted(counting, key=lambda each: (each.is_automatic, each.meaning != "stand_ups"))
 
 
 def texts_of(track: Track) -> list[str]:
@@ -171,7 +171,7 @@ def _content(track: Track | None) -> object:
 
 
 def _marks(sources: list[Track], protocol: Protocol) -> list[_Mark]:
-    """A person's tracks come first, so their time of an event is the one that is kept."""
+    """A detector's events, and its ends, count only where no track before it has given any."""
     marks: list[_Mark] = []
 
     def add(time_s: float, type_: str) -> None:
@@ -179,10 +179,12 @@ def _marks(sources: list[Track], protocol: Protocol) -> list[_Mark]:
             marks.append(_Mark(float(time_s), type_))
 
     for track in sources:
+        gives_events = not (track.is_automatic and any(each.type for each in marks))
+        gives_ends = not track.is_automatic or all(each.type for each in marks)
         for text, onset_s, end_s in zip(texts_of(track), track.onset, track.end, strict=True):
-            if text in protocol.ends:
+            if text in protocol.ends and gives_ends:
                 add(onset_s, "")
-            elif text in protocol.events:
+            elif text in protocol.events and gives_events:
                 add(onset_s, protocol.events[text])
                 if (
                     end_s - onset_s > _SAME_EVENT_S

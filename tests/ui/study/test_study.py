@@ -95,7 +95,7 @@ def test_a_damaged_recording_is_marked_and_passed_over(user, study):
     (study / "s2.hrv").mkdir()
     user.start(study).press("Ctrl+J")
     user.wait()
-    assert column(user, STATE)[1] == "error"
+    assert column(user, STATE)[1] == "Error"
     assert user.project.path.stem == "s3"
 
 
