@@ -19,6 +19,7 @@ from hrv_gui.study.stats.results import Statistics
 from hrv_gui.study.stats.samples import Sample, moments
 
 _MOST_ROWS = 3
+_MOST_UPRIGHT_TICKS = 4
 _COHORT_GAP = 0.5
 
 
@@ -65,7 +66,7 @@ def _paint(
 ) -> list[Mark]:
     pairs = list(zip(panels, samples, strict=True))
     marks = [mark for axes, sample in pairs for mark in _panel(axes, statistics, sample)]
-    if len(panels) == 1 and len(panels[0].get_xticks()) <= 4:
+    if len(panels) == 1 and len(panels[0].get_xticks()) <= _MOST_UPRIGHT_TICKS:
         panels[0].set_box_aspect(0.7)
     for measure in statistics.plan.measures:
         share_y([axes for axes, sample in pairs if sample.measure == measure])
@@ -116,6 +117,10 @@ def _panel(axes: Axes, statistics: Statistics, sample: Sample) -> Iterator[Mark]
             name = literal(wording.where_text({plan.between: cohort}))
             axes.text(middle, 1, name, fontsize=FONT_PT, color=INK, **where)
             axes.margins(y=0.14)
-    axes.set_xticks(list(ticks), list(ticks.values()))
+    if len(ticks) > _MOST_UPRIGHT_TICKS:
+        lines = ["{} ({})".format(*text.rsplit("\n", 1)).replace("\n", " ") for text in ticks.values()]
+        axes.set_xticks(list(ticks), lines, rotation=35, ha="right", rotation_mode="anchor")
+    else:
+        axes.set_xticks(list(ticks), list(ticks.values()))
     if with_references:
         figures.draw_references(axes, last + 1, sample.measure.removesuffix("_change_pct"))

@@ -115,10 +115,10 @@ def _contrasts(statistics: Statistics) -> Table:
                 Cell(" + ".join(map(str, reversed(each.counts))), sum(each.counts)),
                 number(size, places),
                 _interval(low, high, places),
-                number(found.effect_size, 2),
-                _statistic(found, found.df),
                 _p(found.p),
                 _p(each.p_adjusted),
+                number(found.effect_size, 2),
+                _statistic(found, found.df),
             )
         )
     tests = dict.fromkeys(
@@ -126,7 +126,7 @@ def _contrasts(statistics: Statistics) -> Table:
         for e in statistics.contrasts
     )
     kind = "Ratio" if plan.log else "Difference"
-    headings = ("Measure", "In", "Contrast", "People", kind, "95 % CI", "Effect", "Test", "p", "p (Holm)")
+    headings = ("Measure", "In", "Contrast", "People", kind, "95 % CI", "p", "p (Holm)", "Effect", "Test")
     return Table(f"{wording.estimates(plan)}. Test and effect size: {'; '.join(tests)}.", headings, rows)
 
 

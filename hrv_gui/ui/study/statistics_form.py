@@ -140,6 +140,8 @@ class PlanForm(QTabWidget):
                 item.setCheckState(_state(name in self._picked))
             self.measures.verticalScrollBar().setValue(scrolled)
         self._filter()
+        if may_choose and self._picked:
+            self.measures.scrollToItem(self.measures.item(names.index(self._picked[0])))
 
     def _filter(self) -> None:
         wanted = self.search.text().casefold()
