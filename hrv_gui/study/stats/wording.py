@@ -87,7 +87,8 @@ def method(statistics: Statistics) -> str:
         sentences.append(f"The levels of {listed(map(factor_title, plan.pool))} were pooled.")
     if plan.log and statistics.contrasts:
         sentences.append("The natural logarithms of these values were tested.")
-    tests = dict.fromkeys((each.found.test, each.found.effect_name) for each in statistics.contrasts)
+    tested = [each.found for each in statistics.contrasts if not math.isnan(each.found.p)]
+    tests = dict.fromkeys((each.test, each.effect_name) for each in tested)
     if tests:
         named = listed(
             f"{'' if chr(39) in test else 'the '}{test} test (effect size {size})" for test, size in tests
@@ -96,7 +97,7 @@ def method(statistics: Statistics) -> str:
             f"Levels were compared with {named}, two-sided. {estimates(plan)} are given with 95 % confidence "
             "intervals."
         )
-    if (family := sum(not math.isnan(each.found.p) for each in statistics.contrasts)) > 1:
+    if (family := len(tested)) > 1:
         sentences.append(f"P values were adjusted over the {family} contrasts (Holm 1979).")
     if omnibus := dict.fromkeys(each.found.test for each in statistics.effects):
         named = listed(

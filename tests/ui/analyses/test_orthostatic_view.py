@@ -1,6 +1,5 @@
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtTest import QTest
+from PySide6.QtCore import QPoint, QPointF
 
 from hrv_gui import ReportOptions, edits, run_plugin, write_report
 from hrv_gui.simulate import simulate
@@ -29,7 +28,8 @@ def test_clicks_lead_to_events_and_a_stale_result_is_made_again(user, measured):
     with_papers = len(view.changes.listDataItems())
     user.click_on(view.papers, QPoint(8, view.papers.height() // 2))
     assert len(view.changes.listDataItems()) < with_papers
-    QTest.keyClick(view.curve_box, Qt.Key.Key_End)
+    view.curve_box.setFocus()
+    user.press("End")
     assert [each.getData()[0][-1] for each in view.heart_rate.listDataItems()] == pytest.approx(
         [0.4] * 2, abs=0.01
     )
