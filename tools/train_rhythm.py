@@ -137,7 +137,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("--hold-out", type=int, choices=(0, 1))
-    parser.add_argument("--steps", type=int, default=8000)
+    parser.add_argument("--steps", type=int, default=7000)
     parser.add_argument("--out", type=Path, default=WEIGHTS)
     options, random = parser.parse_args(), np.random.default_rng(0)
     network = train(excerpts(options.data, options.hold_out, random), options.steps, random)

@@ -18,16 +18,15 @@ ARTEFACT_RULES = {
     "20pct": "20 % off the one before",
     "mad": "Beyond 5 MAD",
 }
-# For the methods section of a paper.
+# The start of a sentence for the methods section of a paper.
 RULE_METHODS = {
-    "rhythm": "Ectopic beats, artefacts and stretches that did not look like sinus rhythm were recognised "
-    "from the surrounding intervals by a convolutional network and left out. Lone missed or extra beats were "
-    "corrected, and premature beats counted for the heart rate.",
-    "lipponen": "Artefacts were corrected after Lipponen and Tarvainen (2019), with a floor on thresholds.",
-    "none": "No artefacts were corrected.",
-    "krauss": "Intervals outside 500 to 1100 ms were replaced by the one before (Krauß 2019).",
-    "20pct": "Intervals that differed from the one before by more than 20 % were left out.",
-    "mad": "Intervals more than 5 median absolute deviations from the local median were left out.",
+    "rhythm": "After a convolutional network had recognised ectopic beats, artefacts and non-sinus rhythm "
+    "from the surrounding intervals, and these were left out or, if lone missed or extra beats, corrected",
+    "lipponen": "After artefacts were corrected as by Lipponen and Tarvainen (2019), with least thresholds",
+    "none": "With no correction of artefacts",
+    "krauss": "After intervals outside 500 to 1100 ms were replaced by the one before (Krauß 2019)",
+    "20pct": "After intervals that differed from the one before by more than 20 % were left out",
+    "mad": "After intervals more than 5 median absolute deviations from the local median were left out",
 }
 _WIDE_BEATS, _MEDIAN_BEATS = 91, 11
 _QUARTILE_DEVIATIONS, _C1, _C2 = 5.2, 0.13, 0.17

@@ -83,6 +83,8 @@ class Measures:
         The spectrum behind the band powers.
     moves : dict[str, float]
         How far each value moves, in its unit, if the doubtful beats are taken the other way.
+    corrected_pct : float
+        The share of the intervals that the artefact rule corrected or left out.
     """
 
     values: dict[str, float]
@@ -94,6 +96,7 @@ class Measures:
     warnings: dict[str, str] = field(default_factory=dict)
     spectrum: Spectrum | None = None
     moves: dict[str, float] = field(default_factory=dict)
+    corrected_pct: float = 0.0
 
     def __repr__(self) -> str:
         lines = [f"<Measures of {self.intervals} intervals, {self.usable_pct:.0f} % of the time usable>"]
@@ -241,6 +244,7 @@ def measure(
         {name: warnings[name] for name in wanted if name in warnings and name not in withheld},
         drawn,
         moves,
+        100 * np.count_nonzero(part.fault) / max(total, 1),
     )
 
 
@@ -281,7 +285,7 @@ def _part(
             pooled_s, reached_s = pooled_s + until_s - from_s, until_s
     masks = {name: values & inside for name, values in vars(part).items() if values.dtype == bool}
     usable_pct, counted_pct = (covered / (pooled_s or 1)).tolist()
-    return replace(part, **masks), usable_pct, counted_pct, int(inside.sum())
+    return replace(part, fault=part.fault * inside, **masks), usable_pct, counted_pct, int(inside.sum())
 
 
 def _heart_rate_bpm(part: RrSeries) -> float:

@@ -14,7 +14,10 @@ from hrv_gui.signals.runs import drop_short_runs, fill_short_gaps
 
 # By the chance that an interval is not normal-to-normal: doubtful from the first to the last.
 _DOUBTED, _LEFT_OUT, _CERTAIN = 0.1, 0.5, 0.8
-_AGAINST_CLASS = 0.97  # to leave out a beat that was called normal by its shape
+_AGAINST_SIGNS = 0.96  # to leave out a beat that is not plainly early, or that has the class N by its shape
+_PLAINLY_EARLY = 0.82  # of the usual interval
+# Breathing alone can shorten a slow heart's interval by a third.
+_SLOW_RR_MS, _LONGEST_EARLY_MS = 1050.0, 820.0
 _UNSURE_BEAT, _UNSURE_IN_NOISE = 0.5, 0.8  # of a detector's confidence
 _STRETCH_BEATS, _BURST_BEATS, _CLASSED_BEATS = 31, 11, 301
 
@@ -60,7 +63,10 @@ def judge(rr_ms: Floats, known: Evidence) -> Judged:
     junk = noisy & ((confidence < _UNSURE_IN_NOISE) | (artefact > _DOUBTED))
     junk |= noisy & (_share(junk | ~known.readable, _BURST_BEATS) > 0.4)
     classed = known.classed | _has_classes(normal, ectopic > _CERTAIN)
-    out = normal & (chance > np.where(classed & (ectopic > artefact), _AGAINST_CLASS, _LEFT_OUT))
+    needed = np.where(
+        ectopic > artefact, _chance_needed(rr_ms, level_ms, chance > _LEFT_OUT, classed), _LEFT_OUT
+    )
+    out = normal & (chance > needed)
     false = out & (artefact > ectopic)
     # What looks right amid a burst of artefacts does so by chance.
     false |= normal & ~settled & (_share(false, _BURST_BEATS) > 0.5)
@@ -117,6 +123,17 @@ def mended(beat_s: Floats, judged: Judged) -> tuple[Floats, Judged]:
     places = np.append(0, np.cumsum(parts))[kept]
     beat_s = np.interp(np.arange(places[-1] + 1), places, beat_s[kept])
     return beat_s, Judged(*(np.repeat(each, parts) for each in judged))
+
+
+def _chance_needed(rr_ms: Floats, level_ms: Floats, suspect: Mask, classed: Mask) -> Floats:
+    """To leave an interval out as ectopic. Below that it stays in, as a doubtful one."""
+    early_ms = np.where(suspect, rr_ms, np.inf)
+    early_ms = np.minimum(early_ms, np.append(np.inf, early_ms[:-1]))  # The pause goes with the early beat.
+    is_slow = early_ms > _LONGEST_EARLY_MS
+    plain = (early_ms < _PLAINLY_EARLY * level_ms) & ~is_slow
+    swings = running_percentile(np.abs(np.diff(rr_ms, prepend=rr_ms[0])), 50, 21) > 0.04 * level_ms
+    never = (classed & ~plain) | (is_slow & swings & (level_ms > _SLOW_RR_MS))
+    return np.select([never, classed | ~plain], [np.inf, _AGAINST_SIGNS], _LEFT_OUT)
 
 
 def _has_classes(normal: Mask, early: Mask) -> Mask:

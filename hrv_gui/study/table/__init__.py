@@ -33,7 +33,7 @@ COLUMNS = {
     "usable_pct": "The share of the span's time that usable beats cover, in %.",
     "valid": "Whether the value counts. Leave out the rows where it is false.",
     "reason": "Why the value does not count.",
-    "corrected_pct": "The share of the span's intervals that were corrected, in %.",
+    "corrected_pct": "The share of the span's intervals that the artefact rule corrected or left out, in %.",
     "unit": "The unit of the value.",
     "event": "The event type, for an event and for a phase around one.",
     "phase": "The phase's name without its event type.",

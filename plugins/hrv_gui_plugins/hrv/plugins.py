@@ -8,7 +8,7 @@ from .table import COLUMNS, HrvSettings, measure_hrv
 
 
 def _method(settings: HrvSettings) -> str:
-    return f"Heart rate variability was computed. {RULE_METHODS[settings.artefacts]}"
+    return f"{RULE_METHODS[settings.artefacts]}, heart rate variability was computed."
 
 
 HRV = Plugin(

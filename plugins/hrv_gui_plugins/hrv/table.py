@@ -17,6 +17,7 @@ _FACT_COLUMNS = (
     Column("intervals", "Intervals used", "", "none"),
     Column("corrected", "Corrected", "", "none"),
     Column("left_out", "Left out", "", "none"),
+    Column("corrected_pct", "Corrected or left out by the rule", "%", "none"),
 )
 _FACTS = tuple(each.name for each in _FACT_COLUMNS)
 COLUMNS = (
@@ -124,7 +125,14 @@ def measure_hrv(inputs: Inputs, settings: HrvSettings) -> list[Output]:
             within=within,
         )
         measured_s = end_s - start_s if within is None else within.duration.sum()
-        facts = (measured_s, found.usable_pct, found.intervals, found.corrected, found.left_out)
+        facts = (
+            measured_s,
+            found.usable_pct,
+            found.intervals,
+            found.corrected,
+            found.left_out,
+            found.corrected_pct,
+        )
         numbers[row] = (*found.values.values(), *facts, *(found.moves[name] for name in moved))
         reasons[row], warnings[row] = sys.intern(found.reason), sys.intern(found.warning)
 

@@ -139,7 +139,7 @@ def _numbers(
         span_s = event.onset_s + start_s, event.onset_s + end_s
         whole = _measure(series, span_s, _MEASURES, settings)
         if whole.intervals:
-            row[f"corrected_{side}_pct"] = 100 * whole.corrected / whole.intervals
+            row[f"corrected_{side}_pct"] = whole.corrected_pct
         if row[f"usable_{side}_pct"] < _LEAST_MEASURED_PCT:
             continue
         if "mean_rr_ms" not in whole.withheld:
