@@ -71,7 +71,7 @@ def test_more_than_two_levels():
     has(found, statistic=31.86649, df1=3 * 0.6817245, p=3.845526e-05, effect_size=0.8643755)
     has(inference.repeated_levels(JUDGES, True), statistic=15.61017, p=0.00136294, effect_size=0.8672316)
     found = inference.separate_groups(list(JUDGES.T))
-    has(found, statistic=11.0086, df2=9.963413, p=0.001807758, effect_size=0.5768187)
+    has(found, statistic=9.963413, df2=11.0086, p=0.001807758, effect_size=0.5768187)
     has(inference.separate_groups(list(JUDGES.T), True), statistic=14.00243, p=0.002901844)
 
 
