@@ -67,6 +67,8 @@ from .workflow.repairing import rebuild_signals as rebuild_signals
 from .workflow.review import detect_again as detect_again
 from .workflow.review import review_by_effect as review_by_effect
 from .workflow.review import review_queue as review_queue
+from .workflow.review.likes import correct_like_beats as correct_like_beats
+from .workflow.review.likes import like_beats as like_beats
 from .workflow.running import run_plugin as run_plugin
 from .workflow.schemes import read_scheme as read_scheme
 from .workflow.schemes import write_scheme as write_scheme

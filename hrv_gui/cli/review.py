@@ -6,15 +6,19 @@ import numpy as np
 
 from hrv_gui.cli.output import parse_pairs, print_json, print_table
 from hrv_gui.formats import ImportOptions
-from hrv_gui.model import InputError
+from hrv_gui.model import InputError, Project
 from hrv_gui.workflow.opening import opened
 from hrv_gui.workflow.review import detect_again, review_by_effect, review_queue
 from hrv_gui.workflow.review.effect import advice
+from hrv_gui.workflow.review.likes import correct_like_beats, like_beats
 from hrv_gui.workflow.running import run_plugin
 
 
 def review(options: Namespace) -> None:
-    with opened(options.paths, ImportOptions.parse(options.read), read_only=not options.again) as project:
+    if options.make and options.like is None:
+        raise InputError("--make goes with --like, which names the beat")
+    changes = bool(options.again or options.make)
+    with opened(options.paths, ImportOptions.parse(options.read), read_only=not changes) as project:
         beats = project.track(options.track) if options.track else project.beats_to_review()
         if beats is None:
             beats = run_plugin(project, "beats").tracks["beats"]
@@ -26,6 +30,9 @@ def review(options: Namespace) -> None:
             beats = detect_again(
                 project, beats.name, tuple(options.again), options.plugin, parse_pairs(options.set, "--set")
             )
+        if options.like is not None:
+            _likes(options, project, beats.name)
+            return
         by_effect = options.by != "confidence"
         if by_effect:
             queue = review_by_effect(project, beats.name, options.by, options.span and tuple(options.span))
@@ -53,3 +60,20 @@ def review(options: Namespace) -> None:
         if by_effect:
             print(advice(queue, options.by))
         print_table([titles, *((f"{onset:.3f}", *rest) for onset, *rest in rows)])
+
+
+def _likes(options: Namespace, project: Project, name: str) -> None:
+    likes_s = like_beats(project, name, options.like).onset.round(6).tolist()
+    if options.make:
+        if not project.path:
+            raise InputError(
+                f"{options.paths[0]}: correcting beats changes a project; import the files first"
+            )
+        label = None if options.make == "deleted" else options.make
+        name = correct_like_beats(project, name, options.like, label).name
+    if options.json:
+        print_json({"track": name, "likes": likes_s, "made": options.make})
+    else:
+        done = f"; it and they are {options.make}" if options.make else ""
+        print(f"{name}: {len(likes_s)} beats are like the one at {options.like:g} s{done}")
+        print_table([("onset",), *((f"{time_s:.3f}",) for time_s in likes_s)])

@@ -22,6 +22,7 @@ def rail_holds_s(values: Floats, rate_hz: float) -> Floats:
     if not 0 < high - low < np.inf:
         return np.zeros((0, 2))
     width = RAIL_WIDTH * (high - low)
-    held = np.concatenate([run_edges(probe <= low + width), run_edges(probe >= high - width)])
+    rails = [mask for mask in (probe <= low + width, probe >= high - width) if (mask[1:] & mask[:-1]).any()]
+    held = np.concatenate([np.zeros((0, 2), int), *map(run_edges, rails)])
     holds_s = np.sort(held[held[:, 1] - held[:, 0] > SHORTEST_HOLD_S * rate_hz / step], axis=0)
     return np.asarray((holds_s - 0.5) * step / rate_hz)

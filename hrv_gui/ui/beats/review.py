@@ -14,7 +14,7 @@ from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.label.labelling import Labelling
 from hrv_gui.ui.moments import Cell, MomentList
 from hrv_gui.ui.services import Services
-from hrv_gui.ui.widgets import button, choice_box, heading, plain_label, set_choices
+from hrv_gui.ui.widgets import button, choice_box, heading, plain_label, set_titled_choices
 from hrv_gui.workflow.review import CONTEXT_S, decided_s, merge_detection, review_by_effect, review_queue
 from hrv_gui.workflow.review.effect import advice
 from hrv_gui.workflow.running import Result
@@ -41,7 +41,7 @@ _EFFECT_COLUMNS: list[tuple[str, Cell]] = [
 class ReviewPanel(QWidget):
     """The list holds the queue or, while several beats are selected, those beats."""
 
-    def __init__(self, services: Services, labelling: Labelling) -> None:
+    def __init__(self, services: Services, labelling: Labelling, offer: QWidget | None = None) -> None:
         super().__init__()
         self._services, self.session, self._job = services, services.session, Job(self)
         self.queue: Track | None = None
@@ -63,10 +63,10 @@ class ReviewPanel(QWidget):
             PoincarePlot(self.session),
             ShapeGallery(self.session),
         )
-        self._lay_out(labelling)
+        self._lay_out(labelling, offer)
         self._later = QTimer(self, singleShot=True, interval=60)
         self._later.timeout.connect(self._show_views)
-        self.track_box.textActivated.connect(self._choose_track)
+        self.track_box.activated.connect(self._choose_track)
         self.order_box.currentIndexChanged.connect(self._choose_order)
         self.session.pinned.connect(self._choose_order)
         self.moments.chosen.connect(self._visit)
@@ -150,7 +150,7 @@ class ReviewPanel(QWidget):
             raise InputError(self.hint.text())
         return self.session.beats
 
-    def _lay_out(self, labelling: Labelling) -> None:
+    def _lay_out(self, labelling: Labelling, offer: QWidget | None) -> None:
         keys = QGridLayout()
         actions: list[tuple[str, Callable[[], object]]] = [
             ("Next (N)", lambda: self.step(1)),
@@ -176,6 +176,8 @@ class ReviewPanel(QWidget):
         for part in (self.track_box, self.order_box, self.progress):
             upper.addWidget(part)
         upper.addLayout(keys)
+        if offer is not None:
+            upper.addWidget(offer)
         upper.addWidget(self.title)
         upper.addWidget(self.advice)
         upper.addWidget(self.moments)
@@ -187,9 +189,9 @@ class ReviewPanel(QWidget):
         layout.addWidget(self.hint, alignment=Qt.AlignmentFlag.AlignTop)
         layout.addWidget(self._body)
 
-    def _choose_track(self, name: str) -> None:
+    def _choose_track(self) -> None:
         self._passed_s = np.empty(0)
-        self.session.select(name)
+        self.session.select(self.track_box.currentData())
 
     def _choose_order(self) -> None:
         self._passed_s = np.empty(0)
@@ -206,9 +208,10 @@ class ReviewPanel(QWidget):
             self.queue, self._queue_of = None, []
             self.moments.show_rows(None, [])
             return
-        set_choices(
+        set_titled_choices(
             self.track_box,
             [each.name for each in session.tracks.values() if each.kind == "beats" and len(each)],
+            session.title,
             beats.name,
         )
         state = [
