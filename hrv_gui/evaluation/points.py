@@ -15,13 +15,16 @@ from hrv_gui.evaluation.rules import Rules
 from hrv_gui.evaluation.scores import detection_scores, timing_scores
 from hrv_gui.model import Floats, Scheme, Track
 from hrv_gui.signals import Indices
-from hrv_gui.signals.spans import NOTHING, Scope, inside, middles
+from hrv_gui.signals.spans import NOTHING, Scope, middles
 
 # In the paced records of MIT-BIH over half the beats are Q; in the others, under 1 %.
 PACED_SHARE = 0.1
 _BEATLESS_S = 60.0
 _BLOCK, _SEARCH_S = 20_000, 30.0
 _NOT_CLASS_NAMES = {"": NO_LABEL, MISSED: f"“{MISSED}”", NONE: f"“{NONE}”"}
+
+Totals = tuple[NDArray[Any], dict[str, float]]
+"""The matrix and the timing scores."""
 
 
 @dataclass(frozen=True)
@@ -57,16 +60,24 @@ def compare_beats(
         notes.append("The classes of beats are not scored.")
         detected, reference = detected.replace(label="beat"), reference.replace(label="beat")
 
-    classes, cases = _paired_in_blocks(detected, reference, scheme, scope, rules.beat_window_s, earlier)
-    false_s = cases.onset[cases.row == len(classes)]
-    edges_s = np.r_[scope.start_s, reference.onset, scope.end_s]
-    beatless = np.diff(edges_s) > _BEATLESS_S
-    if stranded := inside(false_s, edges_s[:-1][beatless], edges_s[1:][beatless]).sum():
+    classes, cases, totals = _paired_in_blocks(
+        detected, reference, scheme, scope, rules.beat_window_s, earlier
+    )
+    if stranded := _stranded(cases.onset[cases.row == len(classes)], reference.onset, scope):
         notes.append(
             f"False beats where the reference has none for over a minute: {stranded:,}. "
             "If that time was never labelled, mark it in an “unscored” track."
         )
-    return _comparison("beats", detected, reference, rules, classes, cases, notes, by_type=False)
+    return _comparison("beats", detected, reference, rules, classes, cases, notes, False, totals)
+
+
+def _stranded(false_s: Floats, true_s: Floats, scope: Scope) -> int:
+    """How many false beats lie where the reference has no beat for long."""
+    after = np.searchsorted(true_s, false_s)
+    starts_s, ends_s = np.full(len(after), scope.start_s, float), np.full(len(after), scope.end_s, float)
+    starts_s[after > 0] = true_s[after[after > 0] - 1]
+    ends_s[after < len(true_s)] = true_s[after[after < len(true_s)]]
+    return int(((ends_s - starts_s > _BEATLESS_S) & (starts_s <= false_s) & (false_s <= ends_s)).sum())
 
 
 def compare_events(
@@ -99,7 +110,7 @@ def compare_events(
 
 def _paired_in_blocks(
     detected: Track, reference: Track, scheme: Scheme, scope: Scope, window_s: float, earlier: Earlier | None
-) -> tuple[tuple[str, ...], Cases]:
+) -> tuple[tuple[str, ...], Cases, Totals | None]:
     """No pair crosses a pause longer than the window, so blocks cut there can be paired one by one.
 
     That bounds the memory, and after an edit only its block is paired again.
@@ -130,15 +141,32 @@ def _paired_in_blocks(
             replaced = np.flatnonzero((old.onset >= start_s) & (old.onset < end_s))
             first, last = (replaced[0], replaced[-1] + 1) if len(replaced) else (0, 0)
             between = old.take(slice(first, last))
-            between = between.take((between.onset < start_s) | (between.onset >= end_s))
-            return classes, _concatenate_cases(
-                [old.take(slice(first)), between, new, old.take(slice(last, None))]
-            )
+            stays = (between.onset < start_s) | (between.onset >= end_s)
+            parts = [old.take(slice(first)), between.take(stays), new, old.take(slice(last, None))]
+            return classes, _concatenate_cases(parts), _updated(earlier.comparison, between.take(~stays), new)
     classes = _classes(detected, reference, scheme)
     cuts_s = np.unique([-np.inf, *(pause(each, 1) for each in reference.onset[_BLOCK::_BLOCK]), np.inf])
-    return classes, _concatenate_cases(
-        [_paired(*block(*span), scheme, scope, window_s, classes=classes)[1] for span in pairwise(cuts_s)]
-    )
+    parts = [_paired(*block(*span), scheme, scope, window_s, classes=classes)[1] for span in pairwise(cuts_s)]
+    return classes, _concatenate_cases(parts), None
+
+
+def _updated(earlier: Comparison, removed: Cases, added: Cases) -> Totals | None:
+    """The totals after an edit, without a pass over all beats. None if that could lose precision."""
+    size, count = len(earlier.columns), int(earlier.matrix[:-1, :-1].sum())
+    error, bias, sd = (earlier.scores[f"timing_{name}_ms"] for name in ("error", "bias", "sd"))
+    gone, new = (1000 * each.offset_s[~np.isnan(each.offset_s)] - bias for each in (removed, added))
+    total, before = count - len(gone) + len(new), sd**2 * (count - 1)
+    if total < _BLOCK or not (gone**2).sum() <= before / 2:
+        return None
+    shift = (new.sum() - gone.sum()) / total
+    squares = before + (new**2).sum() - (gone**2).sum() - total * shift**2
+    timing = {
+        "timing_error_ms": float(error * count + np.abs(new + bias).sum() - np.abs(gone + bias).sum())
+        / total,
+        "timing_bias_ms": float(bias + shift),
+        "timing_sd_ms": float(np.sqrt(squares / (total - 1))),
+    }
+    return earlier.matrix - removed.tally(size, size, False) + added.tally(size, size, False), timing
 
 
 def _concatenate_cases(parts: list[Cases]) -> Cases:
@@ -214,11 +242,17 @@ def _comparison(
     cases: Cases,
     notes: list[str],
     by_type: bool,
+    totals: Totals | None = None,
 ) -> Comparison:
-    matrix = cases.tally(len(classes) + 1, len(classes) + 1, by_time=False)
-    found = cases.row == cases.column if by_type else ~np.isnan(cases.offset_s)
-    per_second, unit = (1000, "ms") if kind == "beats" else (1, "s")
-    scores = detection_scores(matrix, by_type) | timing_scores(cases.offset_s[found] * per_second, unit)
+    if totals:
+        matrix, timing = totals
+    else:
+        matrix = cases.tally(len(classes) + 1, len(classes) + 1, by_time=False)
+        offsets = cases.offset_s[cases.row == cases.column if by_type else ~np.isnan(cases.offset_s)]
+        per_second, unit = (1000, "ms") if kind == "beats" else (1, "s")
+        offsets *= per_second
+        timing = timing_scores(offsets, unit)
+    scores = detection_scores(matrix, by_type) | timing
     rows, columns = (*classes, NONE), (*classes, MISSED)
     return Comparison(
         kind, detected.name, reference.name, rules, rows, columns, matrix, scores, cases, (*notes,)

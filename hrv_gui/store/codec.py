@@ -19,6 +19,7 @@ from hrv_gui.model.track import Column
 
 Json = dict[str, Any]
 _LONG_COLUMN = 500
+_SHARED_COLUMN = 50_000
 _TYPE_NAMES = {"f": "number", "b": "boolean", "O": "text"}
 _DTYPES: dict[str, type] = {"number": np.float64, "boolean": np.bool_, "text": object}
 
@@ -78,13 +79,21 @@ def _unpacked(packed: list[Any] | Json, length: int, dtype: type) -> Column:
     return values
 
 
+def _joined(parts: list[Column], *, may_share: bool) -> Column:
+    """A long column of one value takes no memory."""
+    length, first = sum(map(len, parts)), next((each[:1].copy() for each in parts if len(each)), parts[0])
+    if may_share and length > _SHARED_COLUMN and all((each == first).all() for each in parts):
+        return np.broadcast_to(first, length)
+    return np.concatenate(parts)
+
+
 def track_from(head: Json, pages: Iterable[Json]) -> Track:
     types = {"onset": "number", "duration": "number", "label": "text"} | head["columns"]
     parts: dict[str, list[Column]] = {title: [np.empty(0, _DTYPES[name])] for title, name in types.items()}
     for page in pages:
         for title, name in types.items():
             parts[title].append(_unpacked(page[title], len(page["onset"]), _DTYPES[name]))
-    columns = {title: np.concatenate(parts.pop(title)) for title in types}
+    columns = {title: _joined(parts.pop(title), may_share=title != "onset") for title in types}
     return Track(
         head["name"],
         head["kind"],

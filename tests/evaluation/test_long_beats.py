@@ -29,7 +29,8 @@ def test_blocks_give_what_one_piece_gives(seed, monkeypatch):
     assert_same(compare(*tracks(seed)), whole)
 
 
-def test_pairing_again_around_an_edit_gives_what_pairing_all_gives():
+def test_pairing_again_around_an_edit_gives_what_pairing_all_gives(monkeypatch):
+    monkeypatch.setattr(points, "_BLOCK", 500)  # Few enough for the scores to be updated, not recomputed.
     (found, true), chance, span_s = tracks(0), np.random.default_rng(1), (-9, 999)
     shown = compare(found, true, span_s=span_s)
     for step in range(120):

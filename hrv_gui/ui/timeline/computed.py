@@ -26,6 +26,7 @@ _KEPT_STEP = 4096
 _RECENT_BINS = 2 * BLOCK
 _RECENT_BLOCKS = 6
 _SETTLING_CYCLES = 4
+_SLOW_HZ = 1.0
 _NOTCH_WIDTH_HZ = 2.0
 
 Combine = Callable[[Floats], Floats]
@@ -77,12 +78,12 @@ def tilt_deg(upright: Sequence[float], axes: Floats) -> Floats:
 
 
 class _Ring:
-    """The minimum, maximum and mean of one level's bins. Block `b` has the slot `b % slots`."""
+    """The minimum, maximum and perhaps mean of a level's bins. Block `b` has the slot `b % slots`."""
 
-    def __init__(self, step: int, length: int, blocks: int) -> None:
+    def __init__(self, step: int, length: int, blocks: int, columns: int) -> None:
         self.length, self.size = length, BLOCK // step
         self.slots = blocks if step >= _KEPT_STEP else min(blocks, _RECENT_BINS // self.size)
-        self._bins = np.empty((3, self.slots * self.size), np.float32)
+        self._bins = np.empty((columns, self.slots * self.size), np.float32)
         self._held, self._lock = np.full(self.slots, -1), threading.Lock()
 
     def __len__(self) -> int:
@@ -106,7 +107,7 @@ class _Ring:
 
     def put(self, block: int, *columns: Floats) -> None:
         with self._lock:
-            self._bins[:, block % self.slots * self.size :][:, : len(columns[0])] = columns
+            self._bins[:, block % self.slots * self.size :][:, : len(columns[0])] = columns[: len(self._bins)]
             self._held[block % self.slots] = block
 
 
@@ -120,7 +121,12 @@ class Computed:
         self._blocks = -(-len(first) // BLOCK)
         self._samples = samples = _Samples(sources, by.at_rate(first.rate_hz), combine)
         levels = [each for each in first.levels if each.step <= BLOCK]
-        self._rings = {each.step: _Ring(each.step, len(each.min_max), self._blocks) for each in levels}
+        # After a high-pass filter the mean is zero, and after a slow low-pass it is the signal itself.
+        columns = 2 if 0 < by.low_pass_hz <= _SLOW_HZ or (by.high_pass_hz and len(sources) == 1) else 3
+        self.has_mean = columns == 3
+        self._rings = {
+            each.step: _Ring(each.step, len(each.min_max), self._blocks, columns) for each in levels
+        }
         own = tuple(Level(each.step, self._rings[each.step], each.times_s) for each in levels)
         self.channel = replace(first, values=samples, levels=own, **facts)
 

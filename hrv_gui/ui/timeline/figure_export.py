@@ -94,8 +94,9 @@ class _PrintPainter(QPainter):
 
 def _recorded(lane: Lane, dots_per_px: int) -> _Drawing:
     picture = QPicture()
-    with _PrintPainter(picture) as painter:
-        painter.dots_per_px = dots_per_px
+    painter = _PrintPainter(picture)
+    painter.dots_per_px = dots_per_px
+    with painter:
         painter.setFont(lane.font())
         painter.setWindow(lane.rect())
         painter.setViewport(lane.rect())

@@ -64,7 +64,7 @@ class Rhythm:
         if len(self._onset) < 2:
             return np.full(len(times_s), np.nan)
         onset, half_s, (rows, lost_s) = self._onset, max(window_s, _LEAST_RATE_WINDOW_S) / 2, self._gaps
-        first = np.minimum(np.searchsorted(onset, times_s - half_s), len(onset) - 1)
+        first = np.minimum(onset.searchsorted(times_s - half_s), len(onset) - 1)
         last = np.maximum(np.searchsorted(onset, times_s + half_s) - 1, first)
         before, after = np.searchsorted(rows, first), np.searchsorted(rows, last)
         seconds = onset[last] - onset[first] - (lost_s[after] - lost_s[before])

@@ -71,7 +71,7 @@ class _Picture(QGraphicsItem):
     def boundingRect(self) -> QRectF:
         return QRectF(0, 0, 1e5, 1e5)
 
-    def paint(self, painter: QPainter, *_: Any) -> None:  # type: ignore[override]
+    def paint(self, painter: QPainter, *_: Any) -> None:
         painter.drawImage(-GUTTER_PX, 0, self.lane.picture())
 
 
@@ -100,7 +100,8 @@ class LaneView(pg.GraphicsView):
     def follow(self, x_scale: Scale, y_scale: Scale) -> None:
         bottom, top = y_scale.value(self.height()), y_scale.value(0)
         self._is_following, self._y_scale = True, y_scale
-        self.box.invertY(top < bottom)
+        if self.box.yInverted() != (top < bottom):
+            self.box.invertY(top < bottom)
         self.box.setRange(
             xRange=(x_scale.low, x_scale.high), yRange=(bottom, top), padding=0, disableAutoRange=False
         )

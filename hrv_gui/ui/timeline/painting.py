@@ -110,7 +110,6 @@ def draw_envelope(
     x_scale: Scale,
     y_scale: Scale,
     colour: str | QColor,
-    with_mean: bool = True,
 ) -> None:
     """A line, or where the signal is dense a light band with its mean as a line."""
     if not len(shape.times_s):
@@ -127,7 +126,7 @@ def draw_envelope(
         )
         return
     low, mean = y_scale.px(shape.low), None
-    if with_mean and shape.mean is not None and shows_mean(x_scale):
+    if shape.mean is not None and shows_mean(x_scale):
         width = max(round(_MEAN_OVER_S / x_scale.per_px * _fineness(painter)), 1)
         means = shape.mean
         if math.isnan(means.sum()):

@@ -302,14 +302,7 @@ class SignalLane(Lane):
                 )
                 painter.setClipRect(box, Qt.ClipOperation.IntersectClip)
             for trace, shape in zip(band.traces, band.shapes, strict=False):
-                draw_envelope(
-                    painter,
-                    shape,
-                    x_scale,
-                    band.scale,
-                    tint(trace.colour(theme), opacity),
-                    self.kind != "ecg",
-                )
+                draw_envelope(painter, shape, x_scale, band.scale, tint(trace.colour(theme), opacity))
             if len(self.bands) > 1:
                 painter.restore()
 

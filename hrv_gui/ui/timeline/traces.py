@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from PySide6.QtCore import QObject
@@ -43,6 +43,10 @@ class Trace:
     hue: int | None = None
     computed: Computed | None = None
     stored: Channel | None = None
+
+    @property
+    def has_mean(self) -> bool:
+        return self.channel.kind != "ecg" and (self.computed is None or self.computed.has_mean)
 
     def colour(self, theme: Theme) -> str:
         colours = signal_colours(theme)
@@ -135,7 +139,8 @@ class Shapes:
                     self.is_waiting |= trace.stored is None
                     if trace.stored is None or len(missing) <= _MOST_FOR_MEANS:
                         wanted += [(block, computed, block, step) for block in missing]
-            shapes.append(envelope(channel, *view))
+            shape = envelope(channel, *view)
+            shapes.append(shape if shape.mean is None or trace.has_mean else replace(shape, mean=None))
         if wanted and self._failure:
             failure, self._failure = self._failure, ""
             raise InputError(failure)

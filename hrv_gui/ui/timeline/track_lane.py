@@ -34,6 +34,7 @@ class TrackLane(Lane):
         super().__init__(labelling.session, key, name)
         self.labelling, self.comparing = labelling, comparing
         self._sorted_for: Track | None = None
+        self._drawn_from: list[object] = []
         self._onsets_by_class: dict[str, Floats] = {}
 
     @property
@@ -50,6 +51,21 @@ class TrackLane(Lane):
         return [
             each for each in self.session.choices if each.track is track and (has_rival or each.is_declared)
         ]
+
+    def redraw(self) -> None:
+        """Only if the picture depends on what changed, so that an edit costs the lanes that it touches."""
+        session, comparison = self.session, self.comparing.comparison
+        if (track := session.tracks.get(self.title)) is None:
+            return
+        state: list[object] = [self.x_scale]
+        if state == self._drawn_from[:1]:  # While the view moves, all lanes are drawn anyway.
+            errors = self.comparing.errors if comparison and comparison.detected_name == self.title else None
+            state += [track, errors, session.preview, session.active is track and session.rows.tobytes()]
+            state += [self.name, self.roles, session.project.is_out_of_date(track)]
+            state += [session.theme, session.time_format.midnight_s, session.project.scheme(track.meaning)]
+        if state != self._drawn_from:
+            self._drawn_from = state
+            super().redraw()
 
     def activate(self) -> None:
         super().activate()
@@ -179,7 +195,8 @@ class TrackLane(Lane):
         edges_s, middle = np.linspace(self.x_scale.low, self.x_scale.high, len(x)), self.height() / 2
 
         def occupied(onsets: Floats) -> Floats:
-            before = np.searchsorted(onsets, edges_s)
+            first, last = onsets.searchsorted(edges_s[[0, -1]])
+            before = onsets[first:last].searchsorted(edges_s)
             return x[:-1][before[1:] > before[:-1]]
 
         draw_ticks(painter, occupied(track.onset), middle - 3, middle + 3, tint(scheme.colour("N"), 0.7))
