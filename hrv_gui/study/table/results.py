@@ -38,9 +38,10 @@ def results_of(path: Path, protocol: Protocol, protocol_key: str) -> Results:
         if stamp and saved["stamp"] == [stamp, protocol_key]:
             return Results(list(map(codec.track_from_json, saved["tables"])), saved["out_of_date"])
     results = _read(path, protocol)
-    tables = list(map(codec.track_to_json, results.tables))
+    # The encoder takes a run as it is, far more quickly than `asdict` copies it.
+    tables = [codec.track_to_json(each.replace(run=None)) | {"run": each.run} for each in results.tables]
     content = {"stamp": [stamp, protocol_key], "tables": tables, "out_of_date": results.out_of_date}
-    with suppress(OSError, HrvGuiError):  # A study on a read-only disk is only slower.
+    with suppress(OSError, HrvGuiError, TypeError):  # A study on a read-only disk is only slower.
         write_whole(cache, codec.dumps(content))
     return results
 

@@ -97,6 +97,7 @@ def test_a_lane_of_ones_own_has_keys_for_its_classes(user, study):
     user.press("Tab")
     user.type("rest, task")
     user.dialog().accept()
+    user.wait()
     user.session.view.show(0, 500)
     user.drag("phases", 100, 200)
     user.press("2")
