@@ -53,6 +53,14 @@ from .study.protocol import Protocol as Protocol
 from .study.protocol.log import read_phase_log as read_phase_log
 from .study.protocol.texts import study_texts as study_texts
 from .study.report.writing import write_study_report as write_study_report
+from .study.stats.plan import AnalysisPlan as AnalysisPlan
+from .study.stats.plan import remove_analysis as remove_analysis
+from .study.stats.plan import save_analysis as save_analysis
+from .study.stats.plan import saved_analyses as saved_analyses
+from .study.stats.results import Statistics as Statistics
+from .study.stats.running import study_statistics as study_statistics
+from .study.stats.running import write_figures as write_figures
+from .study.stats.running import write_statistics as write_statistics
 from .study.table import study_table as study_table
 from .study.table.writing import write_study_table as write_study_table
 from .workflow.disagreements import disagreements as disagreements
