@@ -15,7 +15,9 @@ from hrv_gui.study.members import is_study, open_study
 
 def write_report(options: Namespace) -> None:
     path, rules = report_path(options.out), parse_rules(options.rule)
-    chosen = ReportOptions(options.section, options.figures, options.figure_format, options.rows)
+    chosen = ReportOptions(
+        options.section, options.figures, options.figure_format, options.rows, not options.no_reference_values
+    )
     saved = len(options.paths) == 1 and is_study(options.paths[0])
     if saved or options.study or options.each:
         from hrv_gui.study.report.writing import temporary_study, write_study_report

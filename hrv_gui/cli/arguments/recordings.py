@@ -151,6 +151,7 @@ def add(command: Command) -> None:
     )
     report.add_argument("--figures", type=Path, metavar="DIR", help="also save each figure in this folder")
     report.add_argument("--figure-format", choices=("svg", "pdf", "png"), default="svg")
+    report.add_argument("--no-reference-values", action="store_true", help="leave out the papers' values")
     report.add_argument("--rows", choices=("person", "event"), help="what a row of a CSV file is")
     scoring(report)
 
