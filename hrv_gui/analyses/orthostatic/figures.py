@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 import matplotlib.figure
 import numpy as np
@@ -110,7 +111,7 @@ def spectrum_axes(axes: Axes, title: str) -> None:
     axes.set_title(literal(title, 40), fontsize=FONT_PT + 1, color=INK)
     for band in ("lf", "hf"):
         axes.axvline(BANDS_HZ[band][0], color=GREY, linewidth=0.5, linestyle=":")
-        where = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
+        where: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
         axes.text(sum(BANDS_HZ[band]) / 2, 1, band.upper(), fontsize=FONT_PT, color=GREY, **where)
 
 

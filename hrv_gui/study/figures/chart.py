@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
+from typing import Any
 
 import matplotlib.figure
 from matplotlib.axes import Axes
@@ -41,7 +42,7 @@ class Chart:
         panels = [figure.add_subplot(down, across, place + 1) for place in range(self.panels)]
         marks = self.paint(figure, panels)
         for axes, letter in zip(panels, ascii_lowercase if len(panels) > 1 else "", strict=False):
-            look = {"fontsize": FONT_PT + 2, "fontweight": "bold", "color": INK}
+            look: dict[str, Any] = {"fontsize": FONT_PT + 2, "fontweight": "bold", "color": INK}
             axes.annotate(letter, (0, 1), (-22, 5), "axes fraction", "offset points", **look)
         return marks
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import matplotlib.figure
 import numpy as np
@@ -101,7 +102,7 @@ def _charts(kind: str, caption: str, panels: list[_Panel], across: int) -> Itera
 
 def _paint(panels: Sequence[_Panel], figure: matplotlib.figure.Figure, places: Sequence[Axes]) -> list[Mark]:
     names = list(dict.fromkeys(name for each in panels for name in each.lines))
-    looks = {
+    looks: dict[str, tuple[str, Any]] = {
         name: (figures.COLOURS[place % len(figures.COLOURS)], figures.DASHES[place % len(figures.DASHES)])
         for place, name in enumerate(names)
     }

@@ -65,7 +65,7 @@ def read_events(statistics: Statistics, progress: Progress) -> Events:
                 parts.append(rows.assign(curve=cell[0], panel=", ".join(cell[1:])))
     rows = pd.concat(parts).drop_duplicates()
     members = [each for each in statistics.study.members if each.name in set(rows.recording)]
-    curves = {}
+    curves: dict[tuple[str, float], dict[str, tuple[Floats, Floats]]] = {}
     for done, member in enumerate(members):
         progress(done / len(members), f"Reading {member.name}")
         with open_project(member.path, read_only=True) as project:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import product
 from textwrap import fill
+from typing import Any
 
 import matplotlib.figure
 import numpy as np
@@ -113,7 +114,7 @@ def _panel(axes: Axes, statistics: Statistics, sample: Sample) -> Iterator[Mark]
                 yield Mark(axes, x[row, place, None], y[row, place, None], moments(behind[person, level]))
         if plan.within and plan.between:
             middle = number * stride + (len(sample.levels) - 1) / 2
-            where = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
+            where: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
             name = literal(wording.where_text({plan.between: cohort}))
             axes.text(middle, 1, name, fontsize=FONT_PT, color=INK, **where)
             axes.margins(y=0.14)

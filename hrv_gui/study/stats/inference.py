@@ -66,10 +66,8 @@ def paired(a: Floats, b: Floats, ranks: bool = False) -> Difference:
     if len(changes) < FEWEST_FOR_A_TEST or not _varies(changes, np.abs(b).max()):
         return Difference(*names, mean)
     found = stats.ttest_1samp(changes, 0)
-    size = mean / changes.std(ddof=1)
-    return Difference(
-        *names, mean, *found.confidence_interval(), size, found.statistic, found.df, found.pvalue
-    )
+    size, (low, high) = mean / changes.std(ddof=1), found.confidence_interval()
+    return Difference(*names, mean, low, high, size, found.statistic, found.df, found.pvalue)
 
 
 def unpaired(a: Floats, b: Floats, ranks: bool = False) -> Difference:
