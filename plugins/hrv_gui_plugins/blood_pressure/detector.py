@@ -6,6 +6,7 @@ from hrv_gui.plugin import Channel, Column, Floats, InputError, Inputs, Output, 
 from hrv_gui.signals import Mask, Span
 from hrv_gui.signals.runs import drop_short_runs
 from hrv_gui.signals.spans import difference, in_union, union
+from hrv_gui_plugins.waves import named_channel
 
 from .settings import PressureSettings
 from .waveform import LONGEST_PULSE_S, LOWEST_RATE_HZ, NO_PULSES, Pulses, is_possible, pulses_in
@@ -20,23 +21,13 @@ _ISLAND_S = 2.0
 
 
 def detect(inputs: Inputs, settings: PressureSettings) -> list[Output]:
-    waves = [(sensor.name, each) for sensor in inputs.sensors for each in sensor.of_kind("blood_pressure")]
-    named = [wave for wave in waves if settings.channel in ("", wave[1].name)]
-    if waves and not named:
-        names = ", ".join(each.name for _, each in waves)
-        raise InputError(f"there is no blood pressure channel {settings.channel!r} (channels: {names})")
-    usable = [wave for wave in named if wave[1].rate_hz >= LOWEST_RATE_HZ and len(wave[1])]
-    if usable:
-        sensor, channel = usable[0]
-        if len(usable) > 1:
-            inputs.notes.append(f"Of several pressure waves, “{channel.name}” was used (parameter channel).")
-        pulses, span_s = _from_waveform(inputs, channel), (channel.start_s, channel.end_s)
-    elif (table := inputs.tracks.get("pressure_beats")) is not None and len(table) > 1:
+    has_wave = any(each.rate_hz >= LOWEST_RATE_HZ for each in inputs.channels("blood_pressure"))
+    table = inputs.tracks.get("pressure_beats")
+    if table is not None and len(table) > 1 and not has_wave:
         sensor, pulses, span_s = table.sensor, _from_table(table), (table.onset[0], table.onset[-1])
     else:
-        raise InputError(
-            f"it needs a blood pressure wave of {LOWEST_RATE_HZ:g} Hz or more, or a device's table of beats"
-        )
+        worn, channel = named_channel(inputs, "blood_pressure", settings.channel, LOWEST_RATE_HZ)
+        sensor, pulses, span_s = worn.name, _from_waveform(inputs, channel), (channel.start_s, channel.end_s)
     quality = _quality(pulses, span_s).replace(sensor=sensor)
     kept = Pulses(*(each[_outside(pulses.onset_s, quality) & (pulses.fault == "")] for each in pulses))
     if len(kept.onset_s) < 2:
@@ -54,7 +45,7 @@ def detect(inputs: Inputs, settings: PressureSettings) -> list[Output]:
             "pulse",
             columns,
             sensor=sensor,
-            info={"from_wave": bool(usable)},
+            info={"from_wave": has_wave},
         ),
         quality,
         *(Channel.stamped(name, "other", "mmHg", columns[name], kept.onset_s) for name in PRESSURES[:2]),

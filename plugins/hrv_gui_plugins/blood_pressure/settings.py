@@ -9,7 +9,9 @@ from hrv_gui_plugins.spans import SpanSettings
 
 @dataclass(frozen=True)
 class PressureSettings:
-    channel: str = parameter("", "The name of the pressure wave; empty for the first", title="Channel")
+    channel: str = parameter(
+        "", "The name of the pressure wave or of its sensor; empty for the first", title="Channel"
+    )
 
 
 @dataclass(frozen=True)

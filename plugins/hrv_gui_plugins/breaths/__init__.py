@@ -1,0 +1,1 @@
+"""Breaths, and what breathing does to the heart rate."""

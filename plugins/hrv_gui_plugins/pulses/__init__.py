@@ -1,0 +1,1 @@
+"""Beats from an optical pulse (PPG)."""
