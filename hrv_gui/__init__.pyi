@@ -90,3 +90,4 @@ from .video.attachments import attach_video as attach_video
 from .video.attachments import list_videos as list_videos
 from .video.attachments import remove_video as remove_video
 from .video.attachments import video_frame as video_frame
+from .workflow.cuff import add_cuff_reading as add_cuff_reading

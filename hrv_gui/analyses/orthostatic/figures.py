@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, MultipleLo
 
 from hrv_gui.analyses.orthostatic.responses import (
     KRAUSS,
+    PRESSURES,
     RICHER,
     TITLES,
     Box,
@@ -20,6 +21,7 @@ from hrv_gui.analyses.orthostatic.responses import (
     measured,
     median_curve,
     numbers,
+    pressure_limits_mmhg,
 )
 from hrv_gui.hrv import BANDS_HZ
 from hrv_gui.model import Floats, Track
@@ -46,6 +48,23 @@ def over_time(caption: str, measures: Mapping[str, Mapping[str, Curves]]) -> Fig
         legend(figure, medians, [f"{literal(name)} ({len(each[1])})" for name, each in groups.items()])
 
     return Figure(caption, 2.6 if down == 1 else 1.7 * down + 0.3, draw)
+
+
+def with_pressure(caption: str, measures: Mapping[str, Mapping[str, Curves]], with_limits: bool) -> Figure:
+    """The heart rate, and under it each pressure's change from its baseline."""
+
+    def draw(figure: matplotlib.figure.Figure) -> None:
+        for place, (measure, groups) in enumerate(measures.items(), 1):
+            axes = figure.add_subplot(len(measures), 1, place)
+            title = f"{PRESSURES[measure]} change (mmHg)" if measure in PRESSURES else curve_title(measure)
+            time_axes(axes, next(iter(groups.values()))[0], title)
+            axes.xaxis.label.set_visible(place == len(measures))
+            medians = _events_and_medians(axes, groups)
+            for fall in pressure_limits_mmhg(measure, groups) if with_limits and measure in PRESSURES else ():
+                axes.axhline(-fall, color=GREY, linewidth=0.7, linestyle=":")
+        legend(figure, medians, [f"{literal(name)} ({len(each[1])})" for name, each in groups.items()])
+
+    return Figure(caption, 1.6 * len(measures) + 0.4, draw)
 
 
 def overlaid_spectra(caption: str, groups: Mapping[str, Mapping[str, Curves]]) -> Figure:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hrv_gui.analyses.catalogue import Analysis
 from hrv_gui.analyses.orthostatic import responses
-from hrv_gui.analyses.orthostatic.figures import change_boxes, over_time, overlaid_spectra
+from hrv_gui.analyses.orthostatic.figures import change_boxes, over_time, overlaid_spectra, with_pressure
 from hrv_gui.analyses.orthostatic.responses import (
     FEWEST_FOR_A_BOX,
     HEART_RATE,
@@ -35,6 +35,20 @@ _COURSE = {
     "initial_rise_bpm": ("Initial rise, 0 to 30 s (bpm)", 1),
     "early_rise_bpm": ("Early rise, 1 to 3 min (bpm)", 1),
     "prolonged_rise_bpm": ("Prolonged rise, 5 to 10 min (bpm)", 1),
+}
+_PRESSURE = {
+    "systolic_mmhg_before": "Systolic before (mmHg)",
+    "diastolic_mmhg_before": "Diastolic before (mmHg)",
+    "systolic_nadir_mmhg": "Systolic nadir (mmHg)",
+    "nadir_s": "Time to the nadir (s)",
+    "systolic_fall_mmhg": "Systolic fall (mmHg)",
+    "diastolic_fall_mmhg": "Diastolic fall (mmHg)",
+    "hr_rise_bpm_per_mmhg": "Heart rate rise per fall (bpm/mmHg)",
+    **{
+        f"{side}_change_{at_s}s_mmhg": f"{side.capitalize()} change at {at_s} s (mmHg)"
+        for side in ("systolic", "diastolic")
+        for at_s in (30, 60, 180)
+    },
 }
 _BY_EVENT = {
     "mean_rr_ms_change_pct": ("Mean RR (%)", 1),
@@ -79,6 +93,12 @@ def group_blocks(groups: Mapping[str, Track], with_papers: bool) -> Iterator[Blo
         for column, (title, decimals) in _COURSE.items()
     ]
     yield Table("The course of the heart rate: means.", ("Measure", *groups), course, detail_caption=detail)
+    if pressures := [
+        (title, *(_mean(numbers(table, column), 1) for table in groups.values()))
+        for column, title in _PRESSURE.items()
+        if any(np.isfinite(numbers(table, column)).any() for table in groups.values())
+    ]:
+        yield Table("Blood pressure: means.", ("Measure", *groups), pressures, detail_caption=detail)
 
 
 def _blocks(findings: Findings, table: Track, with_papers: bool) -> Iterator[Block]:
@@ -91,25 +111,35 @@ def _blocks(findings: Findings, table: Track, with_papers: bool) -> Iterator[Blo
         yield Paragraph(" ".join(table.run.notes), "small")
     for first in range(0, len(groups), _SIDE_BY_SIDE):
         labels = list(groups)[first : first + _SIDE_BY_SIDE]
-        yield from _curve_figures(findings.project, table, {x: valid & (table.label == x) for x in labels})
+        rows = {label: valid & (table.label == label) for label in labels}
+        yield from _curve_figures(findings.project, table, rows, with_papers)
         yield from group_blocks({label: groups[label] for label in labels}, with_papers)
     yield from _event_tables(table)
 
 
-def _curve_figures(project: Project, table: Track, rows: Mapping[str, np.ndarray]) -> Iterator[Block]:
+def _curve_figures(
+    project: Project, table: Track, rows: Mapping[str, np.ndarray], with_papers: bool
+) -> Iterator[Block]:
     """A result of a live recording, or of an earlier version, has the heart rate alone."""
 
     def by_label(x: Floats, values: Floats) -> dict[str, Curves]:
         return {label: (x, values[own]) for label, own in rows.items()} if len(x) else {}
 
-    for caption, names in (
-        ("Heart rate around each event, and the median in bold.", [HEART_RATE]),
-        ("HRV around each event in sliding windows, and the median in bold.", _OVER_TIME),
-    ):
-        if curves := {
-            name: each for name in names if (each := by_label(*responses.curves(project, table, name)))
-        }:
-            yield over_time(caption, curves)
+    def curves_of(names: Sequence[str]) -> dict[str, dict[str, Curves]]:
+        return {name: each for name in names if (each := by_label(*responses.curves(project, table, name)))}
+
+    heart_rate, changes = curves_of([HEART_RATE]), {}
+    for name in curves_of(list(responses.PRESSURES)):
+        since_s, mmhg = responses.curves(project, table, name)
+        changes[name] = by_label(since_s, mmhg - numbers(table, f"{name}_before")[:, None])
+    if changes:
+        caption = "Heart rate and blood pressure around each event, and the median in bold."
+        caption += f" {responses.PRESSURE_LIMITS_KEY}" * with_papers
+        yield with_pressure(caption, heart_rate | changes, with_papers)
+    elif heart_rate:
+        yield over_time("Heart rate around each event, and the median in bold.", heart_rate)
+    if sliding := curves_of(_OVER_TIME):
+        yield over_time("HRV around each event in sliding windows, and the median in bold.", sliding)
     sides = {side: by_label(*responses.spectra(project, table, side)) for side in SIDES}
     if all(sides.values()):
         yield overlaid_spectra(

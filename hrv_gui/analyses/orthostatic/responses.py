@@ -1,6 +1,6 @@
 """Stand-up responses as the window and reports show them: curves, boxes and the papers' values."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,13 @@ from hrv_gui.model import Floats, Project, Track
 from hrv_gui.model.summary import is_valid
 
 HEART_RATE = "hr_bpm"
+PRESSURES = {"systolic_mmhg": "Systolic", "diastolic_mmhg": "Diastolic"}
+# The falls that papers use as limits: within 15 s, within 3 minutes, and the latter for a rise from a seat.
+PRESSURE_LIMITS_MMHG = {"systolic_mmhg": (40, 20, 15), "diastolic_mmhg": (20, 10, 7)}
+PRESSURE_LIMITS_KEY = (
+    "Dotted lines are the usual limits of the fall: 40/20 mmHg within 15 s, and 20/10 mmHg within 3 minutes "
+    "(Finucane et al. 2019) or 15/7 mmHg from sitting (Shaw et al. 2017)."
+)
 SIDES = ("before", "after")
 FEWEST_FOR_A_BOX = 6
 # By the stem of their columns.
@@ -93,7 +100,7 @@ def measured(tables: Sequence[Track]) -> list[str]:
 
 def curves(project: Project, table: Track, measure: str = HEART_RATE) -> Curves:
     """Seconds since the event, and a row of values for each row of the table; NaN where unknown."""
-    track = _beside(project, table, "responses" if measure == HEART_RATE else "response_hrv")
+    track = _beside(project, table, "responses" if measure in (HEART_RATE, *PRESSURES) else "response_hrv")
     return _by_event(track, len(table), "since_s", measure)
 
 
@@ -105,7 +112,14 @@ def spectra(project: Project, table: Track, side: str) -> Curves:
     )
 
 
+def pressure_limits_mmhg(measure: str, labels: Iterable[str]) -> tuple[int, int]:
+    initial, lasting, from_sitting = PRESSURE_LIMITS_MMHG[measure]
+    return initial, from_sitting if all(each.startswith("sit") for each in labels) else lasting
+
+
 def curve_title(measure: str) -> str:
+    if measure in PRESSURES:
+        return f"{PRESSURES[measure]} pressure (mmHg)"
     return "{} ({})".format(*MEASURES["mean_hr_bpm" if measure == HEART_RATE else measure])
 
 
@@ -115,7 +129,7 @@ def _beside(project: Project, table: Track, meaning: str) -> Track | None:
 
 
 def _by_event(track: Track | None, events: int, x_name: str, y_name: str) -> Curves:
-    if track is None or not len(track):
+    if track is None or not len(track) or y_name not in track.columns:
         return np.empty(0), np.empty((events, 0))
     known = track.columns[x_name]
     step = np.diff(distinct).min() if len(distinct := np.unique(known)) > 1 else 1.0

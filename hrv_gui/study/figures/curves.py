@@ -33,16 +33,19 @@ class _Panel:
 
 
 def heart_rate_charts(events: Events) -> Iterator[Chart]:
-    panels = []
+    """With the systolic pressure under it, where that was recorded."""
+    panels, subject = [], "Heart rate"
     for title in events.rows.panel.unique():
-        lines = _lines(events, title, HEART_RATE)
-        rises = {name: _from_before(each) for name, each in lines.items()}
-        panels += [
-            _Panel(title, curve_title(HEART_RATE), lines),
-            _Panel(title, "Change from before (bpm)", rises),
-        ]
+        for measure, unit in ((HEART_RATE, "bpm"), ("systolic_mmhg", "mmHg")):
+            lines = _lines(events, title, measure)
+            changes = {name: _from_before(each) for name, each in lines.items()}
+            panels += [
+                _Panel(title, curve_title(measure), lines),
+                _Panel(title, f"Change from before ({unit})", changes),
+            ]
+        subject = "Heart rate and systolic pressure" if lines else subject
     return _charts(
-        "heart_rate", "Heart rate around the event, and its change from the mean before.", panels, 2
+        "heart_rate", f"{subject} around the event, and the change from the mean before.", panels, 2
     )
 
 

@@ -82,7 +82,8 @@ def _curves(project: Project) -> dict[float, dict[str, tuple[Floats, Floats]]]:
     for table in project.tracks.values():
         if table.meaning == _PLUGIN and table.run and table.run.plugin == _PLUGIN:
             every: dict[str, Curves] = {
-                name: responses.curves(project, table, name) for name in (HEART_RATE, *OVER_TIME)
+                name: responses.curves(project, table, name)
+                for name in (HEART_RATE, *responses.PRESSURES, *OVER_TIME)
             }
             every |= {side: responses.spectra(project, table, side) for side in SIDES}
             for row, onset_s in enumerate(table.onset.tolist()):

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QSplitter, QVBoxLayout, QWidget
 from hrv_gui.analyses.orthostatic import responses
 from hrv_gui.evaluation.wording import format_number
 from hrv_gui.model import Track
-from hrv_gui.ui.analyses.orthostatic_plots import ChangePlot, CurvePlot
+from hrv_gui.ui.analyses.orthostatic_plots import ChangePlot, CurvePlot, PressurePlot
 from hrv_gui.ui.analyses.tables import made_from
 from hrv_gui.ui.moments import Cell, MomentList
 from hrv_gui.ui.services import Services
@@ -22,6 +22,7 @@ _COLUMNS = {
     "Peak bpm": ("peak_hr_bpm", 0),
     "30:15": ("ratio_30_15", 2),
 }
+_OWN_INPUTS = ("quality", "postures", "stand_ups", "pressures", "pressure_quality", "cuff_readings")
 _SPECTRA = "spectra"
 _CURVES = {
     "Heart rate": responses.HEART_RATE,
@@ -48,10 +49,14 @@ class OrthostaticView(QWidget):
         self.table = MomentList(self.session, "Stand-ups")
         self.table.horizontalHeader().setResizeContentsPrecision(20)
         self.heart_rate, self.changes = CurvePlot(self.session), ChangePlot(self.session)
+        self.pressure = PressurePlot(self.session)
+        self.pressure.setToolTip(responses.PRESSURE_LIMITS_KEY)
+        for stacked in (self.heart_rate, self.pressure):
+            stacked.getAxis("left").setWidth(48)
         self._parts = QSplitter()
         self._parts.addWidget(self.table)
-        self._parts.addWidget(_keyed(self.heart_rate, self._curve_key))
-        self._parts.addWidget(_keyed(self.changes, self._change_key))
+        self._parts.addWidget(_keyed(self._curve_key, self.heart_rate, self.pressure))
+        self._parts.addWidget(_keyed(self._change_key, self.changes))
         self._parts.setSizes([430, 390, 500])
         layout = QVBoxLayout(self)
         self._choices = self.label_box, self.curve_box, self.measure_box, self.papers
@@ -156,6 +161,12 @@ class OrthostaticView(QWidget):
             sides = [responses.curves(project, track, measure)]
             self.heart_rate.show_curves(responses.curve_title(measure), *sides[0], valid, self.chosen)
             key = "Bold: the chosen event. Dashed: the median."
+        pressures = {name: responses.curves(project, track, name) for name in responses.PRESSURES}
+        has_pressure = measure == responses.HEART_RATE and all(len(x) for x, _ in pressures.values())
+        self.pressure.setVisible(has_pressure)
+        if has_pressure:
+            self.pressure.show_pressures(track, pressures, self.chosen, self.papers.isChecked())
+            key += " Dotted: the usual limits of the fall." * self.papers.isChecked()
         is_kept = any(len(x) for x, _ in sides)
         self._curve_key.setText(key if is_kept else "This result has no such curves. Run the analysis again.")
 
@@ -178,20 +189,19 @@ class OrthostaticView(QWidget):
             return
         used = [each for name, each in self.session.project.tracks.items() if f"track/{name}" in run.inputs]
         # Beats and detected events are left to the usual choice, which prefers a corrected copy.
-        picked = [
-            each.name
-            for each in used
-            if each.kind != "beats" and each.meaning not in ("quality", "postures", "stand_ups")
-        ] or [each.name for each in used if each.meaning == "stand_ups" and not each.is_automatic]
+        picked = [each.name for each in used if each.kind != "beats" and each.meaning not in _OWN_INPUTS] or [
+            each.name for each in used if each.meaning == "stand_ups" and not each.is_automatic
+        ]
         self._services.plugins.run(run.plugin, run.parameters, {"stand_ups": picked[0]} if picked else {})
 
 
-def _keyed(plot: QWidget, key: QWidget) -> QWidget:
+def _keyed(key: QWidget, *plots: QWidget) -> QWidget:
     both = QWidget()
     layout = QVBoxLayout(both)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(2)
-    layout.addWidget(plot, 1)
+    for plot in plots:
+        layout.addWidget(plot, 1)
     layout.addWidget(key)
     return both
 
@@ -215,9 +225,16 @@ def _details(table: Track, row: int) -> str:
     def shown(column: str, unit: str) -> str:
         return format_number(responses.numbers(table, column)[row], 0, unit)
 
+    pressure = (
+        f" Systolic: {shown('systolic_mmhg_before', 'mmHg')} before, nadir "
+        f"{shown('systolic_nadir_mmhg', 'mmHg')} after {shown('nadir_s', 's')}, change at 1 min "
+        f"{shown('systolic_change_60s_mmhg', 'mmHg')}. {table.columns['pressure_reason'][row].capitalize()}"
+        if "pressure_reason" in table.columns
+        else ""
+    )
     return (
         f"{shown('mean_hr_bpm_before', 'bpm')} before, peak {shown('peak_hr_bpm', 'bpm')} after "
         f"{shown('time_to_peak_s', 's')}. Rise: initial {shown('initial_rise_bpm', 'bpm')}, early "
         f"{shown('early_rise_bpm', 'bpm')}, prolonged {shown('prolonged_rise_bpm', 'bpm')}. Usable: "
-        f"{shown('usable_before_pct', '%')} before, {shown('usable_after_pct', '%')} after."
+        f"{shown('usable_before_pct', '%')} before, {shown('usable_after_pct', '%')} after.{pressure}"
     )

@@ -76,6 +76,22 @@ class CurvePlot(_EventPlot):
         self.enableAutoRange()
 
 
+class PressurePlot(CurvePlot):
+    def show_pressures(
+        self, table: Track, curves: dict[str, responses.Curves], chosen: int | None, with_limits: bool
+    ) -> None:
+        theme = self._begin("", "Pressure (mmHg)")
+        dotted = pg.mkPen(theme.faint_ink, style=Qt.PenStyle.DotLine)
+        self.addItem(pg.InfiniteLine(0, pen=dotted))
+        for name, (since_s, mmhg) in curves.items() if chosen is not None else ():
+            self._add_line(since_s, mmhg[chosen], pg.mkPen(theme.accent, width=2))
+            before = responses.numbers(table, f"{name}_before")[chosen]
+            initial, lasting = responses.pressure_limits_mmhg(name, [str(table.label[chosen])])
+            for fall, until_s in ((initial, 15), (lasting, min(180, since_s[-1]))) if with_limits else ():
+                self._add_line(np.array([0.0, until_s]), np.full(2, before - fall), dotted)
+        self.enableAutoRange()
+
+
 class ChangePlot(_EventPlot):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Changes beside the papers' values", "", "Change (%)")
