@@ -51,6 +51,8 @@ def _for_comparing(session: Session, plan: LanePlan, holds: str) -> bool:
 
 
 def _for_hrv(session: Session, plan: LanePlan, holds: str) -> bool:
+    if holds == "ecg":  # A second lead would push the RR intervals out of sight.
+        return plan.channels[0] in session.project.recording.channels("ecg")[:1]
     if not plan.is_track:
         return holds not in _MOTION
     used = session.analysed(holds) if holds in ("postures", "stand_ups", "phases", "zones") else None
