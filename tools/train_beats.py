@@ -8,7 +8,7 @@ of nstdb's first lead. tests/benchmarks/beats_held_out.py scores such weights on
 """
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from pathlib import Path
 
@@ -26,8 +26,9 @@ from train_beats_data import (
     simulated_excerpt,
     surging,
 )
+from train_beats_ectopy import with_early_beats
 
-from hrv_gui.signals import Indices, Singles
+from hrv_gui.signals import Floats, Indices, Singles
 from hrv_gui_plugins.beats.candidates import Candidates, find_candidates
 from hrv_gui_plugins.beats.classes import (
     CLASS_PASSES,
@@ -36,8 +37,15 @@ from hrv_gui_plugins.beats.classes import (
     chances_of,
     class_features,
     describe,
+    waves_of,
 )
-from hrv_gui_plugins.beats.context import CONTEXT_PASSES, doubtful_in_context, log_odds_of
+from hrv_gui_plugins.beats.context import (
+    CONTEXT_PASSES,
+    doubtful_in_context,
+    first_judgement,
+    judged_again,
+    log_odds_of,
+)
 from hrv_gui_plugins.beats.detector import sort_beats
 from hrv_gui_plugins.beats.leads import nearest
 from hrv_gui_plugins.beats.network import WEIGHTS, Network, Networks, load_networks
@@ -47,9 +55,10 @@ from hrv_gui_plugins.beats.working import PAD, RATE_HZ, working_signal
 
 MATCH_S = 0.13
 BATCH = 512
-NORMAL_SHARE = 0.25
-CLASS_WEIGHTS = np.array([0.25 / NORMAL_SHARE, 0.5, 0.3, 0.25, 0.15], np.float32)  # N S V F Q
+NORMAL_SHARE = 0.15  # of the plainly normal beats, which count for that much more
+CLASS_WEIGHTS = np.array([0.25, 0.45, 0.3, 0.25, 0.15], np.float32)  # N S V F Q
 Examples = tuple[Singles, Indices, Singles]  # features, true classes, weights
+Lesson = tuple[Described, Indices, Floats]
 
 
 class Source:
@@ -58,6 +67,7 @@ class Source:
     def __init__(self, data: Path, hold_out: int | None, random: Generator) -> None:
         rows = [row for row in listed_records() if int(row["fold"]) != hold_out]
         self.records = [read_record(data / row["database"] / row["record"]) for row in rows]
+        self.databases = [row["database"] for row in rows]
         self.motion = electrode_motion(data)[0 if hold_out is None else 1 :]
         self.random = random
 
@@ -96,13 +106,15 @@ def truth_of(candidates: Candidates, excerpt: Excerpt) -> Indices:
     return truth
 
 
-def finding_examples(source: Source, count: int, networks: Networks) -> Iterator[Examples]:
-    """Examples for the stage that follows those in `networks`."""
+def finding_examples(source: Source, count: int, networks: Networks, depths: list[int]) -> Iterator[Examples]:
+    """Examples for the pass that follows as many context passes as one of `depths` says."""
     for excerpt in source.excerpts(count, 50, 1.0):
         candidates = find_candidates(working_signal(excerpt.ecg, excerpt.rate_hz))
         truth, features = truth_of(candidates, excerpt), candidates.features
         if networks and len(truth):
-            chosen, features = doubtful_in_context(candidates, *log_odds_of(candidates, networks))
+            passes = CONTEXT_PASSES[: source.random.choice(depths)]
+            before = judged_again(candidates, networks, first_judgement(candidates, networks), passes)
+            chosen, features = doubtful_in_context(candidates, *before)
             truth = truth[chosen]
         if len(truth):
             yield features[truth >= 0], truth[truth >= 0], np.ones((truth >= 0).sum(), np.float32)
@@ -132,12 +144,16 @@ def gradients_of(
 
 def fit(
     random: Generator,
-    examples: Iterator[Examples],
+    examples: Iterable[Examples],
     sizes: list[int],
     steps: int,
     start: Network | None = None,
+    jitter: float = 0.0,
 ) -> Network:
-    """AdamW with a learning rate that rises briefly and then falls to zero."""
+    """AdamW with a learning rate that rises briefly and then falls to zero.
+
+    `jitter` is noise on the features, which keeps a network from knowing people by them.
+    """
     features, truth, weight = (np.concatenate(part) for part in zip(*examples, strict=True))
     network = [layer.copy() for layer in start or []] or [
         random.normal(0, inputs**-0.5, (inputs + 1, outputs)).astype(np.float32)
@@ -145,9 +161,13 @@ def fit(
     ]
     means, squares = [0 * layer for layer in network], [0 * layer for layer in network]
     loss = 0.0
+    noise = np.random.default_rng(0).normal(0, jitter, (8 * BATCH, features.shape[1])).astype(np.float32)
     for step in range(steps):
         rows = random.integers(len(truth), size=BATCH)
-        gradients, batch_loss = gradients_of(network, features[rows], truth[rows], weight[rows])
+        batch = features[rows]
+        if jitter:
+            batch += noise[random.integers(len(noise) - BATCH) :][:BATCH]
+        gradients, batch_loss = gradients_of(network, batch, truth[rows], weight[rows])
         loss += 0.002 * (batch_loss - loss)
         rate = 0.003 * min((step + 1) / 300, 1 - step / steps)
         for layer, gradient, mean, square in zip(network, gradients, means, squares, strict=True):
@@ -161,49 +181,72 @@ def fit(
 
 def train_finding(source: Source, effort: float) -> Networks:
     random, steps = source.random, int(40_000 * effort)
-    networks = {"alone": fit(random, finding_examples(source, int(14_000 * effort), {}), [64, 32, 1], steps)}
-    previous = None
-    for name in CONTEXT_PASSES:
-        examples = finding_examples(source, int(30_000 * effort), networks)
-        previous = networks[name] = fit(
-            random, examples, [128, 48, 1], steps // (2 if previous else 1), previous
-        )
+    examples = finding_examples(source, int(14_000 * effort), {}, [])
+    networks = {"alone": fit(random, examples, [64, 32, 1], steps)}
+    first = list(finding_examples(source, int(26_000 * effort), networks, [0]))
+    networks["context1"] = fit(random, first, [128, 48, 1], steps * 3 // 4)
+    # The second network is applied again and again, so it also learns from what it leaves behind.
+    later = list(finding_examples(source, int(18_000 * effort), networks, [1]))
+    networks["context2"] = fit(random, first[::3] + later, [], steps // 5, networks["context1"])
+    later += finding_examples(source, int(18_000 * effort), networks, [1, 2, 2, 3])
+    networks["context2"] = fit(random, first[::3] + later, [], steps // 2, networks["context2"])
     return networks
 
 
-def described_beats(source: Source, count: int, networks: Networks) -> Iterator[tuple[Described, Indices]]:
-    """The beats that the detector finds, with their true classes; -1 for a false beat."""
-    for excerpt in source.excerpts(count, 400, 0.4):
-        if source.random.random() < 0.25:
-            excerpt = surging(source.random, excerpt)
+def class_excerpts(source: Source, count: int) -> Iterator[tuple[Excerpt, Floats]]:
+    """Excerpts, each with the weight of its classes: a person with many ectopic beats is still one person."""
+    random = source.random
+    for _ in range(count):
+        choice, number = random.random(), random.integers(len(source.records))
+        record, length_s = source.records[number], 400 if random.random() < 0.9 else random.uniform(5, 60)
+        weights = ((np.bincount(record.classes, minlength=len(LABELS)) + 100) / 400) ** -0.4
+        weights[0] = 1
+        # The labels of svdb heed early beats most closely.
+        weights *= 2 if source.databases[number] == "svdb" else 1
+        if choice < 0.12:
+            excerpt, weights = simulated_excerpt(random, length_s), np.full(len(LABELS), 1.5)
+        elif choice < 0.24:
+            excerpt, weights = repaced(random, real_excerpt(random, record, length_s, 1.15)), 1.5 * weights
+        else:
+            excerpt = real_excerpt(random, record, length_s, 1.3)
+        if choice < 0.62:
+            excerpt = altered(random, excerpt, source.motion, 0.4)
+        yield surging(random, excerpt) if random.random() < 0.15 else excerpt, weights
+
+
+def described_beats(source: Source, count: int, networks: Networks) -> Iterator[Lesson]:
+    """The beats that are found, their true classes (-1 for a false beat), and the classes' weights."""
+    for excerpt, weights in class_excerpts(source, count):
         signal = working_signal(excerpt.ecg, excerpt.rate_hz)
         candidates = find_candidates(signal)
-        found = accepted(candidates.position / RATE_HZ, log_odds_of(candidates, networks)[0])
+        found = accepted(candidates.position / RATE_HZ, log_odds_of(candidates, networks))
         if len(found) > 1 and len(excerpt.beat_s):
             position = Aligner().r_peaks(signal, candidates.band, candidates.position[found])
             clusters, _, mismatch = sort_beats(signal, candidates.band, position)
-            time_s = (position - PAD) / RATE_HZ
+            time_s, waves = (position - PAD) / RATE_HZ, waves_of(signal, position)
             beat = nearest(excerpt.beat_s, time_s)
             truth = np.where(np.abs(excerpt.beat_s[beat] - time_s) < 0.15, excerpt.classes[beat], -1)
-            yield describe(signal, position, clusters, mismatch), truth
+            if source.random.random() < 0.5:
+                waves, time_s, truth = with_early_beats(source.random, waves, time_s, truth)
+            yield describe(waves, time_s, clusters, mismatch), truth, weights
 
 
-def class_examples(
-    random: Generator, excerpts: list[tuple[Described, Indices]], networks: Networks
-) -> Iterator[Examples]:
-    """Every ectopic beat, and a share of the normal ones, which count for that much more."""
-    for beats, truth in excerpts:
-        features = class_features(beats, chances_of(beats, networks))
-        kept = (truth > 0) | ((truth == 0) & (random.random(len(truth)) < NORMAL_SHARE))
-        yield features[kept], truth[kept], CLASS_WEIGHTS[truth[kept]]
+def class_examples(random: Generator, lessons: list[Lesson], networks: Networks) -> Iterator[Examples]:
+    """Every ectopic or doubtful beat, and a share of the plainly normal ones."""
+    for beats, truth, weights in lessons:
+        chances = chances_of(beats, networks)
+        plain = (truth == 0) & (chances[0] > 0.95)
+        kept = (truth >= 0) & (~plain | (random.random(len(truth)) < NORMAL_SHARE))
+        weight = (CLASS_WEIGHTS * weights)[truth] / np.where(plain, NORMAL_SHARE, 1)
+        yield class_features(beats, chances).T[kept], truth[kept], weight[kept].astype(np.float32)
 
 
 def train_classes(source: Source, effort: float, finding: Networks) -> Networks:
-    excerpts = list(described_beats(source, int(6000 * effort), finding))
+    lessons = list(described_beats(source, int(5000 * effort), finding))
     networks: Networks = {}
-    for name in CLASS_PASSES:
-        examples = class_examples(source.random, excerpts, networks)
-        networks[name] = fit(source.random, examples, [48, 24, len(LABELS) - 1], int(12_000 * effort))
+    for name, sizes in zip(CLASS_PASSES, ([32, 16], [64, 24]), strict=True):
+        examples, steps = class_examples(source.random, lessons, networks), int(6000 * effort)
+        networks[name] = fit(source.random, examples, [*sizes, len(LABELS) - 1], steps, jitter=0.3)
     return networks
 
 
@@ -212,7 +255,7 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder that holds mitdb, svdb and nstdb")
     parser.add_argument("--out", type=Path, default=WEIGHTS)
     parser.add_argument("--hold-out", type=int, choices=[0, 1])
-    parser.add_argument("--effort", type=float, default=1.0, help="scales the examples and the steps")
+    parser.add_argument("--effort", type=float, default=0.8, help="scales the examples and the steps")
     parser.add_argument("--only", choices=["finding", "classes"], help="keep the other networks in --out")
     args = parser.parse_args()
     networks = dict(load_networks(args.out)) if args.only and args.out.exists() else {}

@@ -1,10 +1,12 @@
 """The default beat detector on records that its networks never saw, beside sleepecg.
 
-    python tools/train_beats.py DATA/ecg --hold-out 0 --out 0.npz
-    python tools/train_beats.py DATA/ecg --hold-out 1 --out 1.npz
+    python tools/train_beats.py DATA/ecg --hold-out 0 --effort 0.6 --out 0.npz
+    python tools/train_beats.py DATA/ecg --hold-out 1 --effort 0.6 --out 1.npz
     python tests/benchmarks/beats_held_out.py DATA 0.npz 1.npz
 
-Each record is scored with the weights that left it out. Flutter is not scored, nor classes in paced records.
+Each person is scored with the weights that left them out; with one file, only fold 0 is scored.
+"Likes" corrects up to four wrong classes of each record, and counts the offered beats that need the same.
+Flutter is not scored, nor classes in paced records.
 """
 
 import sys
@@ -15,8 +17,10 @@ import numpy as np
 import sleepecg
 
 from hrv_gui.evaluation.matching import NOTHING, closest_pairs
-from hrv_gui.plugin import Channel
+from hrv_gui.plugin import Channel, Track
 from hrv_gui.signals.spans import in_union
+from hrv_gui.workflow.review.likes import likes_among
+from hrv_gui_plugins.beats.classes import LABELS
 from hrv_gui_plugins.beats.detector import Options, detect_lead
 from hrv_gui_plugins.beats.leads import best_lead, combine_leads
 from hrv_gui_plugins.beats.network import load_networks
@@ -55,6 +59,18 @@ def tally(record, beats):
     return count
 
 
+def offers(record, channel, beats):
+    true, found, _ = matched(record, beats["time_s"])
+    truth, count = np.full(len(beats), -1), Counter()
+    truth[found] = record.classes[true]
+    track = Track("beats", "beats", beats["time_s"], 0.0, LABELS[beats["label"]])
+    wrong = np.flatnonzero((truth != beats["label"]) & (truth >= 0) & (truth < F))
+    for row in np.random.default_rng(0).permutation(wrong)[:4]:
+        likes = likes_among(track, channel, np.zeros(0), track.onset[row], track.label[row])
+        count.update(corrections=1, offered=len(likes), right=np.sum(truth[likes] == truth[row]))
+    return count
+
+
 def records(data):
     """Each record with its database and the fold that left it out."""
     paths = [data / "ecg" / row["database"] / row["record"] for row in listed_records()]
@@ -70,12 +86,16 @@ def records(data):
 def main(data, *weights):
     totals = defaultdict(Counter)
     for name, fold, record in records(data):
+        if fold >= len(weights):
+            continue
         options = Options(load_networks(weights[fold]))
         channels = [Channel.regular("ecg", "ecg", "mV", lead, record.rate_hz) for lead in record.ecg]
         detections = [detect_lead(channel, options, lambda share: None) for channel in channels]
         for k, detection in enumerate(detections):
             if name == "nstdb" and k:  # every fold saw the noise of the second lead
                 break
+            if k == 0 and name == "svdb":
+                totals[name, "lead 1"].update(offers(record, channels[0], detection.beats))
             peer_s = sleepecg.detect_heartbeats(record.ecg[k], record.rate_hz) / record.rate_hz
             totals[name, f"lead {k + 1}"].update(
                 tally(record, detection.beats), peer=len(matched(record, peer_s)[2])
@@ -93,6 +113,8 @@ def main(data, *weights):
         for label, kind in (("S", S), ("V", V)):
             if hits := count[kind, "hit"]:
                 cells.append(f"{label} {hits / count[kind, 'true']:.1%} / {hits / count[kind, 'said']:.1%}")
+        if count["offered"]:
+            cells.append(f"likes of {count['corrections']}: {count['right']} right of {count['offered']}")
         print(*title, "|", ", ".join(cells), f"| sleepecg {count['peer']}" if "peer" in count else "")
 
 

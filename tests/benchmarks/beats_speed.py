@@ -23,7 +23,7 @@ ROUNDS = 5
 
 def find(ecg, rate_hz):
     candidates = find_candidates(working_signal(ecg, rate_hz))
-    return accepted(candidates.position / RATE_HZ, log_odds_of(candidates, load_networks())[0])
+    return accepted(candidates.position / RATE_HZ, log_odds_of(candidates, load_networks()))
 
 
 def main(folder):

@@ -34,7 +34,7 @@ def find_candidates(signal: Singles) -> Candidates:
     blocks = envelope[PAD : PAD + (len(envelope) - PAD) // BLOCK * BLOCK].reshape(-1, BLOCK)
     if not len(blocks):
         blocks = envelope[None]
-    tops, floors = blocks.max(axis=1), blocks[:, ::4].mean(axis=1)
+    tops, floors = _tops_and_floors(blocks)
     rounding = 1e-5 * np.abs(signal[PAD::BLOCK][: len(tops)]) + 1e-6
     near, far = running_median(tops, 2), running_median(tops, 20)
     levels = np.column_stack([near, far, tops, floors, running_median(floors, 3)]) + rounding[:, None]
@@ -44,11 +44,7 @@ def find_candidates(signal: Singles) -> Candidates:
 
     features = np.empty((len(peaks), FEATURES), np.float32)
     _describe(signal, envelope, position, height, features)
-    around = levels[np.minimum((peaks - PAD) // BLOCK, len(levels) - 1)]
-    features[:, 88:93] = np.clip(np.log(height[:, None] / around), -5, 5)
-    features[:, 93] = np.minimum(np.log(around[:, 0] / around[:, 4]), 3)
-    features[:, 94] = np.maximum(0, 1 - (peaks - PAD) / RATE_HZ)
-    features[:, 95] = np.maximum(0, 1 - (len(signal) - PAD - peaks) / RATE_HZ)
+    _describe_levels(peaks - PAD, len(signal) - 2 * PAD, np.log(height), np.log(levels), features)
     return Candidates(band, position, height, unit_rows(cut(band, position, -WIDTH // 2, WIDTH)), features)
 
 
@@ -116,3 +112,31 @@ def _describe(signal: Singles, envelope: Singles, position: Floats, height: Sing
             row[k] = 3 * value / (np.float32(1) + abs(value))
         for k in range(32):
             row[56 + k] = np.float32(4) * slow[8 * k] / (slow[8 * k] + height[i]) - np.float32(1)
+
+
+@compiled
+def _describe_levels(
+    peaks: Indices, length: int, log_height: Singles, log_levels: Singles, out: Singles
+) -> None:
+    """Columns 88-92: the height over each level; 93: the contrast there; 94-95: nearness to the ends."""
+    for i in range(len(peaks)):
+        block = min(peaks[i] // BLOCK, len(log_levels) - 1)
+        for k in range(5):
+            out[i, 88 + k] = min(max(log_height[i] - log_levels[block, k], -5), 5)
+        out[i, 93] = min(log_levels[block, 0] - log_levels[block, 4], 3)
+        out[i, 94], out[i, 95] = max(0, 1 - peaks[i] / RATE_HZ), max(0, 1 - (length - peaks[i]) / RATE_HZ)
+
+
+@compiled
+def _tops_and_floors(blocks: Singles) -> tuple[Singles, Singles]:
+    """The highest value of each row, and the mean of every fourth."""
+    tops, floors = np.empty(len(blocks), np.float32), np.empty(len(blocks), np.float32)
+    bits = blocks.view(np.int32)  # positive floats sort as integers, whose maximum is a vector instruction
+    for i in range(len(blocks)):
+        top, total = np.int32(0), np.float32(0)
+        for k in range(blocks.shape[1]):
+            top = max(top, bits[i, k])
+        for k in range(0, blocks.shape[1], 4):
+            total += blocks[i, k]
+        tops.view(np.int32)[i], floors[i] = top, total / ((blocks.shape[1] + 3) // 4)
+    return tops, floors

@@ -1,53 +1,55 @@
 """A doubtful candidate seen among its neighbours: their rhythm, and the recording's own beat shapes."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
-from hrv_gui.signals import Floats, Indices, Singles
+from hrv_gui.signals import Floats, Indices, Mask, Singles
 
 from .candidates import WIDTH, Candidates
 from .compiled import compiled
 from .network import Networks, evaluate, probability
-from .rhythm import accepted, best_paths, path_margins, usual_intervals
+from .ranks import running_median
+from .rhythm import accepted, path_margins, usual_intervals
+from .shapes import mismatch_of
 from .working import RATE_HZ
 
-CONTEXT_PASSES = ("context1", "context2")
+CONTEXT_PASSES = ("context1", "context2", "context2", "context2", "context2")
+MOVED = 0.1  # a change of chance after which the candidates around are judged again
+CLEAN_CREDIT = 2.0  # log-odds
+CLEAN_MISMATCH = 0.04
+AROUND = 10  # candidates on each side
+TOLERANCES = (0.2, 0.06)  # shares of the usual interval: any rhythm, and the steady one of exercise
 SURE = 5.0  # log-odds beyond which a candidate that fits the rhythm is left alone
 HOPELESS = -9.0
 LOOK_ALIKES = 48  # candidates compared on each side
 TEMPLATE_BEATS = 12  # beats averaged on each side
 
 
+class Judgement(NamedTuple):
+    log_odds: Singles
+    judged: Mask  # in context, by some pass
+    unsettled: Mask  # near a candidate that the last pass moved
+
+
 def doubtful_in_context(
-    candidates: Candidates, log_odds: Singles, before: Indices
+    candidates: Candidates, log_odds: Singles, judged: Mask, unsettled: Mask
 ) -> tuple[Indices, Singles]:
-    """The candidates that deserve another look, with those that did `before`, and features for each."""
+    """The `unsettled` candidates that are doubtful, or were `judged` before, and features for each."""
     time_s, chance = candidates.position / RATE_HZ, probability(log_odds)
     beats = accepted(time_s, log_odds)
-    is_beat = np.zeros(len(time_s), bool)
-    is_beat[beats] = True
-    following = np.cumsum(is_beat)  # as an index into `beats`
-    preceding = following - is_beat - 1
-    padded_s = np.concatenate([[-np.inf], time_s[beats], [np.inf]])
-    since_s = np.minimum(time_s - padded_s[preceding + 1], 4)
-    until_s = np.minimum(padded_s[following + 1] - time_s, 4)
     rates = (*usual_intervals(time_s[beats], 6), *usual_intervals(time_s[beats], 24))
     rhythm = np.column_stack(rates) if len(beats) else np.ones((1, 4))
-    nearest = np.minimum(following, len(rhythm) - 1)
-    usual_s = rhythm[nearest, 2]
+    preceding, following, since_s, until_s, usual_s, doubtful = _places(time_s, log_odds, beats, rhythm)
+    chosen = np.flatnonzero((doubtful | judged) & unsettled)
 
-    span, room_s = (since_s + until_s) / rhythm[nearest, 0], np.minimum(since_s, until_s)
-    crowds = (log_odds > 0) & ((span < 1.4) | (room_s < 0.25))
-    fills = (log_odds > HOPELESS) & ~is_beat & (span > 1.6) & (room_s > 0.5 * usual_s)
-    doubtful = (np.abs(log_odds) < SURE) | crowds | fills
-    doubtful[before] = True
-    chosen = np.flatnonzero(doubtful)
-
-    local = rhythm[nearest[chosen]]
+    local = rhythm[np.minimum(following[chosen], len(rhythm) - 1)]
     gaps_s = np.column_stack([since_s[chosen], until_s[chosen], since_s[chosen] + until_s[chosen]])
     columns: list[Floats | Singles] = [
         candidates.features[chosen],
         np.clip(log_odds[chosen, None], -10, 10) / 3,
-        _margins(time_s, log_odds, usual_s, chosen)[:, None],
+        _margins(time_s, log_odds, usual_s, chosen),
         np.log(local[:, ::2]),
         np.sqrt(np.minimum(local[:, 1::2], 1.5)) * 2,
         np.log(gaps_s),
@@ -61,17 +63,46 @@ def doubtful_in_context(
     return chosen, np.concatenate(columns, axis=1, dtype=np.float32)
 
 
+@compiled
+def _places(
+    time_s: Floats, log_odds: Singles, beats: Indices, rhythm: Floats
+) -> tuple[Indices, Indices, Floats, Floats, Floats, Mask]:
+    """For each candidate: the beats beside it, as indices into `beats`, the time to each, the usual
+    interval, and whether it is doubtful: uncertain, crowding the beats, or filling a gap between them."""
+    count, passed = len(time_s), 0
+    preceding, following = np.empty(count, np.int64), np.empty(count, np.int64)
+    since_s, until_s, usual_s = np.empty(count), np.empty(count), np.empty(count)
+    doubtful = np.empty(count, np.bool_)
+    for i in range(count):
+        is_beat = passed < len(beats) and beats[passed] == i
+        preceding[i] = passed - 1
+        since_s[i] = min(time_s[i] - time_s[beats[passed - 1]], 4) if passed else 4
+        passed += is_beat
+        following[i], row = passed, min(passed, len(rhythm) - 1)
+        until_s[i] = min(time_s[beats[passed]] - time_s[i], 4) if passed < len(beats) else 4
+        usual_s[i] = rhythm[row, 2]
+        span, room_s = (since_s[i] + until_s[i]) / rhythm[row, 0], min(since_s[i], until_s[i])
+        crowds = (log_odds[i] > 0) & ((span < 1.4) | (room_s < 0.25))
+        fills = (log_odds[i] > HOPELESS) & (not is_beat) & (span > 1.6) & (room_s > 0.5 * usual_s[i])
+        doubtful[i] = (abs(log_odds[i]) < SURE) | crowds | fills
+    return preceding, following, since_s, until_s, usual_s, doubtful
+
+
+@compiled
+def _near(rows: Indices, reach: int, count: int) -> Mask:
+    near = np.zeros(count, np.bool_)
+    for row in rows:
+        near[max(0, row - reach) : row + reach + 1] = True
+    return near
+
+
 def _margins(time_s: Floats, log_odds: Singles, usual_s: Floats, chosen: Indices) -> Singles:
     # Only a doubtful candidate's surroundings bear on it.
-    near = np.zeros(len(time_s), bool)
-    near[np.clip(chosen[:, None] + np.arange(-16, 17), 0, len(time_s) - 1)] = True
-    near &= log_odds > -SURE
+    near = _near(chosen, 16, len(time_s)) & (log_odds > -SURE)
     near[chosen] = True
     kept = np.flatnonzero(near)
-    time_s, log_odds, usual_s = time_s[kept], np.clip(log_odds[kept], -8, 8), usual_s[kept]
-    forward = best_paths(time_s, log_odds, usual_s)
-    backward = best_paths(-time_s[::-1], log_odds[::-1].copy(), usual_s[::-1].copy())[::-1].copy()
-    margins = path_margins(time_s, log_odds, usual_s, forward, backward, np.searchsorted(kept, chosen))
+    series = time_s[kept], np.clip(log_odds[kept], -8, 8), usual_s[kept], np.searchsorted(kept, chosen)
+    margins = np.column_stack([path_margins(*series, tolerance) for tolerance in TOLERANCES])
     return np.clip(margins, -15, 15) / np.float32(5)
 
 
@@ -220,12 +251,35 @@ def _template_match(
     return out
 
 
-def log_odds_of(candidates: Candidates, networks: Networks) -> tuple[Singles, Indices]:
-    """The log-odds that each candidate is a beat, and the candidates that needed their context."""
+def first_judgement(candidates: Candidates, networks: Networks) -> Judgement:
     log_odds = np.ascontiguousarray(evaluate(networks["alone"], candidates.features)[:, 0])
-    chosen = np.zeros(0, np.int64)
-    for name in CONTEXT_PASSES:
-        if name in networks and len(log_odds):
-            chosen, features = doubtful_in_context(candidates, log_odds, chosen)
-            log_odds[chosen] = evaluate(networks[name], features)[:, 0]
-    return log_odds, chosen
+    return Judgement(log_odds, np.zeros(len(log_odds), bool), np.ones(len(log_odds), bool))
+
+
+def judged_again(
+    candidates: Candidates, networks: Networks, before: Judgement, passes: Sequence[str]
+) -> Judgement:
+    log_odds, judged, unsettled = before.log_odds.copy(), before.judged.copy(), before.unsettled
+    for name in passes:
+        if not unsettled.any():
+            break
+        chosen, features = doubtful_in_context(candidates, log_odds, judged, unsettled)
+        chance = probability(log_odds[chosen])
+        log_odds[chosen], judged[chosen] = evaluate(networks[name], features)[:, 0], True
+        moved = np.abs(probability(log_odds[chosen]) - chance) > MOVED
+        unsettled = _near(chosen[moved], AROUND, len(log_odds))
+    return Judgement(log_odds, judged, unsettled)
+
+
+def log_odds_of(candidates: Candidates, networks: Networks) -> Singles:
+    """The log-odds that each candidate is a beat."""
+    early = judged_again(candidates, networks, first_judgement(candidates, networks), CONTEXT_PASSES[:2])
+    # Further passes find a steady rhythm in noise, but also talk themselves out of real odd beats.
+    log_odds = (early.log_odds + judged_again(candidates, networks, early, CONTEXT_PASSES[2:]).log_odds) / 2
+    beats = accepted(candidates.position / RATE_HZ, log_odds)
+    if len(beats) < 2:
+        return log_odds
+    # Lone artefacts in a clean ECG are far commoner in the training excerpts than in real recordings.
+    mismatch = running_median(mismatch_of(candidates.waveform.take(beats, axis=0)), 4)
+    credit = CLEAN_CREDIT * np.clip(1.5 - mismatch / CLEAN_MISMATCH, 0, 1)
+    return np.asarray(log_odds + np.repeat(credit, np.diff(beats[1:], prepend=0, append=len(log_odds))))

@@ -52,11 +52,11 @@ def confidence_of(
     doubts[LONG_GAP] = 1 - (1 - missed) * (1 - 0.12 * np.clip((pause - 1.4) / 0.5, 0, 1))
     # Beats may be missing at either end of a very long gap.
     doubts[LONG_GAP, 1:] = np.maximum(doubts[LONG_GAP, 1:], doubts[LONG_GAP, :-1] * (after[:-1] > 3))
-    doubts[EARLY] = 0.12 * np.clip((1.5 - before - after) / 0.4, 0, 1) * (chances[:, 0] > 0.5)
+    doubts[EARLY] = 0.12 * np.clip((1.5 - before - after) / 0.4, 0, 1) * (chances[0] > 0.5)
     doubts[ODD_SHAPE] = 0.2 * np.minimum(mismatch, 0.6)
     doubts[ODD_SHAPE] += 0.2 * (np.minimum(beat_s, end_s - beat_s) < EDGE_S)  # only a part of it was recorded
-    cause = np.where((before < 0.85) & (mismatch < 0.1) & (chances[:, 2] < 0.3), EARLY, ODD_SHAPE)
-    doubts[cause, np.arange(len(beat_s))] += unreal + 0.1 * (1 - chances.max(axis=1))
+    cause = np.where((before < 0.85) & (mismatch < 0.1) & (chances[2] < 0.3), EARLY, ODD_SHAPE)
+    doubts[cause, np.arange(len(beat_s))] += unreal + 0.1 * (1 - chances.max(axis=0))
     confidence = np.prod(1 - np.minimum(doubts, 1), axis=0)
     reason = doubts.argmax(axis=0)
     reason[(reason == LONG_GAP) & (after < 1.3) & (before < 3)] = (
@@ -86,7 +86,7 @@ def clipped_spans(holds_s: Floats, beat_s: Floats, mismatch: Singles) -> tuple[F
     before_s, until_s = (np.interp(middle_s + k * SWAMPED_REACH_S, holds_s.ravel(), held_s) for k in (-1, 1))
     noisy = in_union(middle_s, noisy_spans(beat_s, mismatch))
     swamped = noisy & (until_s - before_s > SWAMPED_SHARE * 2 * SWAMPED_REACH_S)
-    swamped_s = union(holds_s[swamped], across_s=SWAMPED_REACH_S)
+    swamped_s = union(holds_s[swamped], across_s=2 * SWAMPED_REACH_S)
     return union(holds_s[noisy | hides], swamped_s, across_s=1.0), swamped_s
 
 

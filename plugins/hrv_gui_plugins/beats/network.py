@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from hrv_gui.signals import Singles
 
+from .compiled import compiled
+
 Network = list[Singles]  # a matrix a layer, whose last row is the bias
 Networks = dict[str, Network]
 WEIGHTS = Path(__file__).with_name("weights.npz")
@@ -29,12 +31,17 @@ def evaluate(network: Network, features: Singles) -> Singles:
         values = features[start : start + 1024]
         for layer in network:
             values = values @ layer[:-1]
-            values += layer[-1]
-            if layer is not network[-1]:
-                np.maximum(values, 0, out=values)
+            _add_bias(values, layer[-1], -3e38 if layer is network[-1] else 0.0)
         out[start : start + 1024] = values
     return out
 
 
+@compiled
+def _add_bias(values: Singles, bias: Singles, floor: float) -> None:
+    for i in range(len(values)):
+        for k in range(len(bias)):
+            values[i, k] = max(values[i, k] + bias[k], np.float32(floor))
+
+
 def probability(log_odds: NDArray[np.floating]) -> Singles:
-    return np.asarray(1 / (1 + np.exp(-np.clip(log_odds, -30, 30))), np.float32)
+    return np.asarray(1 / (1 + np.exp(-np.maximum(log_odds, -30))), np.float32)

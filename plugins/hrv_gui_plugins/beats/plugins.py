@@ -109,6 +109,7 @@ def _beats(inputs: Inputs, settings: BeatsSettings) -> list[Track]:
     columns = {
         "confidence": beats["confidence"].round(5),
         "reason": REASONS[beats["reason"]],
+        "ectopic": beats["ectopic"].round(3),
         "shape": by_frequency(beats["shape"]),
     }
     quality = np.repeat(["noisy", "unreadable"], [len(found.noisy), len(found.unreadable)])

@@ -7,6 +7,8 @@ from numpy.polynomial import polynomial
 
 from hrv_gui.signals import Floats, Indices, Singles
 
+from .compiled import compiled
+
 SUPPORT = 15
 BASIS = 11  # monomials up to the tenth order
 SEARCH_S = 0.05  # half a QRS complex
@@ -26,15 +28,19 @@ def _derivatives(support: int, basis: int, order: int, centre: float, reach: flo
     return grid, np.asarray(polynomial.polyval(grid / half, polynomial.polyder(fit, order)), np.float64)
 
 
+@compiled
 def _downward_root(grid: Floats, values: Floats) -> Floats:
     """For each row, the fall through zero nearest the middle of the grid; the middle if there is none."""
     middle = len(grid) // 2
-    falls = (values[:, :-1] > 0) & (values[:, 1:] <= 0)
-    step = (falls * (len(grid) - np.abs(np.arange(len(grid) - 1) - middle))).argmax(axis=1)
-    rows = np.arange(len(values))
-    above, below, found = values[rows, step], values[rows, step + 1], falls[rows, step]
-    share = above / np.where(found, above - below, 1)
-    return np.where(found, grid[step] + share * (grid[1] - grid[0]), grid[middle])
+    roots = np.full(len(values), grid[middle])
+    for row in range(len(values)):
+        for turn in range(len(grid)):
+            step = middle - (turn + 1) // 2 if turn % 2 else middle + turn // 2
+            if step < len(grid) - 1 and values[row, step] > 0 >= values[row, step + 1]:
+                share = values[row, step] / (values[row, step] - values[row, step + 1])
+                roots[row] = grid[step] + share * (grid[1] - grid[0])
+                break
+    return roots
 
 
 def top_of(rows: Singles) -> Floats:
@@ -59,4 +65,5 @@ def steepest_fall(ecg: Floats, rate_hz: float, beats: Indices) -> Floats:
     drop = beats - reach + np.diff(around(beats, reach), axis=1).argmin(axis=1)
     grid, curvatures = _derivatives(SUPPORT, BASIS, 2, 0.5, 2.0)
     support = around(drop, SUPPORT // 2) - ecg[beats, None]
-    return np.where(np.ptp(support, axis=1) > 0, drop + _downward_root(grid, -support @ curvatures), np.nan)
+    roots = _downward_root(grid, np.nan_to_num(-support @ curvatures))
+    return np.where(np.ptp(support, axis=1) > 0, drop + roots, np.nan)

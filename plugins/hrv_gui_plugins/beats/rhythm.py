@@ -38,31 +38,33 @@ def usual_intervals(beat_s: Floats, reach: int) -> tuple[Floats, Floats]:
 
 
 @compiled
-def _cost(interval_s: float, usual_s: float) -> float:
+def _cost(interval_s: float, usual_s: float, tolerance: float) -> float:
     """Minus the log-likelihood of an interval, with the long tails that ectopic beats need."""
     if interval_s < REFRACTORY_S:
         return 50.0
-    off = ((interval_s - usual_s) / (0.2 * usual_s)) ** 2
+    off = ((interval_s - usual_s) / (tolerance * usual_s)) ** 2
     return 5 * off / (1 + off)
 
 
 @compiled
-def best_paths(time_s: Floats, log_odds: Singles, usual_s: Floats) -> Floats:
+def _best_paths(time_s: Floats, log_odds: Singles, usual_s: Floats, tolerance: float) -> Floats:
     """The score of the best series of beats that ends at each candidate."""
     score = np.empty(len(time_s))
     for i in range(len(time_s)):
         best = 0.0 if i < 3 else -1e9
         for j in range(max(0, i - LOOK_BACK), i):
-            best = max(best, score[j] - _cost(time_s[i] - time_s[j], usual_s[i]))
+            best = max(best, score[j] - _cost(time_s[i] - time_s[j], usual_s[i], tolerance))
         score[i] = best + log_odds[i]
     return score
 
 
 @compiled
 def path_margins(
-    time_s: Floats, log_odds: Singles, usual_s: Floats, forward: Floats, backward: Floats, chosen: Indices
+    time_s: Floats, log_odds: Singles, usual_s: Floats, chosen: Indices, tolerance: float
 ) -> Singles:
     """By how much the best series through a candidate beats the best series without it."""
+    forward = _best_paths(time_s, log_odds, usual_s, tolerance)
+    backward = _best_paths(-time_s[::-1], log_odds[::-1].copy(), usual_s[::-1].copy(), tolerance)[::-1]
     margins = np.zeros(len(chosen), np.float32)
     for row in range(len(chosen)):
         i = chosen[row]
@@ -71,7 +73,8 @@ def path_margins(
             for a in range(max(0, i - LOOK_BACK + 1), i):
                 for b in range(i + 1, min(len(time_s), a + LOOK_BACK + 1)):
                     without = max(
-                        without, forward[a] + backward[b] - _cost(time_s[b] - time_s[a], usual_s[b])
+                        without,
+                        forward[a] + backward[b] - _cost(time_s[b] - time_s[a], usual_s[b], tolerance),
                     )
             margins[row] = forward[i] + backward[i] - log_odds[i] - without
     return margins

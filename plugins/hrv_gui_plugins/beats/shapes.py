@@ -4,7 +4,8 @@ import numpy as np
 
 from hrv_gui.signals import Floats, Indices, Mask, Singles
 
-from .candidates import cut, unit_rows
+from .candidates import WIDTH, cut, unit_rows
+from .compiled import compiled
 
 SAME_SHAPE = 0.92  # correlation
 NEAR_SHAPE = 0.8
@@ -12,11 +13,17 @@ MOST_IN_A_CHUNK = 12
 MOST_IN_A_RECORDING = 40
 UNLIKE_ANY = -1
 SAMPLE = 96
+_LINE = np.linalg.qr(np.vander(np.arange(WIDTH), 2))[0]
+WITHOUT_BASELINE = (np.eye(WIDTH) - _LINE @ _LINE.T).astype(np.float32)
 
 
 def typical(waveforms: Singles, likeness: float) -> tuple[Singles, Mask]:
     """The mean of the commonest kind among rows of length one, and the rows that are of that kind."""
-    sample = waveforms[np.linspace(0, len(waveforms) - 1, min(len(waveforms), SAMPLE)).astype(int)]
+    sample = (
+        waveforms
+        if len(waveforms) <= SAMPLE
+        else waveforms[np.arange(SAMPLE) * (len(waveforms) - 1) // (SAMPLE - 1)]
+    )
     alike = sample @ sample.T
     centre = np.maximum(alike - likeness, 0).sum(axis=1).argmax()
     template = unit_rows(
@@ -25,21 +32,23 @@ def typical(waveforms: Singles, likeness: float) -> tuple[Singles, Mask]:
     return template, waveforms @ template >= likeness
 
 
+@compiled
 def mismatch_of(waveforms: Singles) -> Singles:
     """One minus the correlation of each beat with the most alike of the four on either side."""
     best = np.zeros(len(waveforms), np.float32)
-    for step in range(1, min(5, len(waveforms))):
-        likeness = np.einsum("ij,ij->i", waveforms[step:], waveforms[:-step])
-        np.maximum(best[step:], likeness, out=best[step:])
-        np.maximum(best[:-step], likeness, out=best[:-step])
-    return np.maximum(1 - best, 0)
+    for i in range(len(waveforms)):
+        for j in range(max(0, i - 4), i):
+            likeness = np.float32(0)
+            for k in range(WIDTH):
+                likeness += waveforms[i, k] * waveforms[j, k]
+            best[i], best[j] = max(best[i], likeness), max(best[j], likeness)
+    return np.maximum(np.float32(1) - best, np.float32(0))
 
 
 def outlines(signal: Singles, position: Floats) -> Singles:
     """The QRS complex and the start of the ST segment, without the baseline, as rows of length one."""
-    rows = cut(signal, position, -12, 32)
-    level_and_tilt = unit_rows(np.array([np.ones(32), np.arange(32) - 15.5], np.float32))
-    return unit_rows(rows - rows @ level_and_tilt.T @ level_and_tilt)
+    rows = cut(signal, position, -12, WIDTH)
+    return unit_rows(rows @ WITHOUT_BASELINE)
 
 
 def cluster(waveforms: Singles) -> tuple[Indices, Singles]:
@@ -49,7 +58,7 @@ def cluster(waveforms: Singles) -> tuple[Indices, Singles]:
         template, members = typical(left, SAME_SHAPE)
         if len(templates) and members.sum() < 2:
             break
-        templates, left = np.vstack([templates, template]), left[~members]
+        templates, left = np.vstack([templates, template]), left.compress(~members, axis=0)
     if not len(templates):
         return np.zeros(0, np.int64), templates
     alike = templates @ waveforms.T
@@ -80,5 +89,6 @@ class Gallery:
 
 def by_frequency(shapes: Indices) -> Indices:
     """Renumbered from 0, the commonest first; the beats that are unlike any come last."""
-    numbers, inverse, counts = np.unique(shapes, return_inverse=True, return_counts=True)
-    return np.argsort(np.lexsort((-counts, numbers == UNLIKE_ANY)))[inverse]
+    counts = np.bincount(shapes - UNLIKE_ANY, minlength=1).astype(float)
+    counts[0] = 0.5  # after every shape that occurs
+    return np.argsort(np.argsort(-counts, kind="stable"))[shapes - UNLIKE_ANY]

@@ -48,8 +48,9 @@ class Aligner:
         for kind in range(MOST_KINDS):
             if not len(left):
                 break
-            template, _ = typical(waveforms[left], SAME_KIND)
-            aligned, likeness = _align(band, start[left], template)
+            template, _ = typical(waveforms.take(left, axis=0), SAME_KIND)
+            # The first round of the commonest kind only makes its template, for which some beats are enough.
+            aligned, likeness = _align(band, start[left if kind else left[:: len(left) // 512 + 1]], template)
             enough = min(SAME_KIND, float(likeness.max()) - 1e-6)
             if kind == 0:  # the mean of aligned beats is sharper than that of the first guesses
                 template = unit_rows(_mean_beat(band, aligned[likeness >= np.median(likeness)], WIDTH)[None])[
@@ -76,20 +77,28 @@ class Aligner:
 
     def _main_deflections(self, beats: Singles) -> tuple[Floats, Indices]:
         """For each row, the R-peak in samples from its middle, and whether it points up (1) or down (-1)."""
-        middle, rows = WITH_BASELINE // 2, np.arange(len(beats))
+        around, tops, polarity = _deflections(beats, self._polarity)
+        return tops + top_of(around), polarity
+
+
+@compiled
+def _deflections(beats: Singles, known_polarity: int) -> tuple[Singles, Indices, Indices]:
+    """For each row: the samples around its R-peak, the peak's place from the middle, and its polarity."""
+    middle, around = WITH_BASELINE // 2, np.empty((len(beats), 2 * FIT + 1), np.float32)
+    tops, polarities = np.empty(len(beats), np.int64), np.empty(len(beats), np.int64)
+    for i in range(len(beats)):
         # The baseline is taken before the complex, which may be wide and followed by a tall T wave.
-        beats = beats - np.median(beats[:, :middle], axis=1, keepdims=True)
-        core = beats[:, middle - PEAK_REACH : middle + PEAK_REACH + 1]
-        up, down = core.max(axis=1), -core.min(axis=1)
+        baseline, core = np.median(beats[i, :middle]), beats[i, middle - PEAK_REACH : middle + PEAK_REACH + 1]
+        highest, lowest = core.argmax(), core.argmin()
+        up, down = core[highest] - baseline, baseline - core[lowest]
         # Of two large waves, R is the first; that holds whichever way the electrodes are.
-        preferred = self._polarity or np.where(core.argmax(axis=1) < core.argmin(axis=1), 1, -1)
-        large_enough = np.where(preferred == 1, up, down) >= (0.3 if self._polarity else 0.5) * np.maximum(
-            up, down
-        )
-        polarity = np.where(large_enough, preferred, -preferred)
-        top = (core * polarity[:, None]).argmax(axis=1) + middle - PEAK_REACH
-        around = beats[rows[:, None], top[:, None] + np.arange(-FIT, FIT + 1)] * polarity[:, None]
-        return top - middle + top_of(around), polarity
+        polarity = known_polarity if known_polarity else 1 if highest < lowest else -1
+        if (up if polarity == 1 else down) < (0.3 if known_polarity else 0.5) * max(up, down):
+            polarity = -polarity
+        tops[i], polarities[i] = (highest if polarity == 1 else lowest) - PEAK_REACH, polarity
+        for k in range(2 * FIT + 1):
+            around[i, k] = (beats[i, middle + tops[i] - FIT + k] - baseline) * polarity
+    return around, tops, polarities
 
 
 def _mean_beat(signal: Singles, position: Floats, width: int) -> Singles:
@@ -100,7 +109,7 @@ def _try_other_humps(band: Singles, template: Singles, aligned: Floats, likeness
     """A wide complex may have been found by its other edge. Moves those that fit well there."""
     poor = np.flatnonzero(likeness < SAME_KIND)
     start = np.round(aligned[poor]).astype(np.int64)
-    for step in (-HUMP, HUMP):
+    for step in (-HUMP, HUMP) if len(poor) else ():
         moved, fit = _align(band, start + step, template)
         better = fit > np.maximum(likeness[poor], 0.95)
         aligned[poor[better]], likeness[poor[better]] = moved[better], fit[better]

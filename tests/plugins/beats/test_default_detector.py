@@ -202,3 +202,30 @@ def test_a_wild_value_costs_only_its_surroundings(heart, inputs_of, wild):
 def test_an_ecg_with_no_noise_at_all(heart, inputs_of):
     ecg = np.exp(-0.5 * ((np.arange(15000)[:, None] / 250 - heart.beat_s) / 0.01) ** 2).sum(axis=1)
     assert_allclose(BEATS(inputs_of(ecg))[0].onset, heart.beat_s, atol=0.001)
+
+
+@pytest.mark.parametrize(
+    "interval_s",
+    [
+        lambda t: 0.95 + 0.2 * np.sin(2 * np.pi * t / 10),
+        lambda t: 1.0 + 0.13 * np.sin(2 * np.pi * t / 4.3),
+        lambda t: np.interp(t, [0, 40, 42, 52, 62, 75], [1.0, 1.0, 0.75, 0.55, 0.95, 0.75]),
+    ],
+    ids=["deep breathing", "quick breathing", "standing up"],
+)
+def test_large_swings_of_a_sinus_rhythm_stay_normal(make_heart, inputs_of, interval_s):
+    heart, beat_s = make_heart(120), [0.5]
+    while beat_s[-1] < 118:
+        beat_s.append(beat_s[-1] + interval_s(beat_s[-1]))
+    heart.beat_s = np.array(beat_s)
+    beats = BEATS(inputs_of(heart.ecg()))[0]
+    assert beats.label.tolist() == ["N"] * len(beat_s)
+    assert beats.columns["ectopic"].max() < 0.5
+
+
+def test_the_jumps_of_a_slipping_electrode_are_no_beats(make_heart, inputs_of):
+    heart = make_heart(bpm=110)
+    ecg = heart.ecg()
+    for k in range(10, 100, 12):
+        ecg[round(250 * (heart.beat_s[k] + 0.3)) : round(250 * (heart.beat_s[k + 1] + 0.25))] += 2 + k / 50
+    assert_allclose(BEATS(inputs_of(ecg))[0].onset, heart.beat_s, atol=0.004)

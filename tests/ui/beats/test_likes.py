@@ -75,8 +75,8 @@ def test_python_and_the_command_line(simulated, early_s, tmp_path, capsys):
     assert hrv_gui.like_beats(simulated, "beats@x", early_s[0]).onset.tolist() == early_s[1:].tolist()
     with pytest.raises(InputError, match="no beat at -5 s"):
         hrv_gui.like_beats(simulated, "beats@x", -5)
-    hrv_gui.save(simulated, path := tmp_path / "s.hrv").close()
+    hrv_gui.save_project(simulated, path := tmp_path / "s.hrv").close()
     assert main(["review", str(path), "--like", str(early_s[0]), "--make", "deleted", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["likes"] == pytest.approx(early_s[1:])
-    with hrv_gui.load(path) as project:
+    with hrv_gui.open_project(path) as project:
         assert project.review_log("beats corrected").onset.tolist() == early_s.tolist()
