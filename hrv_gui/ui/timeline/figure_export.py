@@ -98,6 +98,7 @@ def _recorded(lane: Lane, dots_per_px: int) -> _Drawing:
     painter.dots_per_px = dots_per_px
     with painter:
         painter.setFont(lane.font())
+        painter.setRenderHint(QPainter.RenderHint.NonCosmeticBrushPatterns)
         painter.setWindow(lane.rect())
         painter.setViewport(lane.rect())
         lane.draw_ground(painter)

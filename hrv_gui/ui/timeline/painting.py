@@ -34,6 +34,7 @@ _STAMP_PX = 21
 _MEAN_OVER_S = 1.2  # Longer than a stride.
 _BUSY_COLUMNS = 31
 _SOLID_PX = (4, 16)  # How thick a signal may be in solid ink, with a line for its mean and without.
+_SOLID_SHARE = 0.17  # Of its height, so that an ECG in a tall lane stays solid while its beats are apart.
 _LIGHTEST = 0.22
 _CORNERS = {
     "diamond": ((0, -1), (1, 0), (0, 1), (-1, 0)),
@@ -218,7 +219,7 @@ def _draw_columns(
         return
     # The busier a stretch is, the thinner its ink is spread.
     busy_px = _smoothed(lower[0] - upper[0] + 1.0, round(_BUSY_COLUMNS * ratio))
-    solid_px = _SOLID_PX[mean is None] * ratio
+    solid_px = max(_SOLID_PX[mean is None] * ratio, _SOLID_SHARE * (last - first) * (mean is None))
     if busy_px.max() <= solid_px:
         ends = np.empty((width, 2, 2))
         ends[:, :, 0] = np.arange(left + 0.25, left + width)[:, None]

@@ -197,7 +197,8 @@ class Timeline(QWidget):
         session = self.session
         for track in (session.preview, session.active, session.tracks.get(self._tinting)):
             if track is not None and track.kind != "beats":
-                self._tinting = track.name
+                # Unreadable stretches are shaded anyway.
+                self._tinting = self._tinting if track.meaning == "quality" else track.name
                 return track
         return session.analysed("postures")
 

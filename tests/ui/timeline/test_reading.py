@@ -8,6 +8,7 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication, QMenu
 
 from hrv_gui import open_study, save_project
+from hrv_gui.model import Channel, Project, Recording, Sensor
 from hrv_gui.ui.timeline.display import GRAVITY, Display, Filter
 
 MODIFIER = Qt.KeyboardModifier
@@ -106,3 +107,14 @@ def test_the_manuals_pyqtgraph_item_lies_at_its_value(user, simulated, tmp_path)
         picture, y = lane.grab().toImage(), round(lane.y_scale.px(0.5))
         assert "#ff00ff" in {picture.pixelColor(QPoint(400, y + by)).name() for by in (-1, 0, 1)}
     assert lane.y_scale.px(1.0) > lane.y_scale.px(0.0)
+
+
+def test_a_flat_signal_is_an_unbroken_line_and_a_dense_one_is_light(user):
+    values = np.r_[np.zeros(30_000), np.resize([-1.0, 1.0], 30_000)]
+    sensor = Sensor("s", (Channel.regular("wave", "other", "", values, 100),))
+    lane = user.open(Project(Recording("r", (sensor,)))).lane("wave")
+    user.session.view.show_all()
+    picture, y = lane.grab().toImage(), int(lane.y_scale.px(0.0))
+    for x in range(user.at("wave", 20).x(), user.at("wave", 250).x()):
+        assert min(picture.pixelColor(x, y + by).lightness() for by in (-1, 0, 1)) < 60
+    assert 150 < picture.pixelColor(user.at("wave", 440).x(), y + 20).lightness() < 230
