@@ -18,6 +18,18 @@ ARTEFACT_RULES = {
     "20pct": "20 % off the one before",
     "mad": "Beyond 5 MAD",
 }
+# For the methods section of a paper.
+RULE_SENTENCES = {
+    "rhythm": "Ectopic beats, artefacts and non-sinus rhythm were recognised from the surrounding RR "
+    "intervals by a convolutional network and left out, except that single missed or extra beats were "
+    "corrected.",
+    "lipponen": "Artefacts in the RR intervals were corrected by the method of Lipponen and Tarvainen "
+    "(2019), with lower limits on its thresholds.",
+    "none": "No artefact rule was applied to the RR intervals.",
+    "krauss": "RR intervals outside 500 to 1100 ms were replaced by the one before (Krauß 2019).",
+    "20pct": "RR intervals that differed from the one before by more than 20 % were left out.",
+    "mad": "RR intervals more than 5 median absolute deviations from the local median were left out.",
+}
 # The start of a sentence for the methods section of a paper.
 RULE_METHODS = {
     "rhythm": "After a convolutional network had recognised ectopic beats, artefacts and non-sinus rhythm "

@@ -57,6 +57,7 @@ class Description:
     columns: tuple[Column, ...] = ()
     row: str = ""
     meaning: str = ""
+    developed_on: tuple[str, ...] = ()
 
     def column(self, name: str) -> Column:
         return next((each for each in self.columns if each.name == name), None) or Column(name)
@@ -64,4 +65,5 @@ class Description:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Description":
         columns = tuple(Column(**each) for each in data.get("columns", ()))
-        return replace(cls(**data), references=tuple(data.get("references", ())), columns=columns)
+        references, developed_on = (tuple(data.get(name, ())) for name in ("references", "developed_on"))
+        return replace(cls(**data), references=references, columns=columns, developed_on=developed_on)

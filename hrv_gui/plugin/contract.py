@@ -107,6 +107,7 @@ class Plugin:
     results. `citation` names the works briefly, and `references` in full. `columns` describes the main
     result. An analysis says in `row` what one row of that result is, such as `event`. Of the installed
     plugins that give a meaning and can run, the one with the lowest `default_rank` above 0 is its default.
+    `developed_on` names the data sets that a detector was trained or tuned on, for evaluations to say so.
 
     Parameters
     ----------
@@ -118,7 +119,7 @@ class Plugin:
         What it receives.
     gives, settings, presets
         Its results and its parameters, as described above.
-    citation, title, method, caution, references, columns, row, default_rank
+    citation, title, method, caution, references, columns, row, default_rank, developed_on
         What menus, tables and reports show, as described above.
     """
 
@@ -138,6 +139,7 @@ class Plugin:
     columns: tuple[Column, ...] = ()
     row: str = ""
     default_rank: int = 0
+    developed_on: tuple[str, ...] = ()
 
     def __call__(self, inputs: Inputs, /, **given: object) -> list[Output]:
         """Run in this process, as a test or a debugger would."""
@@ -163,6 +165,7 @@ class Plugin:
             tuple(self.columns),
             self.row,
             next(iter(self.gives), ""),
+            tuple(self.developed_on),
         )
 
     def _settings(self, given: Mapping[str, object]) -> Any:

@@ -50,6 +50,21 @@ class LabelledSpan(NamedTuple):
     phase: str = ""
 
 
+def spans_text(settings: SpanSettings) -> str:
+    """Where a measure was taken, as part of a sentence."""
+    start, end = f"{settings.start_s:g} s" if settings.start_s else "the start", f"{settings.end_s:g} s"
+    part = f" from {start} to {end if settings.end_s else 'the end'}" * bool(
+        settings.start_s or settings.end_s
+    )
+    return {
+        "recording": "of the recording" if part else "of the whole recording",
+        "phase": "of each phase",
+        "label": "of each labelled interval",
+        "posture": "of all labelled intervals of each class together",
+        "window": f"of sliding windows of {settings.window_s:g} s, one every {settings.step_s:g} s",
+    }[settings.per] + part
+
+
 def spans_of(inputs: Inputs, settings: SpanSettings) -> list[LabelledSpan]:
     if settings.per == "phase":
         return _phases(inputs.tracks.get("phases"), settings)

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QVBoxLayout, QWidget
 
 from hrv_gui.model import InputError
 from hrv_gui.model.names import meaning_title
+from hrv_gui.plugin.development import development_text
 from hrv_gui.plugin.discovery import Catalogue, PluginInfo
 from hrv_gui.ui.detect.parameter_form import ParameterForm
 from hrv_gui.ui.plugins import Settings
@@ -115,8 +116,8 @@ class DetectPanel(QWidget):
         if (info := self.info) is None:
             return
         self.plugins.chosen = info.name
-        self.caution.setText(info.description.caution)
-        self.caution.setVisible(bool(info.description.caution))
+        self.caution.setText(f"{info.description.caution} {development_text(info.description)}".strip())
+        self.caution.setVisible(bool(self.caution.text()))
         if info.name not in self._forms:
             self._forms[info.name] = form = ParameterForm(info.parameters, info.presets)
             self._form_place.addWidget(form)

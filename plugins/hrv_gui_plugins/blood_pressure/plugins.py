@@ -1,6 +1,7 @@
 """The declarations of the plugins `blood-pressure` and `baroreflex`."""
 
 from hrv_gui.plugin import Needs, Plugin
+from hrv_gui_plugins.references import PARATI, ROBBE
 
 from .baroreflex import COLUMNS, analyse
 from .detector import PRESSURE_COLUMNS, detect
@@ -52,11 +53,7 @@ BAROREFLEX = Plugin(
     title="Blood pressure and baroreflex",
     method=_method,
     caution="The pulse arrival time includes any delay of the pressure device.",
-    references=(
-        "Parati et al. 1988, Evaluation of the baroreceptor-heart rate reflex by 24-hour intra-arterial "
-        "blood pressure monitoring in humans",
-        "Robbe et al. 1987, Assessment of baroreceptor reflex sensitivity by means of spectral analysis",
-    ),
+    references=(PARATI, ROBBE),
     columns=COLUMNS,
     row="span",
 )

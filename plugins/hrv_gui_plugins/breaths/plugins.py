@@ -16,4 +16,5 @@ BREATHS = Plugin(
     method="The start of each inspiration was detected in the breathing signal.",
     columns=(Column("inspiration_s", "Inspiration", "s"), Column("confidence", "Confidence", "", "none")),
     default_rank=60,
+    developed_on=("capnobase",),
 )

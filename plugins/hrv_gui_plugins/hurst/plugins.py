@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv_gui.hrv import ARTEFACT_RULES, DEFAULT_RULE, rr_series
+from hrv_gui.hrv.artefacts import RULE_SENTENCES
 from hrv_gui.hrv.hurst import cumulative, hurst_series
 from hrv_gui.plugin import (
     Channel,
@@ -18,6 +19,7 @@ from hrv_gui.plugin import (
     Track,
     parameter,
 )
+from hrv_gui_plugins.references import KRAUSS, LIPPONEN, LV
 
 _LEAST_COVERED_PCT = 50
 
@@ -95,6 +97,16 @@ def _as_published(inputs: Inputs) -> tuple[Floats, Floats]:
     return times_s[1::2], np.diff(times_s)[::2] * 1000
 
 
+def _method(settings: HurstSettings) -> str:
+    paper = settings.preset == "paper"
+    intervals = "intervals (every second one between annotations)" if paper else "normal intervals"
+    return (
+        f"{RULE_SENTENCES['none' if paper else settings.artefacts]} The Hurst exponent was estimated by "
+        f"fractional differintegration (Lv, Chen and Ko) in windows of {settings.window} {intervals}, one "
+        f"every {settings.step}."
+    )
+
+
 HURST = Plugin(
     name="hurst",
     version="2",
@@ -107,7 +119,8 @@ HURST = Plugin(
     citation="Lv, Chen and Ko, An online heart rate variability analysis method based on sliding window "
     "Hurst series",
     title="Hurst series",
-    method="The Hurst series was computed.",
+    method=_method,
+    references=(LV, LIPPONEN, KRAUSS),
     columns=(
         Column("hurst", "Hurst exponent"),
         Column("cumulative_mean", "Cumulative mean", summary="last"),

@@ -1,11 +1,28 @@
 """The declaration of the `orthostatic` plugin."""
 
+from hrv_gui.hrv.artefacts import RULE_SENTENCES
 from hrv_gui.plugin import Needs, Plugin
-from hrv_gui_plugins.references import KRAUSS, RICHER
+from hrv_gui_plugins.references import KRAUSS, LIPPONEN, RICHER
 
 from .analysis import COLUMNS, analyse
 from .pressure import PRESSURE_COLUMNS
 from .settings import Settings
+
+
+def _method(settings: Settings) -> str:
+    overlap = f" that overlapped by {settings.overlap_pct:g} %" * bool(settings.overlap_pct)
+    windows = (
+        f", with time-domain measures{' other than pRR20 and pRR50' * (not settings.windowed_prr)} "
+        f"averaged over windows of {settings.window_s:g} s{overlap}"
+    )
+    return (
+        f"{RULE_SENTENCES[settings.artefacts]} For the response to each event (Richer et al. 2016; "
+        f"Krauß 2019), heart rate and its variability in the {settings.before_s:g} s before it were compared "
+        f"with those in the {settings.after_s:g} s after it{windows * bool(settings.window_s)}. The 30:15 "
+        "ratio was the longest RR interval of beats 20 to 40 over the shortest of beats 5 to 25. An event "
+        f"counted only if usable beats covered {settings.usable_pct:g} % of both spans."
+    )
+
 
 ORTHOSTATIC = Plugin(
     name="orthostatic",
@@ -37,8 +54,8 @@ ORTHOSTATIC = Plugin(
     },
     citation="Krauß 2019; Richer et al. 2016",
     title="Stand-up response",
-    method="The response to standing up was measured.",
-    references=(KRAUSS, RICHER),
+    method=_method,
+    references=(KRAUSS, LIPPONEN, RICHER),
     columns=(*COLUMNS, *PRESSURE_COLUMNS),
     row="event",
     default_rank=50,

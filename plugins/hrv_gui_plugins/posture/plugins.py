@@ -18,4 +18,5 @@ POSTURE = Plugin(
     method="Postures and their changes were detected from the tilt and movement of the sensors. With a trunk "
     "sensor alone, sitting and standing were inferred from its vertical movements and from steps.",
     default_rank=20,
+    developed_on=("harth", "har70", "free_living_thigh", "hapt", "chest_patch", "umafall"),
 )

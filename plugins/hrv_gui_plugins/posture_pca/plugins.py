@@ -16,6 +16,7 @@ POSTURE_PCA = Plugin(
     settings=Settings,
     citation="Krauß (2019), bachelor's thesis, Friedrich-Alexander-Universität Erlangen-Nürnberg",
     title="Postures (Krauß)",
-    method="Postures and their changes were detected.",
+    method="Postures and their changes were detected from the angle between a trunk and a thigh sensor, "
+    "after a labelled calibration (Krauß 2019).",
     references=(KRAUSS,),
 )

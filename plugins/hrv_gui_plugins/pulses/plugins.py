@@ -65,4 +65,5 @@ PULSES = Plugin(
     caution="Pulse intervals are not RR intervals. Their variability is pulse rate variability, which "
     "differs from heart rate variability most when a person stands or moves.",
     default_rank=15,
+    developed_on=("capnobase", "wrist"),
 )

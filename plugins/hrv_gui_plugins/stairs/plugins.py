@@ -14,5 +14,9 @@ STAIRS = Plugin(
     settings=StairsSettings,
     presets={"paper": {"method": "range"}},
     title="Stairs and lifts",
-    method="Stairs and lifts were detected in the air pressure.",
+    method=lambda settings: (
+        "Stairs were detected from the range of the air pressure in a sliding window."
+        if settings.method == "range"
+        else "Stairs and lifts were detected as changes in the height that the air pressure gave."
+    ),
 )

@@ -33,6 +33,7 @@ STAND_UP = Plugin(
         ),
     ),
     default_rank=40,
+    developed_on=("harth", "har70", "free_living_thigh", "hapt", "chest_patch", "tug"),
 )
 
 STAND_UP_PITCH = Plugin(
@@ -45,6 +46,7 @@ STAND_UP_PITCH = Plugin(
     settings=PitchSettings,
     citation="Richer et al. (2016)",
     title="Stand-ups (Richer)",
-    method="Stand-ups were detected from the pitch of a phone.",
+    method="Stand-ups were detected as a change in the pitch of a phone that a step followed "
+    "(Richer et al. 2016).",
     references=(RICHER,),
 )
