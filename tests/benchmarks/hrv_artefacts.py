@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
-from hrv_gui.hrv import measure, rr_series
+from hrv_gui.hrv import DEFAULT_RULE, measure, rr_series
 from hrv_gui.model import Track
 
 SEEDS = 10
@@ -54,7 +54,7 @@ def main(data):
         rng = np.random.default_rng(0)
         for kind in ("dropped", "doubled"):
             ratios = [
-                rmssd_ms(damaged(beat_s, kind, rng), "lipponen") / rmssd_ms(beat_s, "none")
+                rmssd_ms(damaged(beat_s, kind, rng), DEFAULT_RULE) / rmssd_ms(beat_s, "none")
                 for beat_s in series
                 for _ in range(SEEDS)
             ]
