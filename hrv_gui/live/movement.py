@@ -102,7 +102,7 @@ class Movement:
         except HrvGuiError as error:
             self.latest["posture_note"] = str(error)
             return []
-        ups, postures = self._new(ups, from_s, final_s), found["postures"]
+        ups, postures = self._new(ups, from_s, final_s), self._carried_on(found["postures"], changes, from_s)
         new = _clipped(postures, from_s, final_s)
         self.postures = merge_adjacent_rows(
             concatenate_tracks(self._final, _clipped(postures, from_s, end_s))
@@ -117,6 +117,16 @@ class Movement:
             self._stood_s = self.latest["stand_up_s"] = float(ups.onset[-1])
         self._remember_walk(_clipped(self._final, start_s, final_s))
         return [each for each in (new, ups) if len(each)]
+
+    def _carried_on(self, postures: Track, changes: Track, from_s: float) -> Track:
+        """A trunk alone turns `upright` when its last lift leaves the window, though nothing changed."""
+        known = self._final
+        if not len(known) or known.end[-1] < from_s or known.label[-1] not in ("sitting", "standing"):
+            return postures
+        lasting = (postures.label == "upright") & (postures.onset < from_s - _LAG_S) & (postures.end > from_s)
+        if not lasting.any() or (changes.onset > from_s - _LAG_S).any():
+            return postures
+        return postures.replace(label=np.where(lasting, known.label[-1], postures.label))
 
     def _is_still(self, end_s: float) -> bool:
         """Whether nothing has moved in one posture, so that the plugins need not be asked."""

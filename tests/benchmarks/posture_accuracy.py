@@ -1,6 +1,6 @@
 """Score `posture` and `stand-up` on the public posture sets, each sensor turned at random.
 
-    python tests/benchmarks/posture_accuracy.py DATA/posture [CASE]... [--seed N] [--each]
+    python tests/benchmarks/posture_accuracy.py DATA/posture [CASE]... [--seed N] [--each] [--pitch TOP]
 
 A case is a set, with the one sensor to use after a colon, such as `harth:trunk`. `tug+120` adds two
 minutes of still sitting to each trial. Every labelled second except cycling is scored as standing,
@@ -19,7 +19,7 @@ from scipy.spatial.transform import Rotation
 
 from hrv_gui.plugin import Channel, InputError, Inputs, Sensor, Track
 from hrv_gui_plugins.posture.plugins import POSTURE
-from hrv_gui_plugins.stand_up.plugins import STAND_UP
+from hrv_gui_plugins.stand_up.plugins import STAND_UP, STAND_UP_PITCH
 
 CASES = (
     *("harth", "har70", "free_living_thigh", "harth:thigh", "har70:thigh"),
@@ -41,12 +41,12 @@ def read_set(folder):
     }
 
 
-def worn(name, table, rest_s, random):
+def worn(name, table, rest_s, random, turn):
     if rest_s:
         times_s = table[-1, 0] + np.arange(0.02, rest_s, 0.02)
         still_g = random.normal(table[-10:, 1:].mean(axis=0), 0.005, (len(times_s), 3))
         table = np.vstack([table, np.column_stack([times_s, still_g])])
-    turned = Rotation.from_quat(random.normal(size=4)).apply(table[:, 1:].copy())
+    turned = Rotation.from_quat(random.normal(size=4) if turn else [0, 0, 0, 1]).apply(table[:, 1:].copy())
     axes = [Channel.stamped(axis, "acc", "g", turned[:, i], table[:, 0]) for i, axis in enumerate("xyz")]
     return Sensor(name, tuple(axes), "thigh" if name in ("thigh", "pocket") else "trunk")
 
@@ -144,7 +144,8 @@ def score_stand_ups(found, labels, log):
         if hit and "phases" in labels:
             row = np.searchsorted(found.onset, hit[0])
             count.update(timed=1, error_s=abs(hit[0] - middle_s))
-            if "rise_start_s" in found.columns:
+            if "rise_start_s" in found.columns and np.isfinite(found.columns["rise_duration_s"][row]):
+                count.update(described=1)
                 count.update(start_error_s=abs(found.columns["rise_start_s"][row] - rise.onset))
                 count.update(end_error_s=abs(found.columns["rise_end_s"][row] - rise.onset - rise.duration))
     if labels.keys() == {"postures"}:
@@ -170,8 +171,10 @@ def describe(count):
     ]
     parts += [f"{name} {count[name]}" for name in ("false", "true_and_sure", "false_and_sure")]
     if count["timed"]:
-        errors = ("error_s", "start_error_s", "end_error_s")
-        parts += [f"{name} {count[name] / count['timed']:.2f}" for name in errors]
+        parts += [f"error_s {count['error_s'] / count['timed']:.2f}"]
+    if described := count["described"]:
+        parts += [f"described {described}"]
+        parts += [f"{name} {count[name] / described:.2f}" for name in ("start_error_s", "end_error_s")]
     return "; ".join(parts)
 
 
@@ -180,7 +183,9 @@ def score(case, recordings, seed=0, each=False, plugin=STAND_UP, **settings):
     random, total = np.random.default_rng(seed), Counter()
     for name, (tables, labels) in recordings.items():
         sensors = tuple(
-            worn(key, table, rest_s, random) for key, table in tables.items() if only in ("", key)
+            worn(key, table, rest_s, random, plugin is not STAND_UP_PITCH)
+            for key, table in tables.items()
+            if only in ("", key)
         )
         log = []
         count = (
@@ -203,9 +208,13 @@ def main():
     parser.add_argument("cases", nargs="*", default=CASES)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--each", action="store_true", help="list the errors of each recording")
+    parser.add_argument(
+        "--pitch", metavar="TOP", help="score stand-up-pitch with this `top`, on unturned phones"
+    )
     args = parser.parse_args()
+    options = {"plugin": STAND_UP_PITCH, "top": args.pitch} if args.pitch else {}
     for case in args.cases:
-        score(case, read_set(args.folder / case.split(":")[0].split("+")[0]), args.seed, args.each)
+        score(case, read_set(args.folder / case.split(":")[0].split("+")[0]), args.seed, args.each, **options)
 
 
 if __name__ == "__main__":

@@ -63,6 +63,9 @@ def main():
     theirs_s = best_cpu_s(run_actimotus, {site: pd.DataFrame(axes, clock) for site, axes in day.items()})
     print(f"a day: posture {ours_s:.2f} s, ActiMotus {theirs_s:.2f} s, ratio {ours_s / theirs_s:.2f}")
 
+    for site in day:
+        print(f"a day of the {site} alone: {best_cpu_s(run_posture, {site: day[site]}) / ours_s:.2f} of both")
+
     tracemalloc.start()
     run_posture(repeated(7 * DAY))
     print(f"a week: posture needs {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at most")

@@ -244,3 +244,15 @@ def test_a_clipped_ecg_gives_no_hrv_and_says_why():
     assert np.isnan(update.tracks["hrv"].columns["rmssd_ms"]).all()
     assert "noisy" in update.latest["hrv_note"]
     assert "noisy" in update.tracks["quality"].label
+
+
+def test_a_chest_sensor_alone_gives_stand_ups_and_keeps_a_posture_longer_than_the_window():
+    project, wholes = person(150)
+    chest = [each for each in wholes if (each.stream.site, each.stream.kind) == ("trunk", "acc")]
+    rose_s = project.track("stand_ups").onset[0]
+    tracks, _ = analyse(in_turn(chest, 0, rose_s + 145), project.track("calibration"))
+    assert tracks["stand_ups"].onset == pytest.approx([rose_s], abs=1)
+    assert list(postures_at(tracks["postures"], rose_s + np.array([-10, 10, 140]))) == [
+        "sitting",
+        *["standing"] * 2,
+    ]

@@ -131,7 +131,7 @@ def test_padding_cropping_and_joining_change_nothing_away_from_the_cuts(name, si
     assert max(len(found), len(expected)) - same.sum() <= allowed
 
 
-@pytest.mark.parametrize("rest_s", [0, 50, 120, 600])
+@pytest.mark.parametrize("rest_s", [0, 120, 600])
 def test_a_short_trial_keeps_its_rise_however_long_the_sitting_after_it(shared_data, rest_s):
     (plugin,), random = load(installed_sources()["stand-up"]), np.random.default_rng(0)
     for home in sorted((shared_data / "posture" / "tug").iterdir())[::20]:

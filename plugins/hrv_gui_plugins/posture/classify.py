@@ -255,11 +255,13 @@ def _between_leg_swings(thigh_deg: AnyFloats, raised: Mask) -> list[tuple[int, i
 def _from_trunk(trunk: Tilt, frames: Frames, lying_deg: float) -> Codes:
     flat = _beyond(trunk.total_deg, lying_deg)
     flat = _unbent(flat, (trunk.forward_deg > 20) & (trunk.sideways_deg < 45), trunk, frames)
-    # Whoever lies down comes to rest.
-    for start, stop in runs(_brief(flat, _LONGEST_BEND_S)):
-        flat[start:stop] = (frames.movement_g[start:stop] < 0.07).any()
     codes = np.where(flat, Posture.LYING, Posture.UPRIGHT).astype(np.int8)
     codes[~np.isfinite(trunk.total_deg)] = Posture.NONE
+    for start, stop in runs(_brief(flat, _LONGEST_BEND_S)):
+        # Whoever lies down comes to rest; this is a bend, or a sensor in the hand.
+        if not (frames.movement_g[start:stop] < 0.07).any():
+            bending = np.median(np.nan_to_num(trunk.forward_deg[start:stop])) > 0
+            codes[start:stop] = Posture.UPRIGHT if bending else Posture.NONE
     return codes
 
 

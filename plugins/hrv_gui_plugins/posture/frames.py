@@ -144,6 +144,8 @@ def _measure_vertical(
 
 def _measure_rhythm(rhythm: AnyFloats, steps: NDArray[np.int64], values_g: AnyFloats) -> None:
     """One window a second, and only where there is movement, as this is the costly part."""
+    from scipy import fft
+
     width, second = _RHYTHM_STEPS, 2 * _STEPS_PER_FRAME
     firsts = np.flatnonzero(steps[: max(len(steps) - width + 1, 0)] % second == _STEPS_PER_FRAME)
     firsts = firsts[steps[firsts + width - 1] - steps[firsts] == width - 1]
@@ -153,8 +155,8 @@ def _measure_rhythm(rhythm: AnyFloats, steps: NDArray[np.int64], values_g: AnyFl
     windows -= windows.mean(axis=2, keepdims=True)
     active = np.einsum("ijk,ijk->i", windows, windows) > width * _RESTING_G**2
     windows, firsts = windows[active], firsts[active]
-    spectrum = np.fft.rfft(windows, 128)
-    products = np.fft.irfft((spectrum.real**2 + spectrum.imag**2).sum(axis=1), 128)
+    spectrum = fft.rfft(windows, 128)
+    products = fft.irfft((spectrum.real**2 + spectrum.imag**2).sum(axis=1), 128)
     energy = np.cumsum((windows**2).sum(axis=1), axis=1)
     lags = _STRIDE_STEPS
     scale = np.sqrt(energy[:, width - 1 - lags] * np.maximum(energy[:, -1:] - energy[:, lags - 1], 0))

@@ -18,6 +18,7 @@ _LEAST_M = 0.07
 _APART_S = 2.5
 _PASSES = 2
 _OWN_SHARE = 0.55
+_QUICKEST_RETURN_S = 1.25
 _CALM_G = 0.05
 _BLOCK_FRAMES = 10
 _FITTED_BLOCKS = 13
@@ -47,13 +48,15 @@ def find_lifts(frames: Frames) -> Lifts:
         pulses_m += new_m
         height_m -= np.convolve(np.pad(new_m, len(echo) // 2), echo, "valid")
     # A small pulse beside a large one is the lean before it or the settling after it.
-    own = np.abs(pulses_m) > _OWN_SHARE * maximum_filter1d(np.abs(pulses_m), width)
+    size_m = np.abs(pulses_m)
+    own = size_m > _OWN_SHARE * maximum_filter1d(size_m, width)
+    own &= size_m == maximum_filter1d(size_m, 2 * round(_QUICKEST_RETURN_S * VERTICAL_HZ) + 1)
     # Half of a pulse looks like its opposite.
     at = np.flatnonzero(own & ~dilate(np.isnan(frames.vertical_g.ravel()), VERTICAL_HZ))
     return Lifts(np.rint((at + 0.5) / VERTICAL_HZ / FRAME_S).astype(np.intp), pulses_m[at].astype(float))
 
 
-def pulse(times_s: AnyFloats, width_s: float) -> AnyFloats:
+def pulse(times_s: AnyFloats, width_s: AnyFloats | float) -> AnyFloats:
     """The velocity in a lift of one metre that has its middle at time zero."""
     return np.asarray(np.exp(-0.5 * (times_s / width_s) ** 2) / (width_s * np.sqrt(2 * np.pi)))
 

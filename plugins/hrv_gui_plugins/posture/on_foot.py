@@ -31,8 +31,9 @@ _STRAIGHT_DEG = 12.0
 _STRAIGHT = 0.4  # many sit as straight as they stand, so this alone never decides
 _STRAIGHT_TO_BED = -0.7  # between lying and standing with no rest on the edge of the bed
 _BENT_DEG = 45.0
+_DEEP_DEG = 65.0
+_RIGID_DEG = 3.0
 _LEAN_DEG = 15.0
-_SITTING_UP_S = 2.0
 _SITTING_UP_M = {True: 0.25, False: 0.05}  # by whether the sensor is on the chest
 
 
@@ -81,17 +82,30 @@ def chance_on_foot(
 
 
 def _allow_lifts(chances: _Chances, trunk: Frames, body: Body, lying: Mask) -> None:
-    lifts, last = body.lifts[Part.TRUNK], len(lying) - 1
-    weight = np.clip((np.abs(lifts.height_m) - _LIFT_M) / _LIFT_SCALE_M, _UNSEEN, _CLEAREST)
+    lifts, tilt = body.lifts[Part.TRUNK], body.tilts[Part.TRUNK]
     rising = lifts.height_m > 0
-    low_side = (lifts.edges + np.where(rising, -1, 1) * frames_in(_SITTING_UP_S)).clip(0, last)
-    # Sitting up in bed and straightening from a bend lift the trunk too, and stairs do all the time.
-    explained = dilate(lying, 1)[low_side] | (body.tilts[Part.TRUNK].forward_deg[low_side] > _BENT_DEG)
-    seated = dilate(drop_short_runs(trunk.movement_g < _SEATED_G, frames_in(2)), frames_in(3))
-    explained |= body.steps[low_side] | ~seated[(2 * low_side - lifts.edges).clip(0, last)]
-    straight = ~dilate(turn_deg(trunk) > _LEAN_DEG, frames_in(2))
-    explained |= (straight & dilate(body.steps, frames_in(2)))[lifts.edges.clip(0, last)]
-    weight[explained] = np.minimum(weight[explained], _UNSEEN / 2)
+
+    def beside(seconds: float) -> Indices:
+        """The frames this long from each lift on its high side; on its low side if negative."""
+        return (lifts.edges + np.where(rising, 1, -1) * frames_in(seconds)).clip(0, len(lying) - 1)
+
+    weight = np.clip((np.abs(lifts.height_m) - _LIFT_M) / _LIFT_SCALE_M, _UNSEEN, _CLEAREST)
+    # Sitting up in bed and straightening from a bend lift the trunk too. Below a rise lies a rest.
+    resting = dilate(drop_short_runs(trunk.movement_g < _SEATED_G, frames_in(2)), frames_in(3))
+    low = beside(-2)
+    doubtful = dilate(lying, 1)[low] | (tilt.forward_deg[low] > _BENT_DEG) | ~resting[beside(-4)]
+    weight[doubtful] = np.minimum(weight[doubtful], _UNSEEN / 2)
+    # In a deep bend the sensor swings down and up again, too far and too fast to measure well.
+    deep = dilate((tilt.total_deg > _DEEP_DEG) & ~lying, frames_in(2)) & ~dilate(lying, frames_in(3))
+    deep = deep[beside(0)] & (np.maximum(tilt.total_deg[beside(-4)], tilt.total_deg[beside(4)]) < _BENT_DEG)
+    weight[deep] = np.minimum(weight[deep], _UNSEEN / 4)
+    # Stairs and elevators lift a trunk that stays straight, and a hand leaves a sensor far from upright.
+    turned_deg = turn_deg(trunk)
+    straight, rigid = (~dilate(turned_deg > deg, frames_in(2)) for deg in (_LEAN_DEG, _RIGID_DEG))
+    stepping = body.steps[low] | (rigid | (straight & dilate(body.steps, frames_in(2))))[beside(0)]
+    weight[stepping | (np.minimum(tilt.total_deg[beside(2)], tilt.total_deg[beside(4)]) > _BENT_DEG)] = (
+        _UNSEEN
+    )
     against = _UNSEEN - 2
     chances.allow(lifts.edges, np.where(rising, weight, against), np.where(rising, against, weight))
 

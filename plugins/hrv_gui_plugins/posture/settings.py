@@ -44,11 +44,11 @@ class PostureSettings(TransitionRules):
     )
     clip_turn_deg: float = parameter(
         20.0,
-        "A thigh that turns this far from rest into a walk, and is lifted, has risen from a high seat",
+        "A thigh that turns this far from rest into a walk may have risen from a high seat",
         unit="deg",
         low=5,
         high=90,
-        title="Thigh turn in short recordings",
+        title="Least thigh turn from a high seat",
         rare=True,
     )
     shortest_s: float = parameter(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv_gui.plugin import Channel
-from hrv_gui.signals import AnyFloats, Indices
+from hrv_gui.signals import AnyFloats
 from hrv_gui.signals.filters import moving_mean
 from hrv_gui.signals.runs import fill_short_gaps, runs
 from hrv_gui.signals.vectors import angle_deg, unit
@@ -62,38 +62,39 @@ def find_walk_offs(axes: Sequence[Channel], thigh: Frames, start_s: float, turn_
     direction, found = thigh.direction(), []
     # The thigh of a cyclist or a runner is carried far forward.
     riding, running = gait.cycling(thigh, None), gait.running(thigh, gait.Part.THIGH)
+    stepping = np.flatnonzero(gait.steps({gait.Part.THIGH: thigh}))
+    strides = thigh.direction(5)[stepping]
+
+    def is_stance(pose: AnyFloats, walk: slice) -> bool:
+        """Stairs also turn the thigh and lift it, but from the pose in which the wearer walks elsewhere."""
+        near = slice(*np.searchsorted(stepping, walk.start + np.array([-1, 1]) * frames_in(_AROUND_S)))
+        elsewhere = (stepping[near] < walk.start - 4) | (stepping[near] > walk.stop + 4)
+        return bool((elsewhere & (angle_deg(strides[near], pose) < _STANCE_DEG)).sum() >= frames_in(3))
+
     for start, stop in runs(fill_short_gaps(thigh.movement_g > 1.5 * _SWING_G, 1)):
         stop = min(stop, start + frames_in(_LOOKED_AT_S))
         if stop - start < frames_in(_SHORTEST_WALK_S + 1):
             continue
-        walking = unit(np.nansum(thigh.mean_g[start + frames_in(2) : stop], axis=0))
-        if not (angle_deg(direction[max(start - 2, 0) : start + 2], walking) > turn_deg / 2).any():
+        before = direction[max(start - 2, 0) : start + 2]
+        turns_deg = np.nan_to_num(angle_deg(before, unit(np.nansum(thigh.mean_g[start + 4 : stop], axis=0))))
+        if turns_deg.max() < turn_deg / 2:
             continue
-        from_s = start * FRAME_S - _RISE_S
-        times_s, acc_g = resample_axes(axes, start_s + from_s, start_s + stop * FRAME_S)
+        if turns_deg.max() < _LOW_SEAT_DEG and is_stance(before[turns_deg.argmax()], slice(start, stop)):
+            continue
+        times_s, acc_g = resample_axes(axes, start_s + start * FRAME_S - _RISE_S, start_s + stop * FRAME_S)
         steps_s = find_steps(times_s, acc_g, _STEP_G) - start_s
         known = np.isfinite(acc_g).all(axis=1)
         for walk_s in np.split(steps_s, np.flatnonzero(np.diff(steps_s) > _LONGEST_PAUSE_S) + 1):
             if len(walk_s) >= _FEWEST_STEPS:
                 rise = _rise_into(walk_s, times_s[known] - start_s, acc_g[known], turn_deg)
                 found += [rise] if rise else []
-    stepping = np.flatnonzero(gait.steps({gait.Part.THIGH: thigh}))
-    strides = thigh.direction(5)[stepping]
     return [
         rise
         for rise in found
         if not (rise.high_seat and running[rise.steps].mean() > 0.5)
         and not riding[rise.steps.stop - 1]
-        and not _was_standing(rise, stepping, strides)
+        and ((rise.lifted and not rise.high_seat) or not is_stance(rise.seated, rise.steps))
     ]
-
-
-def _was_standing(rise: WalkOff, stepping: Indices, strides: AnyFloats) -> bool:
-    """Stairs also turn the thigh and lift it, but from the pose in which the wearer walks elsewhere."""
-    first, last = np.searchsorted(stepping, (rise.middle_s + np.array([-_AROUND_S, _AROUND_S])) / FRAME_S)
-    elsewhere = (stepping[first:last] < rise.steps.start - 4) | (stepping[first:last] > rise.steps.stop + 4)
-    alike = angle_deg(strides[first:last], rise.seated) < _STANCE_DEG
-    return bool((alike & elsewhere).sum() >= frames_in(3))
 
 
 def _rise_into(steps_s: AnyFloats, times_s: AnyFloats, acc_g: AnyFloats, turn_deg: float) -> WalkOff | None:

@@ -15,7 +15,7 @@ from .steps import RATE_HZ, resample_axes
 
 _SEARCH_S = 2.0
 _REACH_S = 3.0
-_WIDTHS_S = (0.25, 0.35, 0.5, 0.7)
+_WIDTHS_S = np.array([0.25, 0.35, 0.5, 0.7])
 _LEAST_M_S = 0.1
 _EDGE_SHARE = 0.1
 _LONGEST_UNSEEN_S = 0.3
@@ -67,9 +67,9 @@ def _upward_speed(times_s: AnyFloats, acc_g: AnyFloats) -> AnyFloats:
     turn = (direction - direction[0]) @ (direction[-1] - direction[0])
     drifts = np.column_stack([np.ones(len(times_s)), times_s, np.cumsum(turn) / RATE_HZ])
     best, speed_m_s = 0.0, np.zeros(len(times_s))
-    for middle_s in np.arange(-_SEARCH_S, _SEARCH_S + 0.1, 0.25):
+    for middle_s in np.arange(-_SEARCH_S, _SEARCH_S + 0.1, 0.4):
         near = np.abs(times_s - middle_s) <= _REACH_S
-        shapes = np.column_stack([pulse(times_s[near] - middle_s, width_s) for width_s in _WIDTHS_S])
+        shapes = pulse(times_s[near, None] - middle_s, _WIDTHS_S)
         inverse = np.linalg.pinv(drifts[near], 1e-4)
         own = shapes - drifts[near] @ (inverse @ shapes)
         heights_m = raw_m_s[near] @ own / ((own**2).sum(axis=0) + 1e-9)

@@ -66,6 +66,12 @@ def test_a_bend_is_no_stand_up(wearer):
     assert len(stand_ups(wearer("walk 20, sit 20, stand 20, stoop 6, stand 20", lifts=True))) == 1
 
 
+def test_an_elevator_is_no_seat(wearer):
+    person = wearer("walk 20, stand 100", lifts=True)
+    person.trunk *= 1 + 0.1 * (person.during(40, 41.5) * 1.0 - person.during(70, 71.5))[:, None]
+    assert on_chest(person).at(55, 100) == "standing standing"
+
+
 def test_a_barometer_shows_changes_too_gentle_to_feel(wearer):
     person = wearer("walk 20, stand 40, straight 60, stand 60", lifts=0.35)
     noise_hpa = person.random.normal(0, 0.02, len(person.times_s))
