@@ -82,6 +82,7 @@ from .workflow.schemes import read_scheme as read_scheme
 from .workflow.schemes import write_scheme as write_scheme
 
 __version__: str
+from .hrv.agreement import hrv_agreement as hrv_agreement
 from .live.recorder import Recorder as Recorder
 from .live.recorder import replay as replay
 from .report import ReportOptions as ReportOptions

@@ -1,5 +1,6 @@
 """The command `compare`."""
 
+import math
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -39,11 +40,33 @@ def compare_tracks(options: Namespace) -> None:
         if detected.name == reference.name:
             detected = detected.replace(name=home.unused_name(f"{detected.name} (detected)"))
         home.apply("Compare", home.put(detected))
+        if detected.is_of_pulses and (quality := away.quality_of(detected)) is not None:
+            moved = quality.replace(name=home.unused_name(quality.name), onset=quality.onset + shift_s)
+            home.apply("Compare", home.put(moved))
         comparison = compare_in(home, detected.name, reference.name, parse_rules(options.rule))
+        agreement = None
+        if "delay_ms" in comparison.scores:
+            from hrv_gui.hrv.agreement import AGREEMENT_HEADINGS, agreement_rows, hrv_agreement
+
+            agreement = hrv_agreement(home, detected.name, reference.name)
     if options.json:
-        print_json(comparison.to_json())
-    else:
-        _print_comparison(comparison)
+        print_json(
+            comparison.to_json() | ({} if agreement is None else {"hrv_agreement": _by_label(agreement)})
+        )
+        return
+    _print_comparison(comparison)
+    if agreement is not None:
+        print("\nHRV from the two, in windows of up to 5 minutes\n")
+        print_table([["", *AGREEMENT_HEADINGS.values()], *agreement_rows(agreement)])
+
+
+def _by_label(table: Track) -> dict[str, dict[str, float | None]]:
+    return {
+        label: {
+            name: None if math.isnan(each[row]) else float(each[row]) for name, each in table.columns.items()
+        }
+        for row, label in enumerate(table.label)
+    }
 
 
 def parse_rules(words: list[str]) -> Rules:

@@ -11,6 +11,7 @@ from hrv_gui.evaluation.confirmed import confirmation
 from hrv_gui.evaluation.decisions import TAKEN, before_taking, decisions_on, sources_of, taken_note
 from hrv_gui.evaluation.intervals import compare_intervals
 from hrv_gui.evaluation.points import Earlier, compare_beats, compare_events
+from hrv_gui.evaluation.pulses import compare_pulses
 from hrv_gui.evaluation.rules import DEFAULT_RULES, Rules
 from hrv_gui.evaluation.wording import format_score
 from hrv_gui.model import Floats, InputError, Project, Scheme, Track, default_scheme
@@ -93,6 +94,8 @@ def compare(
 
     if is_timed:
         result = compare_intervals(detected, reference, rules, scheme, scope)
+    elif detected.is_of_pulses != reference.is_of_pulses and _kind(detected) == _kind(reference) == "beats":
+        result = compare_pulses(detected, reference, rules, scheme, scope)
     elif "beats" in (_kind(detected), _kind(reference)):
         result = compare_beats(detected, reference, rules, scheme, scope, earlier)
     else:

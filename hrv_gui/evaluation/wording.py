@@ -12,6 +12,7 @@ TITLES = {
     "unlabelled_pct": "Unlabelled, not scored",
     "left_out_pct": "Left out by the rules",
     "confirmed_pct": "Reference confirmed or changed",
+    "delay_ms": "Delay of the pulse (ms)",
     "taken": "Places taken from a detector",
     "accuracy_before_taking_pct": "Accuracy before labels were taken",
     "reference": "In the reference",

@@ -78,6 +78,7 @@ def choose(tracks: Collection[Track], settings: Mapping[str, Any], meaning: str,
         return (
             track in unsettled,
             track in partial and role == "analysis",
+            track.is_of_pulses,
             track.is_automatic,
             CONSENSUS not in track.info,
             MERGED in track.info,
@@ -116,6 +117,8 @@ def _reason(first: Track, second: Track, unsettled: list[Track], partial: list[T
         return "the consensus still has open disputes"
     if second in partial and first not in partial:
         return f"“{second.name}” covers less than half as much time"
+    if second.is_of_pulses and not first.is_of_pulses:
+        return "an ECG comes before a pulse wave"
     if first.is_automatic:
         return "it is the newest result" if first.run else "it came first"
     if CONSENSUS in first.info:

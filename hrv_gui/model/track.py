@@ -130,6 +130,12 @@ class Track:
         return bool(self.detector)
 
     @cached_property
+    def is_of_pulses(self) -> bool:
+        """Whether beats, or their quality, come from a pulse wave. A column says so, which files keep."""
+        signal = self.columns.get("signal")
+        return signal is not None and (not len(signal) or not {"ppg", "pressure"}.isdisjoint(signal[:100]))
+
+    @cached_property
     def end(self) -> Floats:
         """The time at which each row ends."""
         return self.onset if self._is_points else self.onset + self.duration

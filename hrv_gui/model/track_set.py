@@ -129,6 +129,27 @@ class TrackSet:
         """
         return self.choice(meaning, "reference").track
 
+    def quality_of(self, beats: Track | None) -> Track | None:
+        """Give the signal quality that holds for some beats. An ECG's says nothing of a pulse wave's.
+
+        Parameters
+        ----------
+        beats : Track, optional
+            The beats. With none, an ECG's are meant.
+
+        Returns
+        -------
+        Track | None
+        """
+        of_pulses = beats is not None and beats.is_of_pulses
+        qualities = [each for each in self.tracks.values() if each.meaning == "quality"]
+        fitting = [each for each in qualities if each.is_of_pulses == of_pulses]
+        if of_pulses and not fitting:
+            fitting = [
+                each for each in qualities if not each.is_automatic and not each.columns.keys() & {"signal"}
+            ]
+        return choose(fitting, self.settings, "quality", "analysis").track
+
     def best(self, meaning: str) -> Track | None:
         """The track that analyses use.
 

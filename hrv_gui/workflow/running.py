@@ -11,7 +11,7 @@ import numpy as np
 
 from hrv_gui.evaluation import Rules
 from hrv_gui.evaluation.changes import posture_changes, rises
-from hrv_gui.model import Choice, InputError, Progress, Project, Run, Sensor, Track, no_progress
+from hrv_gui.model import Choice, Description, InputError, Progress, Project, Run, Sensor, Track, no_progress
 from hrv_gui.model.changes import Change, TrackChange
 from hrv_gui.model.project import timestamp
 from hrv_gui.model.roles import choose
@@ -28,6 +28,12 @@ if TYPE_CHECKING:
 TABLE_NAME = "table_name"
 # A key of a table's `info`: the name under which it stays when a table of another sort takes its place.
 KEEP_AS = "keep_as"
+_OF_PULSES = "The beats are pulses, so this is pulse rate variability, not heart rate variability."
+_PULSE_WORDS = {
+    "Heart rate variability": "Pulse rate variability",
+    "heart rate variability": "pulse rate variability",
+    "RR interval": "pulse interval",
+}
 
 
 @dataclass(frozen=True)
@@ -179,6 +185,8 @@ def compute(
         for meaning, track in tracks.items()
         if meaning in info.gives and not track.is_automatic
     ]
+    if is_of_pulses := "beats" in tracks and tracks["beats"].is_of_pulses:
+        notes.append(_OF_PULSES)
     state = {key: snapshot.input_state(key) for key in state}
     run = Run(
         info.name,
@@ -189,7 +197,7 @@ def compute(
         timestamp(),
         info.citation,
         info.source_fingerprint,
-        returned.description,
+        _of_pulses(returned.description) if is_of_pulses else returned.description,
     )
     clocks = {each.name for each in sensors} or {each.sensor for each in tracks.values()}
     followed = clocks.pop() if len(clocks) == 1 and not returned.derived else ""
@@ -202,6 +210,15 @@ def compute(
     results.append(Result(run, made, returned.derived))
     keep(snapshot, results[-1:])
     return results
+
+
+def _of_pulses(description: Description) -> Description:
+    def reworded(text: str) -> str:
+        for of_heart, of_pulse in _PULSE_WORDS.items():
+            text = text.replace(of_heart, of_pulse)
+        return text
+
+    return replace(description, title=reworded(description.title), method=reworded(description.method))
 
 
 def keep(project: Project, results: Sequence[Result]) -> None:
@@ -316,6 +333,8 @@ def sensors_for(project: Project, info: PluginInfo) -> list[Sensor]:
 def input_track(project: Project, info: PluginInfo, meaning: str, chosen: Mapping[str, str]) -> Track | None:
     if meaning in chosen:
         return project.track(chosen[meaning])
+    if meaning == "quality" and "beats" in info.needs.tracks and meaning not in info.gives:
+        return project.quality_of(input_track(project, info, "beats", chosen))
     choice = _input_choice(project, info, meaning)
     typed = project.best(STUDY_EVENTS) if meaning == "stand_ups" and meaning not in info.gives else None
     if typed is not None:

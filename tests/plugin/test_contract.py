@@ -41,7 +41,10 @@ def simulated():
 @pytest.mark.parametrize("name", sorted(installed_sources()))
 def test_every_plugin_keeps_the_contract(name, simulated):
     (plugin,) = load(installed_sources()[name])
-    inputs = Inputs(simulated.recording.sensors, {each.meaning: each for each in simulated.tracks.values()})
+    phases = Track("phases", "intervals", [60, 150], [60, 15], ["deep breathing", "Valsalva"])
+    inputs = Inputs(
+        simulated.recording.sensors, {each.meaning: each for each in (*simulated.tracks.values(), phases)}
+    )
     assert check_plugin(plugin, inputs, **SETTINGS.get(name, {}))
 
 

@@ -41,7 +41,10 @@ _MOST_SIDE_BY_SIDE, _PRINTED_ROWS, _MOST_REASONS = 6, 40, 10
 def sections(findings: Findings) -> Iterator[Section]:
     for table in findings.results:
         if table.meaning == "hrv" and len(table) and table.run and table.run.plugin == "hrv":
-            yield Section("Heart rate variability", list(_blocks(findings, table, table.run)))
+            yield Section(
+                table.run.description.title or "Heart rate variability",
+                list(_blocks(findings, table, table.run)),
+            )
 
 
 def _blocks(findings: Findings, table: Track, run: Run) -> Iterator[Block]:

@@ -7,6 +7,7 @@ from hrv_gui.evaluation import CONTEXT_HEADINGS, Comparison, compare_in, context
 from hrv_gui.evaluation.comparison import ConfusionMatrix
 from hrv_gui.evaluation.scores import percent
 from hrv_gui.evaluation.wording import format_score
+from hrv_gui.hrv.agreement import AGREEMENT_HEADINGS, agreement_rows, hrv_agreement
 from hrv_gui.plugin.runner import description_of
 from hrv_gui.report.document import (
     MOST_ROWS,
@@ -135,6 +136,10 @@ def _class_table(comparison: Comparison) -> Table:
 
 def _errors(findings: Findings, evaluation: Evaluation) -> Iterator[Block]:
     comparison, errors = evaluation.comparison, evaluation.comparison.errors()
+    if "delay_ms" in comparison.scores:
+        agreement = hrv_agreement(findings.project, comparison.detected_name, comparison.reference_name)
+        caption = "Pulse rate variability against heart rate variability, in windows of up to 5 minutes."
+        yield Table(caption, ("Measure", *AGREEMENT_HEADINGS.values()), agreement_rows(agreement))
     if not len(errors):
         yield Paragraph("The result and the reference agree wherever they were scored.")
         return

@@ -164,7 +164,7 @@ class HrvPanel(QWidget):
             self.about.setText("Find the beats in the Detect panel, or open a file of RR intervals.")
             self.body.hide()
             return
-        source = (beats, project.best("quality"), settings["artefacts"])
+        source = (beats, project.quality_of(beats), settings["artefacts"])
         (span, origin), ecg, last = self._span(beats), lead_of(project, beats), self.shown
         if (asked := (source, span, origin, settings)) == self._asked:
             return
@@ -189,7 +189,9 @@ class HrvPanel(QWidget):
             f"of {self.session.title(shown.source[0].name)}"
         )
         self.about.setText(
-            f"{found.usable_pct:.1f} % usable. {found.intervals:,} intervals, "
+            "This is pulse rate variability. "
+            * shown.source[0].is_of_pulses
+            + f"{found.usable_pct:.1f} % usable. {found.intervals:,} intervals, "
             f"{found.corrected:,} corrected, {found.left_out:,} left out."
             + (
                 ""

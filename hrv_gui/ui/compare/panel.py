@@ -61,6 +61,7 @@ class ComparePanel(QWidget):
             Grid("Scores"),
             Grid("Scores by class"),
         )
+        self.by_measure = Grid("HRV from the two, in windows of up to 5 minutes")
         self.by_context, self.rules_text = Grid("Beat errors by context"), plain_label(faint=True)
         self.start_button = button(
             "Start from this result",
@@ -138,6 +139,7 @@ class ComparePanel(QWidget):
             self.scores,
             self.by_class,
             self.by_context,
+            self.by_measure,
             self.skip_no_posture,
             self.rules_text,
             button("Scoring rules…", self.edit_rules),
@@ -308,6 +310,15 @@ class ComparePanel(QWidget):
         )
         self.by_context.setVisible(bool(context))
         self.rules_text.setText(" ".join(comparison.rules_text()))
+        self.by_measure.setVisible(is_of_pulses := "delay_ms" in comparison.scores)
+        if is_of_pulses:
+            from hrv_gui.hrv.agreement import AGREEMENT_HEADINGS, agreement_rows, hrv_agreement
+
+            names = comparison.detected_name, comparison.reference_name
+            rows = agreement_rows(hrv_agreement(self.session.project, *names))
+            self.by_measure.fill(
+                [row[0] for row in rows], [*AGREEMENT_HEADINGS.values()], [row[1:] for row in rows]
+            )
 
     def _cell_clicked(self, row: int, column: int) -> None:
         if comparison := self.comparing.comparison:

@@ -306,7 +306,7 @@ def _write_rr(project: Project, beats: Track, span_s: Span, warn: Warn, path: Pa
 
     result = project.best("hrv")
     rule = result.run.parameters.get("artefacts", DEFAULT_RULE) if result and result.run else DEFAULT_RULE
-    series = rr_series(beats, artefacts=rule, quality=project.best("quality"))
+    series = rr_series(beats, artefacts=rule, quality=project.quality_of(beats))
     is_inside = (series.begin_s >= span_s[0]) & (series.time_s < span_s[1])
     rows = np.flatnonzero(is_inside & series.usable)
     if not len(rows):

@@ -87,7 +87,7 @@ def review_by_effect(
         raise InputError(f"a span must end after it starts, not run from {span_s[0]:g} to {span_s[1]:g} s")
     queue, table = review_queue(project, name), project.best("hrv")
     rule = table.run.parameters.get("artefacts", DEFAULT_RULE) if table and table.run else DEFAULT_RULE
-    series = rr_series(project.track(name), artefacts=rule, quality=project.best("quality"))
+    series = rr_series(project.track(name), artefacts=rule, quality=project.quality_of(project.track(name)))
     more = _undecided(project, name, rhythm_doubts(series))
     more = more.take(distance_s(more.onset, queue.onset) > SAME_MOMENT_S)
     queue = with_effects(

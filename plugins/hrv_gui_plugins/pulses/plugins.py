@@ -41,13 +41,15 @@ def detect(inputs: Inputs, settings: PulseSettings) -> list[Track]:
             "marked unreadable: their intervals show the rate, but not its variability."
         )
     reason = np.select([is_followed, confidence < 0.8], ["movement", "shape"], "")
-    columns = {"confidence": confidence.round(5), "reason": reason}
+    columns = {"confidence": confidence.round(5), "reason": reason, "signal": "ppg"}
     starts_s, ends_s = np.concatenate([noisy_s, unreadable_s]).T
     labels = np.repeat(["noisy", "unreadable"], [len(noisy_s), len(unreadable_s)])
-    info = {"lead": channel.name, "signal": "ppg"}
+    info = {"lead": channel.name}
     return [
         Track("beats", "beats", time_s, 0.0, "N", columns, sensor=sensor.name, info=info),
-        Track("quality", "intervals", starts_s, ends_s - starts_s, labels, sensor=sensor.name),
+        Track(
+            "quality", "intervals", starts_s, ends_s - starts_s, labels, {"signal": "ppg"}, sensor=sensor.name
+        ),
     ]
 
 

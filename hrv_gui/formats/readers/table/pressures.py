@@ -72,7 +72,7 @@ def read_pressures(
     if is_each_beat and rr and (unit := unit_by_size(values["rr"][values["rr"] > 0])):
         given = ~np.isnan(values["rr"])
         beats, first_s = rr_tracks(file, values["rr"][given] * SECONDS_IN[unit], onset_s[given])
-        tracks += [each.replace(onset=each.onset + first_s) for each in beats]
+        tracks += [each.replace(onset=each.onset + first_s, columns={"signal": "pressure"}) for each in beats]
     return Contents(tracks=tracks, start_time=timed.start_time, clock_changed=timed.clock_changed)
 
 
