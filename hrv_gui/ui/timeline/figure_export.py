@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QSize, QSizeF
+from PySide6.QtCore import QBuffer, QMarginsF, QRect, QSize, QSizeF
 from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter, QPen, QPicture
 from PySide6.QtSvg import QSvgGenerator
 
@@ -23,6 +23,7 @@ from hrv_gui.ui.widgets import choose_file
 
 _PAPER = replace(LIGHT, window=LIGHT.paper)
 _FINENESS = 4
+_STRIP_PX = 32
 _INCHES_PER_METRE = 39.37
 
 
@@ -143,19 +144,24 @@ def _pdf(drawings: Sequence[_Drawing], size: QSize, buffer: QBuffer) -> None:
 def _png(drawings: Sequence[_Drawing], size: QSize, buffer: QBuffer) -> None:
     image = QImage(size * _FINENESS, QImage.Format.Format_RGB32)
     per_metre = drawings[0].picture.logicalDpiX() * _INCHES_PER_METRE
-    _paint(drawings, image, _FINENESS)
+    _paint(drawings, image, _FINENESS, _STRIP_PX)
     # Only now, since the size of text follows it.
     image.setDotsPerMeterX(round(per_metre * _FINENESS))
     image.setDotsPerMeterY(round(per_metre * _FINENESS))
     image.save(buffer, "PNG")  # type: ignore[call-overload]
 
 
-def _paint(drawings: Sequence[_Drawing], device: QPaintDevice, scale: float = 1) -> None:
+def _paint(drawings: Sequence[_Drawing], device: QPaintDevice, scale: float = 1, strip_px: int = 0) -> None:
+    """Playing a picture holds Python's lock, so in strips it lets the window answer in between."""
     with QPainter(device) as painter:
         painter.scale(scale, scale)
         for drawing in drawings:
-            painter.save()
-            painter.setClipRect(QRect(QPoint(), drawing.size))
-            drawing.picture.play(painter)
-            painter.restore()
+            step_px = strip_px or drawing.size.height()
+            for top in range(0, drawing.size.height(), step_px):
+                painter.save()
+                painter.setClipRect(
+                    QRect(0, top, drawing.size.width(), min(step_px, drawing.size.height() - top))
+                )
+                drawing.picture.play(painter)
+                painter.restore()
             painter.translate(0, drawing.size.height())

@@ -108,7 +108,8 @@ class Heart:
 
     @property
     def rhythm(self) -> Rhythm:
-        beats, quality = self._session.beats, self._session.analysed("quality")
+        beats = self._session.beats
+        quality = self._session.in_view.quality_of(beats)
         if beats is not self._rhythm.beats or quality is not self._rhythm.quality:
             self._rhythm, self._excluded = Rhythm(beats, quality), (None, NO_SPANS)
         return self._rhythm
