@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hrv_gui.hrv.spectra import LONGEST_HOLE_S, RATE_HZ
 from hrv_gui.model import Floats
 
 DETRENDINGS = {"none": "None", "linear": "Straight line", "smooth": "Smoothness priors"}
@@ -15,6 +16,14 @@ def detrended(time_s: Floats, rr_ms: Floats, method: str) -> Floats:
         centred_s = time_s - time_s.mean()
         return np.asarray(rr_ms - centred_s * np.sum(centred_s * rr_ms) / np.sum(centred_s**2))
     return np.asarray(rr_ms - _smooth_trend(rr_ms - rr_ms.mean()))
+
+
+def detrended_as_kubios(time_s: Floats, rr_ms: Floats) -> Floats:
+    """Smoothness priors on the series at 4 Hz, not on the beats. That removes waves below about 0.035 Hz."""
+    since_s = np.cumsum(np.minimum(np.diff(time_s, prepend=time_s[0]), LONGEST_HOLE_S))
+    grid_s = np.arange(0, since_s[-1] + 3 / RATE_HZ, 1 / RATE_HZ)
+    trend_ms = _smooth_trend(np.interp(grid_s, since_s, rr_ms) - rr_ms.mean())
+    return np.asarray(rr_ms - np.interp(since_s, grid_s, trend_ms))
 
 
 def _smooth_trend(values: Floats) -> Floats:

@@ -1,66 +1,36 @@
 """The measures of one span of an RR series, and why any of them is withheld."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from hrv_gui.hrv import breathing, histogram, nonlinear, spectra, verdict
+from hrv_gui.hrv import breathing, histogram, long_term, nonlinear, spectra, verdict
+from hrv_gui.hrv.bands import (
+    OF_BAND,
+    OF_BREATHING,
+    SHORT_SPECTRUM_S,
+    TOO_EVEN,
+    Bands,
+    add_bands,
+    checked_bands,
+)
 from hrv_gui.hrv.detrending import DETRENDINGS, detrended
+from hrv_gui.hrv.names import LOGARITHMS, MEASURES
 from hrv_gui.hrv.series import RrSeries
-from hrv_gui.hrv.spectra import BANDS_HZ, SPECTRA, Spectrum
+from hrv_gui.hrv.spectra import SPECTRA, Spectrum
 from hrv_gui.model import Channel, Floats, InputError, Track
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MEASURES: dict[str, tuple[str, str]] = {
-    "mean_rr_ms": ("Mean RR", "ms"),
-    "mean_hr_bpm": ("Heart rate", "bpm"),
-    "min_hr_bpm": ("Lowest heart rate", "bpm"),
-    "max_hr_bpm": ("Highest heart rate", "bpm"),
-    "sdnn_ms": ("SDNN", "ms"),
-    "rmssd_ms": ("RMSSD", "ms"),
-    "avg_sd_ms": ("AvgSD", "ms"),
-    "std_sd_ms": ("StdSD", "ms"),
-    "prr20_pct": ("pRR20", "%"),
-    "prr50_pct": ("pRR50", "%"),
-    "triangular_index": ("Triangular index", ""),
-    "tinn_ms": ("TINN", "ms"),
-    "stress_index": ("Stress index", ""),
-    "vlf_ms2": ("VLF power", "ms²"),
-    "lf_ms2": ("LF power", "ms²"),
-    "hf_ms2": ("HF power", "ms²"),
-    "total_power_ms2": ("Total power", "ms²"),
-    "lf_hf": ("LF/HF", ""),
-    "lf_nu": ("LF, normalised", "%"),
-    "hf_nu": ("HF, normalised", "%"),
-    "lf_peak_hz": ("LF peak", "Hz"),
-    "hf_peak_hz": ("HF peak", "Hz"),
-    "sd1_ms": ("SD1", "ms"),
-    "sd2_ms": ("SD2", "ms"),
-    "sample_entropy": ("Sample entropy", ""),
-    "approximate_entropy": ("Approximate entropy", ""),
-    "dfa_alpha1": ("DFA α1", ""),
-    "dfa_alpha2": ("DFA α2", ""),
-    "breathing_per_min": ("Breathing rate", "/min"),
-}
 # A value, or the reason why there is none.
 Found = Iterator[tuple[str, float | str]]
 
 _OF_DIFFERENCES = ("rmssd_ms", "avg_sd_ms", "std_sd_ms", "prr20_pct", "prr50_pct", "sd1_ms", "sd2_ms")
-_OF_BAND = {
-    "vlf": ("vlf_ms2", "total_power_ms2"),
-    "lf": ("lf_ms2", "lf_peak_hz", "lf_hf", "lf_nu", "hf_nu"),
-    "hf": ("hf_ms2", "hf_peak_hz"),
-}
-_LEAST_S = {"vlf": 300.0, "lf": 120.0, "hf": 60.0}
-_SHORT_SPECTRUM_S = 30.0
-_SLACK = 0.95  # Beats do not fall on the edges of a span.
 _LEAST_INTERVALS, _MOST_ESTIMATED_PCT = 3, 25
-_TOO_EVEN = "the intervals vary too little"
 
 
 @dataclass(frozen=True)
@@ -85,6 +55,8 @@ class Measures:
         How far each value moves, in its unit, if the doubtful beats are taken the other way.
     corrected_pct : float
         The share of the intervals that the artefact rule corrected or left out.
+    breathing_from : str
+        Where the breathing rate comes from: `breaths` or `ecg`. Empty if there is none.
     """
 
     values: dict[str, float]
@@ -97,12 +69,13 @@ class Measures:
     spectrum: Spectrum | None = None
     moves: dict[str, float] = field(default_factory=dict)
     corrected_pct: float = 0.0
+    breathing_from: str = ""
 
     def __repr__(self) -> str:
         lines = [f"<Measures of {self.intervals} intervals, {self.usable_pct:.0f} % of the time usable>"]
         for name, value in self.values.items():
             text = f"withheld: {self.withheld[name]}" if name in self.withheld else f"{value:.5g}"
-            lines.append(f"  {name:<20} {text} {self.warnings.get(name, '')}".rstrip())
+            lines.append(f"  {name:<24} {text} {self.warnings.get(name, '')}".rstrip())
         return "\n".join(lines)
 
     def to_frame(self) -> "pd.DataFrame":
@@ -130,13 +103,15 @@ class Measures:
 
 
 class _Options(NamedTuple):
-    wanted: list[str]
+    wanted: set[str]
     detrend: str
     spectrum: str
     short_spectra: bool
     prr_of_intervals: bool
     prr20_inclusive: bool
     segment_s: float
+    bands: Bands
+    breaths: Track | None
 
 
 def measure(
@@ -154,6 +129,8 @@ def measure(
     within: Track | None = None,
     prr20_inclusive: bool = False,
     segment_s: float = 0.0,
+    bands_hz: Mapping[str, tuple[float, float]] | None = None,
+    breaths: Track | None = None,
 ) -> Measures:
     """Measure HRV from the intervals that end in a span.
 
@@ -176,13 +153,17 @@ def measure(
     prr_of_intervals : bool
         Divide pRR20 and pRR50 by the count of intervals, not of differences.
     ecg : Channel, optional
-        The ECG, which the breathing rate needs.
+        The ECG, which gives the breathing rate where there are no breaths.
     within : Track, optional
         Pool the parts of the span that this track's intervals cover.
     prr20_inclusive : bool
         Count a difference of exactly 20 ms in pRR20.
     segment_s : float
         The length of Welch's segments, from 30 to 300 s. With 0 it is 300 s.
+    bands_hz : Mapping[str, tuple[float, float]], optional
+        The edges of the bands that differ from `BANDS_HZ`, such as `{"hf": (0.24, 1.04)}`.
+    breaths : Track, optional
+        The starts of inspirations, for the breathing rate and respiratory sinus arrhythmia.
 
     Returns
     -------
@@ -205,13 +186,18 @@ def measure(
     for title, given, known in checks:
         if given not in known:
             raise InputError(f"{title} must be one of {', '.join(known)}, not {given!r}")
-    if segment_s and not (spectrum == "welch" and _SHORT_SPECTRUM_S <= segment_s <= spectra.SEGMENT_S):
+    if segment_s and not (spectrum == "welch" and SHORT_SPECTRUM_S <= segment_s <= spectra.SEGMENT_S):
         raise InputError(f"segment_s must be 0, or from 30 to 300 with the spectrum welch, not {segment_s:g}")
-    options = _Options(wanted, detrend, spectrum, short_spectra, prr_of_intervals, prr20_inclusive, segment_s)
+    if not isinstance(breaths, Track | None):
+        raise InputError(f"breaths must be a track, not a {type(breaths).__name__}")
+    needed, bands = {*wanted, *(LOGARITHMS.get(name, name) for name in wanted)}, checked_bands(bands_hz)
+    options = _Options(
+        needed, detrend, spectrum, short_spectra, prr_of_intervals, prr20_inclusive, segment_s, bands, breaths
+    )
     part, usable_pct, counted_pct, total = _part(series, start_s, end_s, within)
     count = int(part.usable.sum())
     warnings: dict[str, str] = {}
-    drawn, refusal = None, ""
+    drawn, refusal, breathing_from = None, "", ""
     if count < _LEAST_INTERVALS:
         refusal = f"needs {_LEAST_INTERVALS} usable intervals{verdict.cause_of_loss(part)}"
     elif 100 * part.estimated.sum() > _MOST_ESTIMATED_PCT * count and usable_pct >= least_usable_pct:
@@ -219,23 +205,32 @@ def measure(
     elif usable_pct < least_usable_pct:
         refusal = f"less than {least_usable_pct:g} % of the time is usable{verdict.cause_of_loss(part)}"
     if refusal:
-        found: dict[str, float | str] = dict.fromkeys(wanted, refusal)
+        found: dict[str, float | str] = dict.fromkeys(needed, refusal)
         if counted_pct >= least_usable_pct and (part.counted & ~part.estimated).sum() >= _LEAST_INTERVALS:
             found["mean_hr_bpm"] = _heart_rate_bpm(part)
         others = []
     else:
         found, drawn = _values(part, options, warnings)
-        if "breathing_per_min" in wanted:
-            found["breathing_per_min"] = _breathing(part, ecg)
+        if drawn or "breathing_per_min" in wanted:
+            rate = breathing.breathing_of(part, breaths, ecg)
+            found["breathing_per_min"], breathing_from = rate.rate, rate.source
+            if side := rate.outside(*bands["hf"]):
+                _warn(
+                    warnings, dict.fromkeys(OF_BREATHING[side], f"the breathing rate is {side} the HF band")
+                )
         ways = (each for each in verdict.other_ways(part) if each.usable.sum() >= _LEAST_INTERVALS)
         others = [_values(each, options, {})[0] for each in ways]
     withheld = {name: text for name in wanted if isinstance(text := found[name], str)}
-    values = {name: math.nan if name in withheld else float(found[name]) for name in wanted}
+    values = {name: math.nan if isinstance(value := found[name], str) else float(value) for name in needed}
     moves = verdict.moves_of(values, others)
-    for name, text in verdict.warnings_of(part, values, moves).items():
-        warnings[name] = f"{warnings[name]}, and {text}" if name in warnings else text
+    # A logarithm has the verdict of the measure that it is taken of.
+    _warn(
+        warnings,
+        verdict.warnings_of(part, {name: values[name] for name in needed - LOGARITHMS.keys()}, moves),
+    )
+    warnings |= {name: warnings[source] for name, source in LOGARITHMS.items() if source in warnings}
     return Measures(
-        values,
+        {name: values[name] for name in wanted},
         withheld,
         usable_pct,
         count,
@@ -243,9 +238,15 @@ def measure(
         total - count,
         {name: warnings[name] for name in wanted if name in warnings and name not in withheld},
         drawn,
-        moves,
+        {name: moves[name] for name in wanted},
         100 * np.count_nonzero(part.fault) / max(total, 1),
+        breathing_from,
     )
+
+
+def _warn(warnings: dict[str, str], more: Mapping[str, str]) -> None:
+    for name, text in more.items():
+        warnings[name] = f"{warnings[name]}, and {text}" if name in warnings else text
 
 
 def _values(
@@ -254,18 +255,27 @@ def _values(
     """The verdict calls this again with the doubtful beats taken the other way."""
     found: dict[str, float | str] = {"mean_hr_bpm": _heart_rate_bpm(part)}
     level_ms, drawn = np.full(len(part), np.nan), None
-    level_ms[part.usable] = detrended(part.time_s[part.usable], part.rr_ms[part.usable], options.detrend)
-    found.update(_of_intervals(part.rr_ms[part.usable], level_ms[part.usable]))
+    time_s, rr_ms, wanted = part.time_s[part.usable], part.rr_ms[part.usable], options.wanted
+    level_ms[part.usable] = known_ms = detrended(time_s, rr_ms, options.detrend)
+    found.update(_of_intervals(rr_ms, known_ms))
     found.update(_of_differences(part, level_ms, options.prr_of_intervals, options.prr20_inclusive))
-    found.update(_of_shape(level_ms, set(options.wanted)))
-    if any(name in options.wanted for group in _OF_BAND.values() for name in group):
-        drawn = _add_bands(
-            found, warnings, part, level_ms, options.spectrum, options.short_spectra, options.segment_s
-        )
+    found.update(_of_shape(part, level_ms, wanted))
+    if "rsa_ms" in wanted:
+        found["rsa_ms"] = breathing.peak_valley_ms(part, options.breaths)
+    if wanted.intersection(long_term.OF_SEGMENTS):
+        found.update(long_term.of_segments(time_s, rr_ms, known_ms))
+    if wanted.intersection(long_term.OF_WHOLE_SPECTRUM):
+        found.update(long_term.of_whole_spectrum(time_s, rr_ms, options.bands))
+    if any(wanted.intersection(group) for group in OF_BAND.values()):
+        how = options.bands, options.spectrum, options.short_spectra, options.segment_s
+        drawn = add_bands(found, warnings, (time_s, rr_ms, known_ms), *how)
         if 0 < options.segment_s < spectra.SEGMENT_S:
-            found |= dict.fromkeys(_OF_BAND["vlf"], "needs segments of 5 min")
+            found |= dict.fromkeys(OF_BAND["vlf"], "needs segments of 5 min")
         if options.detrend == "smooth":
-            found |= dict.fromkeys(_OF_BAND["vlf"], "smoothness priors remove this band")
+            found |= dict.fromkeys(OF_BAND["vlf"], "smoothness priors remove this band")
+    for name in wanted.intersection(LOGARITHMS):
+        value = found[LOGARITHMS[name]]
+        found[name] = value if isinstance(value, str) else math.log(value) if value > 1e-6 else TOO_EVEN
     return found, drawn
 
 
@@ -317,13 +327,18 @@ def _of_differences(part: RrSeries, level_ms: Floats, prr_of_intervals: bool, pr
     yield "sd2_ms", (level_ms[rows + 1] + level_ms[rows]).std(ddof=1) / math.sqrt(2)
 
 
-def _of_shape(level_ms: Floats, wanted: set[str]) -> Found:
-    known_ms = level_ms[np.isfinite(level_ms)]
+def _of_shape(part: RrSeries, level_ms: Floats, wanted: set[str]) -> Found:
+    known_ms, as_given = level_ms[part.usable], (part.time_s[part.usable], part.rr_ms[part.usable])
+    measured_ms = np.where(part.usable & ~part.estimated, part.rr_ms, np.nan)
+    no_anchors = "too few changes of up to 5 % between intervals"
     broken = "too few unbroken runs of varying intervals"
     for names, least, compute, failure in (
-        (("triangular_index",), 100, lambda: [histogram.triangular_index(known_ms)], _TOO_EVEN),
-        (("tinn_ms",), 100, lambda: [histogram.tinn_ms(known_ms)], _TOO_EVEN),
-        (("stress_index",), 50, lambda: [histogram.stress_index(known_ms)], _TOO_EVEN),
+        (("triangular_index",), 100, lambda: [histogram.triangular_index(known_ms)], TOO_EVEN),
+        (("tinn_ms",), 100, lambda: [histogram.tinn_ms(known_ms)], TOO_EVEN),
+        (("stress_index",), 50, lambda: [histogram.stress_index(known_ms)], TOO_EVEN),
+        (("kubios_stress_index",), 50, lambda: [histogram.kubios_stress_index(*as_given)], TOO_EVEN),
+        (("deceleration_capacity_ms",), 100, lambda: [nonlinear.capacity_ms(measured_ms, 1)], no_anchors),
+        (("acceleration_capacity_ms",), 100, lambda: [nonlinear.capacity_ms(measured_ms, -1)], no_anchors),
         (("sample_entropy", "approximate_entropy"), 100, lambda: nonlinear.entropies(level_ms), broken),
         (("dfa_alpha1",), 100, lambda: [nonlinear.dfa_alpha(level_ms, 4, 12)], broken),
         (("dfa_alpha2",), 250, lambda: [nonlinear.dfa_alpha(level_ms, 13, 64)], broken),
@@ -333,61 +348,3 @@ def _of_shape(level_ms: Floats, wanted: set[str]) -> Found:
         elif wanted.intersection(names):
             for name, value in zip(names, compute(), strict=True):
                 yield name, value if math.isfinite(value) else failure
-
-
-def _add_bands(
-    found: dict[str, float | str],
-    warnings: dict[str, str],
-    part: RrSeries,
-    level_ms: Floats,
-    method: str,
-    short_spectra: bool,
-    segment_s: float,
-) -> Spectrum | None:
-    """All bands come from one spectrum: that of the segments which support the slowest band possible."""
-    time_s, rr_ms = part.time_s[part.usable], part.rr_ms[part.usable]
-    lengths_s = [*_LEAST_S.values(), *[_SHORT_SPECTRUM_S] * short_spectra]
-    length_s, segments = 0.0, []
-    for length_s in lengths_s:
-        segments = spectra.segments(time_s, rr_ms, _SLACK * length_s)
-        covered = np.zeros(len(time_s), bool)
-        for rows in segments:
-            covered[rows] = True
-        if covered.mean() >= 0.5:
-            break
-        segments = []
-    drawn = (
-        spectra.mean_spectrum(time_s, level_ms[part.usable], segments, method, segment_s)
-        if segments
-        else None
-    )
-    if drawn:
-        found.update(_of_spectrum(drawn))
-    for band, least_s in _LEAST_S.items():
-        if drawn and length_s >= least_s:
-            continue
-        if drawn and short_spectra and band != "vlf":
-            warnings |= dict.fromkeys(_OF_BAND[band], f"unreliable from less than {least_s / 60:g} min")
-        else:
-            found |= dict.fromkeys(_OF_BAND[band], f"needs {least_s / 60:g} min of unbroken beats")
-    return drawn
-
-
-def _of_spectrum(spectrum: Spectrum) -> Found:
-    vlf, lf, hf = (spectrum.power_ms2(*band_hz) for band_hz in BANDS_HZ.values())
-    yield from {"vlf_ms2": vlf, "lf_ms2": lf, "hf_ms2": hf, "total_power_ms2": vlf + lf + hf}.items()
-    varies = min(lf, hf) > 1e-9
-    yield "lf_hf", lf / hf if varies else _TOO_EVEN
-    for band, power in (("lf", lf), ("hf", hf)):
-        yield f"{band}_nu", 100 * power / (lf + hf) if varies else _TOO_EVEN
-        yield f"{band}_peak_hz", spectrum.peak_hz(*BANDS_HZ[band]) if varies else _TOO_EVEN
-
-
-def _breathing(part: RrSeries, ecg: Channel | None) -> float | str:
-    beat_s = part.time_s[part.usable & ~part.estimated]
-    if ecg is None:
-        return "needs an ECG"
-    if not len(beat_s) or beat_s[-1] - beat_s[0] < 0.9 * breathing.MINUTE_S:
-        return "needs 1 min of unbroken beats"
-    rate = breathing.breathing_per_min(ecg, beat_s)
-    return rate if math.isfinite(rate) else "the ECG shows no clear breathing rhythm"

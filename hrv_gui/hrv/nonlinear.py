@@ -1,14 +1,17 @@
-"""Entropies and detrended fluctuation analysis. Patterns and boxes never cross an unusable interval."""
+"""Entropies, DFA and deceleration capacity. Patterns and boxes never cross an unusable interval."""
 
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from hrv_gui.model import Floats
+from hrv_gui.signals import Mask
 from hrv_gui.signals.runs import run_edges
 
 _BLOCK_BEATS, _MOST_BLOCKS = 2000, 48
+_MOST_VALUES_AT_ONCE = 200_000
+_LARGEST_ANCHOR_STEP, _LEAST_ANCHORS = 0.05, 10
 
 
 def entropies(rr_ms: Floats) -> tuple[float, float]:
@@ -25,41 +28,78 @@ def entropies(rr_ms: Floats) -> tuple[float, float]:
 
 def dfa_alpha(rr_ms: Floats, smallest: int, largest: int) -> float:
     """The slope of log fluctuation on log box size, of intervals with NaN where unusable."""
-    sizes, squares = np.arange(smallest, largest + 1), []
-    known = np.isfinite(rr_ms)
-    run_starts, run_stops = run_edges(known).T
-    run_lengths = run_stops - run_starts
+    sizes, known = np.arange(smallest, largest + 1), np.isfinite(rr_ms)
+    runs = run_edges(known)
+    if (np.diff(runs) // largest).sum() < 3:
+        return math.nan
     profile = np.cumsum(np.where(known, rr_ms - rr_ms[known].mean(), 0))
-    for size in sizes.tolist():
-        counts = run_lengths // size
-        if counts.sum() < 3:
-            return math.nan
-        within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-        boxes = sliding_window_view(profile, size)[np.repeat(run_starts, counts) + size * within]
-        boxes -= boxes.mean(axis=1, keepdims=True)
-        ramp = np.arange(size) - (size - 1) / 2
-        squares.append(np.mean((boxes - np.outer(boxes @ ramp / (ramp @ ramp), ramp)) ** 2))
-    return float(np.polyfit(np.log(sizes), np.log(squares) / 2, 1)[0]) if min(squares) > 1e-9 else math.nan
+    step = max(_MOST_VALUES_AT_ONCE // len(rr_ms), 1)
+    squares = np.concatenate(
+        [_mean_squares(profile, runs, sizes[first : first + step]) for first in range(0, len(sizes), step)]
+    )
+    if squares.min() <= 1e-9:
+        return math.nan
+    scale = np.log(sizes) - np.log(sizes).mean()
+    return float(scale @ np.log(squares) / (2 * scale @ scale))
+
+
+def capacity_ms(rr_ms: Floats, sign: int) -> float:
+    """Deceleration (`sign` 1) or acceleration capacity (-1) by Bauer et al. 2006. NaN marks the unusable."""
+    change = sign * np.round(rr_ms[2:-1] - rr_ms[1:-2], 4)
+    contrast_ms = (rr_ms[2:-1] + rr_ms[3:] - rr_ms[1:-2] - rr_ms[:-3]) / 4
+    anchors = (change > 0) & (change <= _LARGEST_ANCHOR_STEP * rr_ms[1:-2]) & np.isfinite(contrast_ms)
+    return float(contrast_ms[anchors].mean()) if anchors.sum() >= _LEAST_ANCHORS else math.nan
+
+
+def _mean_squares(profile: Floats, runs: NDArray[np.intp], sizes: NDArray[np.intp]) -> Floats:
+    """The mean square about each box's line, for each size. All boxes lie end to end in one array."""
+    counts = np.diff(runs).T // sizes[:, None]
+    of_size, of_run = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), len(runs))
+    lengths = sizes[of_size]
+    firsts = runs[of_run, 0] + lengths * _counting_up(counts.ravel())
+    places, edges = _counting_up(lengths), np.cumsum(lengths) - lengths
+    values = profile[np.repeat(firsts, lengths) + places] - np.repeat(profile[firsts], lengths)
+    total, moment, squares = (np.add.reduceat(each, edges) for each in (values, values * places, values**2))
+    tilt = moment - total * (lengths - 1) / 2
+    left = squares - total**2 / lengths - 12 * tilt**2 / (lengths**3 - lengths)
+    return np.asarray(np.bincount(of_size, left) / (counts.sum(axis=1) * sizes))
+
+
+def _counting_up(counts: NDArray[np.intp]) -> NDArray[np.intp]:
+    """From 0 up to each count in turn."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 def _block_entropies(rr_ms: Floats) -> tuple[float, float]:
-    pairs, triples = (sliding_window_view(rr_ms, length) for length in (2, 3))
-    pairs, triples = (each[np.isfinite(each).all(axis=1)] for each in (pairs, triples))
-    if len(triples) < 50 or (tolerance_ms := 0.2 * float(np.nanstd(rr_ms, ddof=1))) < 1e-6:
+    known = np.isfinite(rr_ms)
+    is_pair = known[:-1] & known[1:]
+    is_triple = is_pair[:-1] & known[2:]
+    if is_triple.sum() < 50 or (tolerance_ms := 0.2 * float(rr_ms[known].std(ddof=1))) < 1e-6:
         return math.nan, math.nan
-    of_pairs, of_heads, of_triples = (
-        _matches(each, tolerance_ms) for each in (pairs, triples[:, :2], triples)
+    close = _are_close(rr_ms, tolerance_ms)
+    pairs = close[:-1, :-1] & close[1:, 1:]
+    # For each pattern, how many lie within the tolerance, itself included.
+    of_pairs, of_triples = _row_counts(pairs), _row_counts(pairs[:-1, :-1] & close[2:, 2:])[is_triple]
+    is_head = np.append(is_triple, False)
+    of_heads = (of_pairs - _row_counts(pairs[:, is_pair & ~is_head]))[is_head]
+    approximate = (
+        np.log(of_pairs[is_pair] / is_pair.sum()).mean() - np.log(of_triples / len(of_triples)).mean()
     )
-    approximate = np.log(of_pairs / len(pairs)).mean() - np.log(of_triples / len(triples)).mean()
     longer, shorter = (of_triples - 1).sum(), (of_heads - 1).sum()
     return math.log(shorter / longer) if longer else math.nan, float(approximate)
 
 
-def _matches(patterns: Floats, tolerance_ms: float) -> Floats:
-    """For each pattern, how many lie within the tolerance, itself included."""
-    from scipy.spatial import KDTree
+def _are_close(rr_ms: Floats, tolerance_ms: float) -> Mask:
+    """Each interval against each. Ranks of 16 bits compare several times faster than the values."""
+    ordered = np.sort(rr_ms)
+    rank, low = np.searchsorted(ordered, [rr_ms, rr_ms - tolerance_ms]).astype(np.uint16)
+    width = np.where(np.isfinite(rr_ms), np.searchsorted(ordered, rr_ms + tolerance_ms, "right") - low, 0)
+    # A rank below the lowest wraps round to a large number.
+    return np.asarray(rank - low[:, None] < width.astype(np.uint16)[:, None])
 
-    return np.asarray(KDTree(patterns).query_ball_point(patterns, tolerance_ms, p=np.inf, return_length=True))
+
+def _row_counts(matches: Mask) -> NDArray[np.intp]:
+    return np.asarray(matches.view(np.uint8).sum(axis=1, dtype=np.uint16), np.intp)
 
 
 def _mean(values: Floats) -> float:

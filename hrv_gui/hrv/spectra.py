@@ -17,7 +17,7 @@ SPECTRA = {"welch": "Welch", "lomb": "Lomb-Scargle", "ar": "Autoregressive"}
 BANDS_HZ = {"vlf": (0.0, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
 SEGMENT_S = 300.0
 LONGEST_HOLE_S = 10.0
-_RATE_HZ, _TOP_HZ, _AR_ORDER = 4.0, 0.5, 16
+RATE_HZ, _TOP_HZ, _AR_ORDER = 4.0, 0.5, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +100,12 @@ def segments(time_s: Floats, rr_ms: Floats, least_s: float) -> list[slice]:
 
 
 def mean_spectrum(
-    time_s: Floats, rr_ms: Floats, parts: list[slice], method: str, segment_s: float = 0.0
+    time_s: Floats,
+    rr_ms: Floats,
+    parts: list[slice],
+    method: str,
+    segment_s: float = 0.0,
+    top_hz: float = 0.0,
 ) -> Spectrum:
     """Each part weighs as much as it lasts. `segment_s` cuts the parts into shorter Welch segments."""
     estimate: Callable[[Floats, Floats, Floats], Floats]
@@ -109,7 +114,7 @@ def mean_spectrum(
         "lomb": (_lomb, 2),
         "ar": (_autoregressive, 8),
     }[method]
-    grid_hz = np.arange(round(_TOP_HZ * SEGMENT_S * steps) + 1) / (SEGMENT_S * steps)
+    grid_hz = grid_of(top_hz, steps)
     total, total_s = np.zeros(len(grid_hz)), 0.0
     for rows in parts:
         own_s = time_s[rows] - time_s[rows][0]
@@ -119,10 +124,16 @@ def mean_spectrum(
     return Spectrum(grid_hz, total / total_s)
 
 
-def _resampled(time_s: Floats, rr_ms: Floats) -> Floats:
+def grid_of(top_hz: float, steps: int = 1) -> Floats:
+    """The frequencies of a spectrum: up to `top_hz`, and at least to 0.5 Hz."""
+    return np.arange(math.ceil(max(top_hz, _TOP_HZ) * SEGMENT_S * steps) + 1) / (SEGMENT_S * steps)
+
+
+def resampled(time_s: Floats, rr_ms: Floats) -> Floats:
+    """At 4 Hz and with the mean removed. The times start at 0."""
     from scipy.interpolate import CubicSpline
 
-    grid_s = np.arange(0, time_s[-1], 1 / _RATE_HZ)
+    grid_s = np.arange(0, time_s[-1], 1 / RATE_HZ)
     values = CubicSpline(time_s, rr_ms)(grid_s)
     # A spline swings wide in a hole, so a straight line crosses it.
     in_hole = (np.diff(time_s) > 2.5 * np.median(np.diff(time_s)))[
@@ -133,29 +144,31 @@ def _resampled(time_s: Floats, rr_ms: Floats) -> Floats:
 
 
 def _hann(time_s: Floats, rr_ms: Floats, grid_hz: Floats, segment_s: float) -> Floats:
-    values = _resampled(time_s, rr_ms)
-    length = min(round(segment_s * _RATE_HZ) or len(values), len(values))
+    values = resampled(time_s, rr_ms)
+    length = min(round(segment_s * RATE_HZ) or len(values), len(values))
     pieces = np.lib.stride_tricks.sliding_window_view(values, length)[:: length // 2]
     window = np.hanning(length)
     tapered = (pieces - pieces.mean(axis=1, keepdims=True)) * window
-    power = (np.abs(np.fft.rfft(tapered, round(_RATE_HZ / grid_hz[1]))[:, : len(grid_hz)]) ** 2).mean(axis=0)
-    return np.asarray(np.where(grid_hz > 0, 2, 1) * power / (_RATE_HZ * np.sum(window**2)))
+    power = (np.abs(np.fft.rfft(tapered, round(RATE_HZ / grid_hz[1]))[:, : len(grid_hz)]) ** 2).mean(axis=0)
+    return np.asarray(np.where(grid_hz > 0, 2, 1) * power / (RATE_HZ * np.sum(window**2)))
 
 
 def _lomb(time_s: Floats, rr_ms: Floats, grid_hz: Floats) -> Floats:
     from scipy.signal import lombscargle
 
     power = lombscargle(time_s, rr_ms - rr_ms.mean(), 2 * np.pi * grid_hz[1:])
+    # Above half the heart rate, the spectrum only mirrors what lies below.
+    power[grid_hz[1:] > max(_TOP_HZ, 0.5 / np.median(np.diff(time_s)))] = 0
     return np.append(0, 2 * power * time_s[-1] / (len(time_s) - 1))
 
 
 def _autoregressive(time_s: Floats, rr_ms: Floats, grid_hz: Floats) -> Floats:
     """Burg's method, scaled so that the whole spectrum holds the variance."""
-    values = _resampled(time_s, rr_ms)
+    values = resampled(time_s, rr_ms)
     forward, backward, polynomial = values[1:], values[:-1], np.ones(1)
     for _ in range(_AR_ORDER):
         reflection = -2 * (forward @ backward) / (forward @ forward + backward @ backward)
         polynomial = np.append(polynomial, 0) + reflection * np.append(0, polynomial[::-1])
         forward, backward = (forward + reflection * backward)[1:], (backward + reflection * forward)[:-1]
-    shape = 1 / np.maximum(np.abs(np.fft.rfft(polynomial, round(_RATE_HZ / grid_hz[1]))) ** 2, 1e-30)
+    shape = 1 / np.maximum(np.abs(np.fft.rfft(polynomial, round(RATE_HZ / grid_hz[1]))) ** 2, 1e-30)
     return np.asarray(shape[: len(grid_hz)] * values.var() / np.trapezoid(shape, dx=grid_hz[1]))

@@ -1,6 +1,7 @@
 """The declaration of the `hrv` plugin."""
 
 from hrv_gui.hrv.artefacts import RULE_METHODS
+from hrv_gui.hrv.bands import bands_of, bands_text
 from hrv_gui.plugin import Needs, Plugin
 from hrv_gui_plugins.references import KRAUSS, LIPPONEN, TASK_FORCE
 
@@ -8,17 +9,21 @@ from .table import COLUMNS, HrvSettings, measure_hrv
 
 
 def _method(settings: HrvSettings) -> str:
-    return f"{RULE_METHODS[settings.artefacts]}, heart rate variability was computed."
+    return (
+        f"{RULE_METHODS[settings.artefacts]}, heart rate variability was computed. Band powers "
+        f"({bands_text(bands_of(vars(settings)))}) are means over segments of up to 5 min."
+    )
 
 
 HRV = Plugin(
     name="hrv",
-    version="2",
+    version="3",
     summary="HRV measures for the recording, each phase, each label, each posture or sliding windows",
     function=measure_hrv,
     needs=Needs(
         tracks=("beats",),
-        optional_tracks=("quality", "postures", "phases"),
+        optional_tracks=("quality", "postures", "phases", "breaths"),
+        detected_tracks=("breaths",),
         optional_channels=("ecg",),
         any_labels=("postures", "phases"),
     ),

@@ -7,7 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from hrv_gui.hrv import ARTEFACT_RULES, DEFAULT_RULE, DETRENDINGS, MEASURES, SPECTRA, measure, rr_series
+from hrv_gui.hrv import (
+    ARTEFACT_RULES,
+    BANDS_HZ,
+    DEFAULT_RULE,
+    DETRENDINGS,
+    MEASURES,
+    SPECTRA,
+    measure,
+    rr_series,
+)
+from hrv_gui.hrv.bands import HIGHEST_HZ, bands_of, bands_text
+from hrv_gui.hrv.spectra import SEGMENT_S
 from hrv_gui.plugin import Channel, Column, InputError, Inputs, Output, Track, parameter
 from hrv_gui_plugins.spans import SpanSettings, span_table, spans_of
 
@@ -19,6 +30,7 @@ _FACT_COLUMNS = (
     Column("left_out", "Left out", "", "none"),
     Column("corrected_pct", "Corrected or left out by the rule", "%", "none"),
 )
+_OF_SEGMENTS = ("vlf_ms2", "total_power_ms2")
 _FACTS = tuple(each.name for each in _FACT_COLUMNS)
 COLUMNS = (
     *(Column(name, title, unit) for name, (title, unit) in MEASURES.items()),
@@ -28,6 +40,20 @@ COLUMNS = (
         for name, (title, unit) in MEASURES.items()
     ),
 )
+
+
+def _band_edge(band: str, edge: str) -> Any:
+    verb, default_hz = ("starts", BANDS_HZ[band][0]) if edge == "low" else ("ends", BANDS_HZ[band][1])
+    title = f"{band.upper()} band {verb} at"
+    return parameter(
+        default_hz,
+        f"Where the {band.upper()} band {verb}",
+        unit="Hz",
+        low=0,
+        high=HIGHEST_HZ,
+        title=title,
+        rare=True,
+    )
 
 
 @dataclass(frozen=True)
@@ -74,6 +100,12 @@ class HrvSettings(SpanSettings):
         title="Spectral segment",
         rare=True,
     )
+    vlf_low_hz: float = _band_edge("vlf", "low")
+    vlf_high_hz: float = _band_edge("vlf", "high")
+    lf_low_hz: float = _band_edge("lf", "low")
+    lf_high_hz: float = _band_edge("lf", "high")
+    hf_low_hz: float = _band_edge("hf", "low")
+    hf_high_hz: float = _band_edge("hf", "high")
     measures: str = parameter(
         "all", "The columns, with commas between; fewer are quicker", title="Measures", rare=True
     )
@@ -99,12 +131,12 @@ def measure_hrv(inputs: Inputs, settings: HrvSettings) -> list[Output]:
     if settings.per == "window":
         names += [name for name in lanes if name not in names]
     moved = [name for name in _names("moves", settings.moves) if name in names]
-    spans = spans_of(inputs, settings)
+    spans, bands = spans_of(inputs, settings), bands_of(vars(settings))
     series = rr_series(beats, artefacts=settings.artefacts, quality=inputs.tracks.get("quality"))
     own_leads = [lead for each in inputs.sensors if each.name == beats.sensor for lead in each.of_kind("ecg")]
     ecg = next(iter(own_leads or inputs.channels("ecg")), None)
     numbers = np.empty((len(spans), len(names) + len(_FACTS) + len(moved)))
-    reasons, warnings = np.empty((2, len(spans)), object)
+    reasons, warnings, sources = np.full((3, len(spans)), "", object)
     for row, (start_s, end_s, _, within, *_) in enumerate(spans):
         inputs.progress(row / len(spans), "Measuring HRV")
         if spans[row].reason:
@@ -123,7 +155,10 @@ def measure_hrv(inputs: Inputs, settings: HrvSettings) -> list[Output]:
             segment_s=settings.segment_s if settings.spectrum == "welch" else 0.0,
             ecg=ecg,
             within=within,
+            bands_hz=bands,
+            breaths=inputs.tracks.get("breaths"),
         )
+        sources[row] = found.breathing_from
         measured_s = end_s - start_s if within is None else within.duration.sum()
         facts = (
             measured_s,
@@ -139,6 +174,9 @@ def measure_hrv(inputs: Inputs, settings: HrvSettings) -> list[Output]:
     titles = (*names, *_FACTS, *(f"{name}_move" for name in moved))
     columns: dict[str, Any] = dict(zip(titles, numbers.T, strict=True))
     columns |= {"artefacts": settings.artefacts, "detrend": settings.detrend, "spectrum": settings.spectrum}
+    columns |= {"bands": bands_text(bands)} | (
+        {"breathing_from": sources} if "breathing_per_min" in names else {}
+    )
     columns |= {"reason": reasons, "warning": warnings}
     table = span_table("hrv", spans, columns, settings)
     measured = series.between(table.onset[0], table.end.max())
@@ -152,6 +190,12 @@ def _notes(table: Track, rhythm: Track) -> Iterator[str]:
     if warned := np.count_nonzero(table.columns["warning"] != ""):
         rows = f" in {warned:,} of {len(table):,} rows" * (len(table) > 1)
         yield f"Some values{rows} are less reliable: see the column warning."
+    is_long = table.columns["measured_s"] > 2 * SEGMENT_S
+    if any(np.isfinite(table.columns[name][is_long]).any() for name in _OF_SEGMENTS if name in table.columns):
+        yield (
+            "VLF power and total power (vlf_ms2, total_power_ms2) are means over segments of 5 min, without "
+            "slower waves. For a span of 1 h or more, whole_total_power_ms2 includes them."
+        )
     if len(rhythm):
         yield (
             f"For {rhythm.duration.sum() / 60:,.1f} min the beats do not look like sinus rhythm: "

@@ -1,0 +1,55 @@
+"""The measures of a long span as a whole: SDANN, the SDNN index, and the power of its slowest waves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hrv_gui.hrv import spectra
+from hrv_gui.hrv.bands import Bands
+from hrv_gui.model import Floats
+
+OF_SEGMENTS = ("sdann_ms", "sdnn_index_ms")
+OF_WHOLE_SPECTRUM = ("ulf_ms2", "whole_vlf_ms2", "whole_total_power_ms2")
+ULF_TOP_HZ = 0.003
+_LEAST_SEGMENTS, _LEAST_WHOLE_S, _LEAST_COVERED, _SLACK = 3, 3600.0, 0.7, 0.95
+
+
+def of_segments(time_s: Floats, rr_ms: Floats, level_ms: Floats) -> Iterator[tuple[str, float | str]]:
+    """From usable intervals. A segment counts if it is half usable and the span does not cut it short."""
+    since_s = time_s - time_s[0] + rr_ms[0] / 1000
+    places, segment, counts = np.unique(
+        (since_s - 1e-6) // spectra.SEGMENT_S, return_inverse=True, return_counts=True
+    )
+    totals_ms = np.bincount(segment, rr_ms)
+    kept = (totals_ms / 1000 >= spectra.SEGMENT_S / 2) & (
+        (places + _SLACK) * spectra.SEGMENT_S <= since_s[-1]
+    )
+    if kept.sum() < _LEAST_SEGMENTS:
+        yield from ((name, "needs 15 min") for name in OF_SEGMENTS)
+        return
+    squares_ms2 = np.bincount(segment, (level_ms - (np.bincount(segment, level_ms) / counts)[segment]) ** 2)
+    yield "sdann_ms", (totals_ms / counts)[kept].std(ddof=1)
+    yield "sdnn_index_ms", np.sqrt(squares_ms2[kept] / (counts[kept] - 1)).mean()
+
+
+def of_whole_spectrum(time_s: Floats, rr_ms: Floats, bands: Bands) -> Iterator[tuple[str, float | str]]:
+    """With no taper, so that every hour weighs the same and the powers add up to the variance."""
+    from scipy.fft import dct, idct, next_fast_len
+
+    length_s = time_s[-1] - time_s[0]
+    if length_s < _SLACK * _LEAST_WHOLE_S or rr_ms.sum() / 1000 < _LEAST_COVERED * length_s:
+        why = "needs 1 h" + " that is 70 % usable" * bool(length_s >= _SLACK * _LEAST_WHOLE_S)
+        yield from ((name, why) for name in OF_WHOLE_SPECTRUM)
+        return
+    values = spectra.resampled(time_s - time_s[0], rr_ms)
+    rows = np.searchsorted(time_s - time_s[0], np.arange(len(values)) / spectra.RATE_HZ, "right") - 1
+    # The line across a long hole only steadies the filter: it adds no power.
+    measured = (np.diff(time_s) <= spectra.LONGEST_HOLE_S)[rows]
+    # The cosine transform mirrors the ends, so a difference between them does not leak into faster bands.
+    waves = dct(np.pad(values, (0, next_fast_len(len(values), True) - len(values)), "reflect"))
+    frequency_hz = np.arange(len(waves)) * spectra.RATE_HZ / (2 * len(waves))
+    ulf_top_hz = min(ULF_TOP_HZ, bands["vlf"][1])
+    edges_hz = (0, ulf_top_hz), (max(ulf_top_hz, bands["vlf"][0]), bands["vlf"][1]), (0, bands["hf"][1])
+    for name, (low_hz, high_hz) in zip(OF_WHOLE_SPECTRUM, edges_hz, strict=True):
+        in_band = idct(waves * ((frequency_hz >= low_hz) & (frequency_hz < high_hz)))
+        yield name, in_band[: len(values)][measured].var()
