@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,13 +30,18 @@ class Chunk:
     def end_s(self) -> float:
         return self.start_s + len(self.ecg) / self.rate_hz
 
+    @cached_property
+    def is_whole(self) -> bool:
+        return bool(np.isfinite(self.ecg).all())
+
     def owns(self, time_s: Floats) -> Mask:
         return (time_s >= self.own_s[0] - SEAM_S) & (time_s < self.own_s[1] + SEAM_S)
 
     def gaps_s(self) -> Floats:
         """A row for each stretch of missing samples that could hide a beat."""
-        missing = np.isnan(self.ecg)
-        spans_s = self.start_s + (run_edges(missing) if missing.any() else np.zeros((0, 2))) / self.rate_hz
+        if self.is_whole:
+            return np.zeros((0, 2))
+        spans_s = self.start_s + run_edges(np.isnan(self.ecg)) / self.rate_hz
         return spans_s[spans_s[:, 1] - spans_s[:, 0] >= SHORTEST_GAP_S]
 
 

@@ -197,13 +197,13 @@ def _timing_features(log_before: Singles, weight: Singles) -> tuple[Singles, Sin
     return soft(4 * off), soft(0.2 * off / scatter), np.log(scatter) + 3
 
 
-def class_features(beats: Described, chances: Singles) -> Singles:
-    """Each beat against the beats that `chances` takes for normal."""
+def class_features(beats: Described, chances: Singles, only: Indices | None = None) -> Singles:
+    """Each beat, or `only` some, against the beats that `chances` takes for normal."""
     weight, ones = chances[0] ** 2 + np.float32(1e-4), np.ones_like(chances[0])
     compared, *shapes = _shape_features(beats, chances, weight)
     off, surprise, scatter = _timing_features(beats.log_before, weight)
     brief = stacked(compared[[1, 2, 7, 8]], off[0], chances[:3])
-    return stacked(
+    parts = (
         beats.fixed,
         compared,
         off,
@@ -218,16 +218,17 @@ def class_features(beats: Described, chances: Singles) -> Singles:
         *(means_around(chances[kind], ones, decay)[:2] for kind in (1, 2) for decay in (0.6, 0.97)),
         *shapes,
     )
+    return stacked(*(parts if only is None else (part.take(only, axis=-1) for part in parts)))
 
 
 def chances_of(beats: Described, networks: Networks) -> Singles:
     """A row for each of `LABELS`, a column a beat."""
     chances = first_guess(beats)
-    rows: Indices | slice = slice(None)
+    rows: Indices | None = None
     for name in CLASS_PASSES:
         if name in networks:
-            log_odds = evaluate(networks[name], class_features(beats, chances)[:, rows].T).T
+            log_odds = evaluate(networks[name], class_features(beats, chances, rows).T).T
             odds = stacked(np.ones_like(log_odds[0]), np.exp(np.clip(log_odds, -20, 20)))
-            chances[:, rows] = odds / odds.sum(axis=0)
+            chances[:, slice(None) if rows is None else rows] = odds / odds.sum(axis=0)
             rows = np.flatnonzero(chances[0] < PLAINLY_NORMAL)
     return chances

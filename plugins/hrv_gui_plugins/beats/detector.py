@@ -83,7 +83,7 @@ def sort_beats(signal: Singles, band: Singles, position: Floats) -> tuple[Indice
 
 
 def _detect_chunk(chunk: Chunk, options: Options, aligner: Aligner, gallery: Gallery) -> Detection:
-    signal, gaps_s = working_signal(chunk.ecg, chunk.rate_hz), chunk.gaps_s()
+    signal, gaps_s = working_signal(chunk.ecg, chunk.rate_hz, chunk.is_whole), chunk.gaps_s()
     candidates = find_candidates(signal)
     time_s = (candidates.position - PAD) / RATE_HZ
     log_odds = log_odds_of(candidates, options.networks) + np.float32(options.bias)

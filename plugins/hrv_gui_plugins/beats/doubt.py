@@ -5,6 +5,7 @@ import numpy as np
 from hrv_gui.signals import Floats, Indices, Mask, Singles
 from hrv_gui.signals.spans import in_union, union
 
+from .compiled import compiled
 from .credibility import EDGE_S, ISLAND_GAP_S
 from .network import probability
 from .ranks import running_median
@@ -19,14 +20,16 @@ SWAMPED_SHARE = 0.2  # of the time within SWAMPED_REACH_S that the signal rests 
 SWAMPED_REACH_S = 2.5
 
 
+@compiled
 def rivals_of(time_s: Floats, log_odds: Singles, beats: Indices) -> Singles:
     """The best log-odds of a rejected candidate before each beat, and after the last."""
-    edges_s = np.concatenate([[-np.inf], time_s[beats], [np.inf]])
-    gap = np.searchsorted(beats, np.arange(len(time_s)))
-    # A second hump of the same complex is no missed beat.
-    apart = np.minimum(time_s - edges_s[gap], edges_s[gap + 1] - time_s) > 0.15
-    rivals = np.full(len(beats) + 1, -30, np.float32)
-    np.maximum.at(rivals, gap[apart], log_odds[apart])
+    rivals, gap = np.full(len(beats) + 1, -30, np.float32), 0
+    for i in range(len(time_s)):
+        gap += gap < len(beats) and beats[gap] < i
+        # A second hump of the same complex is no missed beat.
+        after_last = gap == 0 or time_s[i] - time_s[beats[gap - 1]] > 0.15
+        if after_last and (gap == len(beats) or time_s[beats[gap]] - time_s[i] > 0.15):
+            rivals[gap] = max(rivals[gap], log_odds[i])
     return rivals
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrv_gui.plugin import Channel, Floats, InputError, Inputs, Needs, Plugin, Track, parameter
+from hrv_gui_plugins import references
 
 LOWEST_RATE_HZ = 50.0
 HIGHEST_RATE_HZ = 50_000.0
@@ -167,10 +168,10 @@ def _fine_timing(inputs: Inputs, settings: TimingSettings) -> list[Track]:
     return [beats.replace(name="beats", onset=onset, sensor=sensor, run=None, info=info)]
 
 
-def _method(unnamed_leads: str) -> Callable[[LeadSettings | BeatsSettings], str]:
+def _method(unnamed_leads: str, how: str) -> Callable[[LeadSettings | BeatsSettings], str]:
     def sentence(settings: LeadSettings | BeatsSettings) -> str:
         leads = f"the ECG lead {settings.lead}" if settings.lead else unnamed_leads
-        return f"Heartbeats were detected in {leads}."
+        return f"Heartbeats were detected in {leads} {how}."
 
     return sentence
 
@@ -184,16 +185,13 @@ BEATS = Plugin(
     gives=("beats", "quality"),
     settings=BeatsSettings,
     title="Heartbeats",
-    method=_method("all ECG leads"),
-    caution="The networks of “beats” were trained on the PhysioNet databases mitdb (Moody and Mark 2001), "
-    "svdb (Greenwald 1990) and nstdb (Moody et al. 1984). On records of these, its scores are scores on "
-    "training data: they overstate how it does on new people, and favour it over other detectors.",
-    references=(
-        "Greenwald 1990, Improved detection and classification of arrhythmias in noise-corrupted "
-        "electrocardiograms using contextual information",
-        "Moody and Mark 2001, The impact of the MIT-BIH Arrhythmia Database",
-        "Moody, Muldrow and Mark 1984, A noise stress test for arrhythmia detectors",
+    method=_method(
+        "all ECG leads",
+        "and classified by neural networks trained on the MIT-BIH databases (Moody et al. 1984; "
+        "Greenwald 1990; Moody and Mark 2001), and unreadable stretches were left out",
     ),
+    references=(references.GREENWALD, references.MOODY_ARRHYTHMIA, references.MOODY_NOISE),
+    developed_on=("mitdb", "svdb", "nstdb"),
     default_rank=10,
 )
 PAN_TOMPKINS = Plugin(
@@ -206,7 +204,8 @@ PAN_TOMPKINS = Plugin(
     settings=LeadSettings,
     citation="Pan and Tompkins 1985, A real-time QRS detection algorithm",
     title="Heartbeats (Pan and Tompkins)",
-    method=_method("the first ECG lead"),
+    method=_method("the first ECG lead", "by the method of Pan and Tompkins (1985)"),
+    references=(references.PAN,),
 )
 HAMILTON = Plugin(
     name="hamilton",
@@ -218,7 +217,8 @@ HAMILTON = Plugin(
     settings=LeadSettings,
     citation="Hamilton 2002, Open source ECG analysis",
     title="Heartbeats (Hamilton)",
-    method=_method("the first ECG lead"),
+    method=_method("the first ECG lead", "by the method of Hamilton (2002)"),
+    references=(references.HAMILTON,),
 )
 FINE_TIMING = Plugin(
     name="fine-timing",
@@ -232,5 +232,10 @@ FINE_TIMING = Plugin(
     citation="Slak and Kosec 2016, "
     "Detection of heart rate variability from a wearable differential ECG device",
     title="Finer beat times",
-    method="Beat times were refined.",
+    method=lambda settings: (
+        "Each beat was moved to the steepest fall of its QRS complex (Slak and Kosec 2016)."
+        if settings.preset == "paper"
+        else "The R-peaks were timed to a fraction of a sample (after Slak and Kosec 2016)."
+    ),
+    references=(references.SLAK,),
 )

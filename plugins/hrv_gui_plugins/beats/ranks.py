@@ -24,6 +24,14 @@ def running_quartiles(values: Singles, reach: int) -> Singles:
         if not 0 <= at < count:
             at = min(at % period, period - at % period)
         mirrored[k] = values[at]
+    if reach == 2:  # five values need no sorted window
+        for k in range(count):
+            a, b, c, d, e = mirrored[k], mirrored[k + 1], mirrored[k + 2], mirrored[k + 3], mirrored[k + 4]
+            inner = max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
+            first, second, third, fourth = min(a, b, c, d), min(inner), max(inner), max(a, b, c, d)
+            out[0, k], out[1, k] = max(first, min(second, e)), max(second, min(third, e))
+            out[2, k] = max(third, min(fourth, e))
+        return out
     # The sorted window lies between two sentinels, so that a value is swapped without a branch.
     ordered, rest = np.full(width + 1, 3e38, np.float32), np.full(width + 1, -3e38, np.float32)
     for k in range(len(mirrored)):

@@ -48,13 +48,14 @@ def means_around(values: Singles, weight: Singles, decay: float) -> Singles:
 @compiled
 def cluster_means(cluster: Indices, rows: Singles) -> Singles:
     out, share = np.empty_like(rows), (1 / np.maximum(np.bincount(cluster), 1)).astype(np.float32)
+    sums = np.zeros((len(rows), len(share)), np.float32)
+    for i in range(len(cluster)):  # beat by beat, so that no sum waits for the one before
+        for row in range(len(rows)):
+            sums[row, np.uint64(cluster[i])] += rows[row, i]
     for row in range(len(rows)):
-        sums = np.zeros(len(share), np.float32)
+        means = sums[row] * share
         for i in range(len(cluster)):
-            sums[np.uint64(cluster[i])] += rows[row, i]
-        sums *= share
-        for i in range(len(cluster)):
-            out[row, i] = sums[np.uint64(cluster[i])]
+            out[row, i] = means[np.uint64(cluster[i])]
     return out
 
 

@@ -17,13 +17,14 @@ _LINE = np.linalg.qr(np.vander(np.arange(WIDTH), 2))[0]
 WITHOUT_BASELINE = (np.eye(WIDTH) - _LINE @ _LINE.T).astype(np.float32)
 
 
+def evenly(rows: Indices) -> Indices:
+    """At most `SAMPLE` of the rows, evenly spread."""
+    return rows if len(rows) <= SAMPLE else rows[np.arange(SAMPLE) * (len(rows) - 1) // (SAMPLE - 1)]
+
+
 def typical(waveforms: Singles, likeness: float) -> tuple[Singles, Mask]:
     """The mean of the commonest kind among rows of length one, and the rows that are of that kind."""
-    sample = (
-        waveforms
-        if len(waveforms) <= SAMPLE
-        else waveforms[np.arange(SAMPLE) * (len(waveforms) - 1) // (SAMPLE - 1)]
-    )
+    sample = waveforms[evenly(np.arange(len(waveforms)))]
     alike = sample @ sample.T
     centre = np.maximum(alike - likeness, 0).sum(axis=1).argmax()
     template = unit_rows(

@@ -7,7 +7,7 @@ from hrv_gui.signals import Floats, Indices, Singles
 from .candidates import WIDTH, cut, unit_rows
 from .compiled import compiled
 from .polynomial import top_of
-from .shapes import typical
+from .shapes import evenly, typical
 
 REACH = 8  # samples, 64 ms
 PEAK_REACH = 6  # the mark stays this near the middle of a wide complex
@@ -42,13 +42,13 @@ class Aligner:
     def r_peaks(self, signal: Singles, band: Singles, position: Floats) -> Floats:
         """The R-peak near each position, in samples of the working signal."""
         start = np.round(position).astype(np.int64)
-        waveforms = unit_rows(cut(band, position, -WIDTH // 2, WIDTH))
         peaks, best = position.copy(), np.full(len(position), NEAR_KIND, np.float32)
         left = np.arange(len(position))
         for kind in range(MOST_KINDS):
             if not len(left):
                 break
-            template, _ = typical(waveforms.take(left, axis=0), SAME_KIND)
+            some = position[evenly(left)]
+            template, _ = typical(unit_rows(cut(band, some, -WIDTH // 2, WIDTH)), SAME_KIND)
             # The first round of the commonest kind only makes its template, for which some beats are enough.
             aligned, likeness = _align(band, start[left if kind else left[:: len(left) // 512 + 1]], template)
             enough = min(SAME_KIND, float(likeness.max()) - 1e-6)

@@ -23,10 +23,9 @@ def low_pass(cutoff_hz: float, taps: int, beta: float) -> Singles:
 BELOW_MAINS = low_pass(38, 17, 4.5)
 
 
-def working_signal(ecg: Floats | Singles, rate_hz: float) -> Singles:
+def working_signal(ecg: Floats | Singles, rate_hz: float, is_whole: bool = False) -> Singles:
     """Sample `PAD + k` lies `k / RATE_HZ` seconds after the first sample. NaN is bridged by a line."""
-    known = np.isfinite(ecg)
-    if not known.all():
+    if not is_whole and not (known := np.isfinite(ecg)).all():
         ecg = (
             np.interp(np.arange(len(ecg)), np.flatnonzero(known), ecg[known]) if known.any() else known * 0.0
         )
