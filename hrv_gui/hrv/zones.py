@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ _BIN_BPM, _FEW_IN_BIN = 5, 5
 
 @dataclass(frozen=True)
 class Baseline:
-    """`coefficients` are those of heart rate squared, heart rate and 1. `hr_bpm` holds the training rates."""
+    """`coefficients` multiply heart rate squared, heart rate and 1. `hr_bpm` and `hrv_ms` were fitted."""
 
     coefficients: list[float]
     sd_ms: float
@@ -33,10 +33,20 @@ class Baseline:
     wanted: int
     settings: dict[str, Any]
     recordings: list[str]
+    hrv_ms: list[float] = field(default_factory=list)
+
+    @classmethod
+    def choose_and_fit(cls, hr_bpm: Floats, hrv_ms: Floats, settings: Mapping[str, Any]) -> "Baseline":
+        """The first segments of a day hold none of the night's heart rates, so the default spreads them."""
+        rows, wanted = np.flatnonzero(hr_bpm < settings["highest_hr_bpm"]), settings["baseline_segments"]
+        if settings["baseline_from"] == "all_rates" and len(rows) > wanted:
+            ranks = np.linspace(0, len(rows) - 1, wanted).round().astype(int)
+            rows = np.sort(rows[np.argsort(hr_bpm[rows], kind="stable")[ranks]])
+        return cls.fit(hr_bpm[rows], hrv_ms[rows], settings)
 
     @classmethod
     def fit(cls, hr_bpm: Floats, hrv_ms: Floats, settings: Mapping[str, Any]) -> "Baseline":
-        """From segments in order of time. `settings` are the parameters of the zones plugin."""
+        """From the first segments given. `settings` are the parameters of the zones plugin."""
         wanted, top_bpm = settings["baseline_segments"], settings["highest_hr_bpm"]
         rows = np.flatnonzero(hr_bpm < top_bpm)[:wanted]
         if len(rows) < FEWEST_SEGMENTS:
@@ -51,7 +61,7 @@ class Baseline:
         residuals = values - np.polyval(coefficients, rates)
         sd_ms = residuals.std(ddof=3) if settings["spread"] == "residuals" else values.std(ddof=1)
         kept = {name: settings[name] for name in (*BINDING, "spread")}
-        return cls(coefficients.tolist(), float(sd_ms), rates.tolist(), wanted, kept, [])
+        return cls(coefficients.tolist(), float(sd_ms), rates.tolist(), wanted, kept, [], values.tolist())
 
     @property
     def range_bpm(self) -> tuple[float, float]:
@@ -70,6 +80,11 @@ class Baseline:
             score >= EDGES_SD[2],
         ]
         return np.select(tests, ["", *ZONE_NAMES[:3]], ZONE_NAMES[3])
+
+    def holds(self, hr_bpm: Floats, hrv_ms: Floats) -> NDArray[np.bool_]:
+        """Whether each segment is one of those that the baseline was fitted to."""
+        own = set(zip(self.hr_bpm, self.hrv_ms, strict=False))
+        return np.array([each in own for each in zip(hr_bpm.tolist(), hrv_ms.tolist(), strict=True)], bool)
 
     def bands(self) -> tuple[Floats, list[Floats]]:
         """Heart rates across the trained range, and the three edges between the zones, from the top."""
@@ -117,7 +132,8 @@ class Baseline:
     def _is_sound(self) -> bool:
         return (
             len(self.coefficients) == 3
-            and np.array([*self.coefficients, self.sd_ms, self.wanted, *self.hr_bpm]).dtype.kind in "if"
+            and np.array([*self.coefficients, self.sd_ms, self.wanted, *self.hr_bpm, *self.hrv_ms]).dtype.kind
+            in "if"
             and bool(np.isfinite([*self.coefficients, self.sd_ms, *self.hr_bpm]).all())
             and self.sd_ms > 0
             and 0 < self.range_bpm[0] < self.range_bpm[1] < 1000

@@ -10,12 +10,17 @@ from hrv_gui.hrv.zones import ZONE_NAMES, baseline_of, segments_of, shares
 from hrv_gui.plugin import Inputs
 from hrv_gui_plugins.zones.plugins import ZONES
 
-rows = []
-for path in sorted(Path(sys.argv[1], "beats/nsrdb").glob("*.hea")):
-    (result,) = ZONES(Inputs(tracks={"beats": load(path).best("beats")}))
-    counts = [len(segments_of(result)), len(baseline_of(result).hr_bpm), len(result)]
-    rows.append([*counts, *(share for _, _, share, _ in shares(result))])
-for title, values in zip(("clean", "in baseline", "zoned", *ZONE_NAMES), np.transpose(rows), strict=True):
-    print(
-        f"{title}: {values.mean():.1f} ± {values.std(ddof=1):.1f} ({values.min():.0f} to {values.max():.0f})"
-    )
+days = [load(path).best("beats") for path in sorted(Path(sys.argv[1], "beats/nsrdb").glob("*.hea"))]
+for choice in ("all_rates", "first"):
+    rows = []
+    for beats in days:
+        (result,) = ZONES(Inputs(tracks={"beats": beats}), baseline_from=choice)
+        rates = segments_of(result).columns["hr_bpm"]
+        slower = np.sum(rates < baseline_of(result).range_bpm[0])
+        rows.append([len(rates), len(rates) - len(result), slower, *(each[2] for each in shares(result))])
+    print(f"baseline_from={choice}")
+    for title, values in zip(("clean", "excluded", "slower", *ZONE_NAMES), np.transpose(rows), strict=True):
+        print(
+            f"  {title}: {values.mean():.1f} ± {values.std(ddof=1):.1f}",
+            f"({min(values):.0f} to {max(values):.0f})",
+        )

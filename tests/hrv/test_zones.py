@@ -74,3 +74,23 @@ def test_recordings_too_short_alone_make_a_baseline_together(tmp_path):
     baseline, _ = fit_baseline(paths)
     assert len(baseline.hr_bpm) == sum(np.loadtxt(path).sum() // 300_000 for path in paths)
     assert len(baseline.recordings) == 2
+
+
+def test_the_baseline_of_a_day_covers_its_night_unless_it_takes_the_first_segments():
+    day_ms = np.linspace(700, 1100, 12_000) + np.random.default_rng(0).normal(0, 15, 12_000)
+    beats = Track("beats", "beats", np.cumsum(day_ms) / 1000, label="N")
+    (spread,) = ZONES(Inputs(tracks={"beats": beats}), baseline_segments=12)
+    (first,) = ZONES(given := Inputs(tracks={"beats": beats}), baseline_segments=12, baseline_from="first")
+    assert (len(spread), len(first), spread.columns["in_baseline"].sum()) == (36, 12, 12)
+    assert any("24 are slower and 0 faster" in note for note in given.notes)
+
+
+def test_a_baseline_that_holds_the_judged_segments_is_called_not_independent(tmp_path):
+    (own,) = ZONES(fitted := inputs())
+    baseline_of(own).save(path := tmp_path / "b.json")
+    ZONES(again := inputs(), baseline=str(path))
+    beats = Track("beats", "beats", np.cumsum(rr_ms(6000, seed=1)) / 1000, label="N")
+    (other,) = ZONES(another := Inputs(tracks={"beats": beats}), baseline=str(path))
+    said = [any("not independent" in note for note in each.notes) for each in (fitted, again, another)]
+    assert said == [True, True, False]
+    assert len(other) and not other.columns["in_baseline"].any()

@@ -70,7 +70,7 @@ def fit_baseline(
         np.concatenate([each.columns[title] for each in found]) for title in ("hr_bpm", "hrv_ms")
     )
     try:
-        baseline = Baseline.fit(hr_bpm, hrv_ms, settings)
+        baseline = Baseline.choose_and_fit(hr_bpm, hrv_ms, settings)
     except InputError as error:
         raise InputError(f"{', '.join(map(str, paths))}: {error}") from error
     used = [each.name for each in found if np.isin(each.columns["hr_bpm"], baseline.hr_bpm).any()]

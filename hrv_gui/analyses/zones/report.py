@@ -95,6 +95,8 @@ def study_sections(digests: Sequence[Digest]) -> Iterator[Section]:
         ]
         headings = ("Person", "Group", "Segments", *(name.replace("_", " ").capitalize() for name in names))
         caption = "Each person’s share of segments in each zone."
+        if any(np.any(each.columns.get("in_baseline", 0)) for each in tables_of(digests, "zones")):
+            caption += " Some baselines are not independent: they were fitted to segments that they judge."
         yield Section("Personal HRV zones", [Table(caption, headings, rows, PRINTED_PEOPLE)])
 
 

@@ -9,7 +9,9 @@ from hrv_gui.plugin import parameter
 
 @dataclass(frozen=True)
 class ZonesSettings:
-    preset: str = parameter("default", "paper: the 20 % artefact rule", choices=("default", "paper"))
+    preset: str = parameter(
+        "default", "paper: the 20 % artefact rule, and the first segments", choices=("default", "paper")
+    )
     baseline: str = parameter(
         "", "A saved baseline (JSON); if empty, one is fitted to this recording", title="Baseline file"
     )
@@ -42,9 +44,16 @@ class ZonesSettings:
     )
     baseline_segments: int = parameter(
         100,
-        "The baseline takes this many first segments",
+        "The baseline takes this many segments",
         low=FEWEST_SEGMENTS,
         title="Segments in the baseline",
+        rare=True,
+    )
+    baseline_from: str = parameter(
+        "all_rates",
+        "Its segments are spread over all heart rates, or are the first ones, as published",
+        choices=("all_rates", "first"),
+        title="Choice of the baseline's segments",
         rare=True,
     )
     highest_hr_bpm: float = parameter(
