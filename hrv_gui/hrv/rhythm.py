@@ -13,9 +13,9 @@ from hrv_gui.signals.filters import moving_mean, moving_sum
 from hrv_gui.signals.runs import drop_short_runs, fill_short_gaps
 
 # By the chance that an interval is not normal-to-normal: doubtful from the first to the last.
-_DOUBTED, _LEFT_OUT, _CERTAIN = 0.1, 0.5, 0.8
+_DOUBTED, _LEFT_OUT, _CERTAIN = 0.15, 0.5, 0.8
 _AGAINST_SIGNS = 0.96  # to leave out a beat that is not plainly early, or that has the class N by its shape
-_PLAINLY_EARLY = 0.82  # of the usual interval
+_PLAINLY_EARLY, _GAP = 0.82, 1.75  # of the usual interval
 # Breathing alone can shorten a slow heart's interval by a third.
 _SLOW_RR_MS, _LONGEST_EARLY_MS = 1050.0, 820.0
 _UNSURE_BEAT, _UNSURE_IN_NOISE = 0.5, 0.8  # of a detector's confidence
@@ -45,6 +45,9 @@ class Judged(NamedTuple):
     not_sinus: Mask
     noisy: Mask
 
+    def take(self, rows: Indices) -> "Judged":
+        return self._make(each[rows] for each in self)
+
 
 def judge(rr_ms: Floats, known: Evidence) -> Judged:
     normal = known.normal[:-1] & known.normal[1:]
@@ -53,8 +56,14 @@ def judge(rr_ms: Floats, known: Evidence) -> Judged:
     )
     level_ms = running_percentile(rr_ms, 50, 21)
     reviewed = known.reviewed[blamed_beats(rr_ms, ectopic + artefact > _DOUBTED)]
+    # A gap with no early beat before it is no pause after an ectopic beat, whatever the network thinks.
+    is_gap = rr_ms > _GAP * level_ms
+    beside_ms = np.pad(rr_ms, 1, "edge")
+    lone = is_gap & (rr_ms > 1.6 * np.maximum(beside_ms[:-2], beside_ms[2:])) & (irregular < _LEFT_OUT)
+    lone &= beside_ms[:-2] > _PLAINLY_EARLY * level_ms
+    ectopic[lone], artefact[lone] = 0, np.maximum(ectopic + artefact, 0.6)[lone]
     # To accept a beat says that it is normal, not that a gap beside it is a heartbeat's length.
-    settled = reviewed & (rr_ms < 1.75 * level_ms)
+    settled = reviewed & ~is_gap
     ectopic[settled] = artefact[settled] = irregular[settled] = 0
     confidence = _of_both(np.minimum, np.where(known.reviewed, 1, known.confidence))
     by_shape = _of_both(np.maximum, np.where(known.reviewed, ~known.normal, known.ectopic))
@@ -122,7 +131,7 @@ def mended(beat_s: Floats, judged: Judged) -> tuple[Floats, Judged]:
     kept = np.append(parts > 0, True)
     places = np.append(0, np.cumsum(parts))[kept]
     beat_s = np.interp(np.arange(places[-1] + 1), places, beat_s[kept])
-    return beat_s, Judged(*(np.repeat(each, parts) for each in judged))
+    return beat_s, judged.take(np.repeat(np.arange(len(parts)), parts))
 
 
 def _chance_needed(rr_ms: Floats, level_ms: Floats, suspect: Mask, classed: Mask) -> Floats:

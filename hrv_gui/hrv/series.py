@@ -232,9 +232,15 @@ def rr_series(
     judged = judge(rr_ms, known._replace(readable=known.readable & (rr_ms <= LONGEST_RR_MS)))
     if artefacts != DEFAULT_RULE:
         return _by_published_rule(known, judged, artefacts)
-    beat_s, (usable, fault, *verdict) = mended(beat_s, judged)
-    mends = usable & (fault > 0), usable & (fault == Fault.MISSED)
-    return RrSeries(beat_s[:-1], beat_s[1:], _intervals_ms(beat_s), usable, *mends, fault, *verdict)
+    beat_s, judged = mended(beat_s, judged)
+    return RrSeries(
+        beat_s[:-1],
+        beat_s[1:],
+        _intervals_ms(beat_s),
+        corrected=judged.usable & (judged.fault > 0),
+        estimated=judged.usable & (judged.fault == Fault.MISSED),
+        **judged._asdict(),
+    )
 
 
 def evidence_of(beats: Track, quality: Track | None) -> Evidence:
@@ -284,7 +290,7 @@ def _by_published_rule(known: Evidence, judged: Judged, rule: str) -> RrSeries:
         fault[usable & off(rr_ms)] = Fault.REJECTED
     usable &= ~np.isin(fault, (Fault.REJECTED, Fault.LONG))
     source = np.searchsorted(known.beat_s, (beat_s[:-1] + beat_s[1:]) / 2) - 1
-    was = Judged(*(each[source] for each in judged))
+    was = judged.take(source)
     # An extra beat that is taken out may have been a real one.
     is_mended = (fault > 0) & ((fault != Fault.EXTRA) | (was.fault == Fault.ARTEFACT))
     return RrSeries(

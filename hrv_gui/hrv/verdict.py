@@ -14,7 +14,9 @@ _MUCH = {
     **dict.fromkeys(("sdnn_ms", "rmssd_ms", "avg_sd_ms", "std_sd_ms", "sd1_ms", "sd2_ms"), (10, 2.0)),
     **dict.fromkeys(("prr20_pct", "prr50_pct"), (10, 3.0)),
 }
-_MUCH_OF_OTHERS = (25, 0.0)
+# The hole that a beat leaves can move a peak or a slope by itself, so the others get more room as long as
+# RMSSD and SDNN hold still.
+_MUCH_OF_OTHERS, _MUCH_OF_OTHERS_ALONE = (25, 0.0), (100, 0.0)
 _STEPS_PCT = (100, 50, 25, 10, 5)
 _NOT_SINUS_SHARE = 0.2
 
@@ -49,15 +51,19 @@ def warnings_of(part: RrSeries, values: Mapping[str, float], moves: Mapping[str,
     if part.rr_ms[part.not_sinus].sum() > _NOT_SINUS_SHARE * part.rr_ms[part.counted | part.usable].sum():
         text = "part of the time does not look like sinus rhythm"
         warnings = {name: text for name in given if name != "mean_hr_bpm"}
+    witnesses = [
+        is_much(name, values[name], moves[name]) for name in ("rmssd_ms", "sdnn_ms") if name in given
+    ]
+    of_others = _MUCH_OF_OTHERS_ALONE if witnesses and not any(witnesses) else _MUCH_OF_OTHERS
     for name in given:
-        if is_much(name, values[name], moves[name]):
+        if is_much(name, values[name], moves[name], of_others):
             step_pct = next(each for each in _STEPS_PCT if 100 * abs(moves[name]) > each * abs(values[name]))
             warnings[name] = f"doubtful beats can move it by over {step_pct} %"
     return warnings
 
 
-def is_much(name: str, value: float, move: float) -> bool:
-    share_pct, amount = _MUCH.get(name, _MUCH_OF_OTHERS)
+def is_much(name: str, value: float, move: float, otherwise: tuple[int, float] = _MUCH_OF_OTHERS) -> bool:
+    share_pct, amount = _MUCH.get(name, otherwise)
     return 100 * abs(move) > share_pct * abs(value) and abs(move) > amount
 
 

@@ -133,7 +133,7 @@ def _numbers(
     series: RrSeries, course: Course, event: Event, settings: Settings
 ) -> tuple[dict[str, float], list[str], dict[str, str]]:
     """The values, why a span that has its beats gave none, and the warnings by column."""
-    row, withheld, warned = dict.fromkeys(_NUMBERS, np.nan), [], {}
+    row, withheld, warned = dict.fromkeys(_NUMBERS, np.nan), [], dict[str, str]()
     for side, (start_s, end_s) in _spans_s(settings).items():
         row[f"usable_{side}_pct"] = course.usable_pct(start_s, end_s)
         span_s = event.onset_s + start_s, event.onset_s + end_s
