@@ -42,6 +42,6 @@ def test_the_report_and_the_command_line_tell_the_same(doubted, tmp_path, capsys
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "(!)</td>" in page and "Less reliable" in page and "RMSSD (ms): move by doubtful beats" in page
     beat_s = doubted.track("beats").onset
-    np.savetxt(tmp_path / "rr.txt", 1000 * np.diff(beat_s), header="rr_ms", comments="")
+    np.savetxt(tmp_path / "rr.txt", 1000 * np.diff(beat_s), "%.1f", header="rr_ms", comments="")
     assert main(["review", str(tmp_path / "rr.txt"), "--json", "--span", "90", "120"]) == 0
     assert not any(each["matters"] for each in json.loads(capsys.readouterr().out)["queue"])
