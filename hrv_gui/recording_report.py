@@ -91,11 +91,13 @@ def build_document(project: Project, rules: Rules) -> Document:
     from hrv_gui.analyses.catalogue import analyses
     from hrv_gui.analyses.flat_tables import flat_tables
     from hrv_gui.raters import report as raters_report
+    from hrv_gui.raters.agreement import rated_tracks
     from hrv_gui.report.digest import Digest
     from hrv_gui.report.findings import Findings
     from hrv_gui.report.sections import SECTIONS
 
-    findings, name = Findings.of(project, rules, analyses()), project.recording.name
+    findings = replace(Findings.of(project, rules, analyses()), is_rated=bool(rated_tracks(project)))
+    name = project.recording.name
     scores = {
         f"{each.track.name}: {score}": value
         for each in findings.evaluations

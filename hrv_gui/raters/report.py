@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from hrv_gui.model import Project
+from hrv_gui.model.names import meaning_title
 from hrv_gui.raters.agreement import PAIR_HEADINGS, Agreement, agreement_in, rated_tracks, vote_text
 from hrv_gui.raters.consensus import consensus_of, is_behind, progress_text, settled
 from hrv_gui.report.document import (
@@ -18,7 +19,7 @@ from hrv_gui.report.document import (
 )
 from hrv_gui.report.figures.lanes import Lane
 from hrv_gui.report.figures.timeline import timeline
-from hrv_gui.report.findings import Findings, meaning_title
+from hrv_gui.report.findings import Findings
 
 
 def sections(findings: Findings) -> Iterator[Section]:
@@ -27,6 +28,12 @@ def sections(findings: Findings) -> Iterator[Section]:
         yield Section(
             f"{meaning_title(meaning)}: agreement of raters", list(_blocks(findings.project, found))
         )
+
+
+def dependence(found: Agreement) -> Iterator[str]:
+    for rater, track in found.tracks.items():
+        if origin := track.info.get("copied_from") or track.info.get("started_from"):
+            yield f"The labels of {rater} began as a copy of {origin}, so they are not independent of it."
 
 
 def _blocks(project: Project, found: Agreement) -> Iterator[Block]:
@@ -40,12 +47,7 @@ def _blocks(project: Project, found: Agreement) -> Iterator[Block]:
     )
     unfinished = consensus is not None and (is_behind(project, found) or not settled(project, found).all())
     yield Paragraph(progress_text(project, found), "caution" if unfinished else "plain")
-    for rater, track in found.tracks.items():
-        if origin := track.info.get("copied_from") or track.info.get("started_from"):
-            yield Paragraph(
-                f"The labels of {rater} began as a copy of {origin}, so they are not independent of it.",
-                "caution",
-            )
+    yield from (Paragraph(line, "caution") for line in dependence(found))
     rows: list[Row] = [
         (f"{pair.first}, {pair.second}", *(Cell(*each) for each in found.numbers(pair)))
         for pair in found.pairs

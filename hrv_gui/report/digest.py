@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hrv_gui.model import Description, Project, Run, Track
+from hrv_gui.model import Description, Project, Run, Source, Track
+from hrv_gui.model.names import track_titles
 from hrv_gui.model.summary import ROW_COUNT, summary_by_label
 from hrv_gui.plugin.runner import description_of
 from hrv_gui.report.document import Cell, Table, measurement
+from hrv_gui.report.methods import ordered_runs, steps_of
 
 PRINTED_PEOPLE = 100
 Record = Mapping[str, str | float]
@@ -34,6 +36,10 @@ class Digest:
     # The other columns of participants.tsv, and the levels of those that differ within people.
     facts: Mapping[str, str] = field(default_factory=dict)
     condition: tuple[str, ...] = ()
+    # The title of each track, the sentences for the methods, and the files with their hashes.
+    titles: Mapping[str, str] = field(default_factory=dict)
+    steps: Sequence[str] = ()
+    files: Sequence[Source] = ()
 
     @classmethod
     def of(cls, project: Project, name: str, person: str, group: str = "") -> "Digest":
@@ -44,16 +50,7 @@ class Digest:
             group,
             project.span_s[1] - project.span_s[0],
             bool(project.settings.get("simulated")),
-            [
-                run
-                for _, run in sorted(
-                    results,
-                    key=lambda each: (
-                        len([key for key in each[1].inputs if key.startswith("track/")]),
-                        each[1].plugin,
-                    ),
-                )
-            ],
+            runs := ordered_runs(project),
             {track.name: run.plugin for track, run in results},
             [source.path for source in project.recording.sources],
             [track.name for track, _ in results if project.is_out_of_date(track)],
@@ -75,6 +72,9 @@ class Digest:
                 ),
             ],
             project.choice_notes(),
+            titles=track_titles(project.tracks.values()),
+            steps=steps_of(project, runs),
+            files=project.recording.sources,
         )
 
 
@@ -83,6 +83,15 @@ def by_person(digests: Sequence[Digest]) -> dict[str, list[Digest]]:
     for each in digests:
         people.setdefault(each.person, []).append(each)
     return people
+
+
+def by_case(digests: Sequence[Digest]) -> dict[tuple[str, str], list[Digest]]:
+    """By person, and by group and condition as one text. The recordings of a case are repeats."""
+    cases: dict[tuple[str, str], list[Digest]] = {}
+    for each in digests:
+        levels = ", ".join(dict.fromkeys(filter(None, (each.group, *each.condition))))
+        cases.setdefault((each.person, levels), []).append(each)
+    return cases
 
 
 def is_main(result: Track) -> bool:

@@ -17,16 +17,17 @@ MOST_ROWS = 10_000
 TOPICS = {
     "summary": "Summary",
     "recording": "The recording",
-    "evaluation": "Evaluation",
-    "raters": "Raters",
+    "statistics": "Saved analyses",
     "responses": "Stand-up response",
-    "groups": "Telling groups apart",
     "hrv": "Heart rate variability",
     "zones": "Zones",
     "hurst": "Hurst series",
+    "groups": "Telling groups apart",
+    "evaluation": "Evaluation",
+    "raters": "Raters",
     "other": "Other results",
-    "excluded": "What was excluded",
-    "methods": "Methods",
+    "excluded": "Left out",
+    "methods": "Methods and appendix",
     "people": "Every value of each person (XLSX)",
 }
 
@@ -69,6 +70,11 @@ def measurement(value: float) -> Cell:
     """A number of unknown size, to about four digits."""
     whole = not math.isfinite(value) or value == round(value)
     return number(value, 0 if whole else min(max(3 - math.floor(math.log10(abs(value))), 0), 9))
+
+
+def decimals_for(size: float) -> int:
+    """Three digits of a measure's usual size, and one place at least below 1000."""
+    return min(max(2 - math.floor(math.log10(size)), int(size < 1000)), 6) if 0 < size < math.inf else 2
 
 
 @dataclass(frozen=True)

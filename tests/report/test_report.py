@@ -175,7 +175,7 @@ def test_postures_get_a_matrix_for_each_accuracy(tmp_path):
 def test_a_result_whose_inputs_changed_is_flagged(tmp_path):
     assert "out of date" not in written(postures_project(), tmp_path)
     stale = Run("mine", "1", inputs={"track/calibration": "as it was"})
-    assert "postures@mine is out of date" in written(postures_project(run=stale), tmp_path)
+    assert "Postures (mine) is out of date" in written(postures_project(run=stale), tmp_path)
 
 
 def test_detectors_of_one_thing_stand_side_by_side_under_the_given_rules(tmp_path):
@@ -185,7 +185,7 @@ def test_detectors_of_one_thing_stand_side_by_side_under_the_given_rules(tmp_pat
         "Run", project.put(result("postures", "intervals", [0], 60, "sitting", run=Run("lazy", "1")))
     )
     text = written(project, tmp_path, Rules(skip_first_s=45))
-    assert "Score postures@lazy postures@mine Accuracy 0 80" in text
+    assert "Score Postures (lazy) Postures (mine) Accuracy 0 80" in text
     assert "The first 45 s are not scored" in text
 
 

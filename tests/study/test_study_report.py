@@ -53,16 +53,19 @@ def test_the_page_has_every_part_and_says_what_was_used(study, tmp_path):
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert re.findall(r"<h2>\d+\. (.*)</h2>", page) == [
         "Summary",
-        "Evaluation: beats",
-        "What the errors cost in HRV",
         "Stand-up response",
         "Telling groups apart",
-        "What was excluded",
+        "Evaluation: heartbeats",
+        "What the errors cost in HRV",
+        "Left out",
         "Methods",
+        "Appendix: parameters and files",
     ]
     assert "Study trial (simulated)" in page
-    assert "trained on the PhysioNet databases mitdb" in page
-    assert re.search(r"in 1 of 6 recordings by [^.]*eagerness = 0\.5", page)
+    assert "was developed on the MIT-BIH Arrhythmia Database" in page
+    assert "The settings of beats were not the same throughout" in page
+    assert re.search(r">p1</td>\s*<td[^>]*>eagerness=0\.5", page)
+    assert "in p6, the recording with the most errors" in page
     assert re.search(r"Missed</td>\s*<td[^>]*>21<", page)
     # The means of the people are −11, −21 and −31.
     assert re.search(r"-21\.0 <small>± 10\.0 \(3\)", page)

@@ -8,7 +8,7 @@ import matplotlib.figure
 from hrv_gui.analyses.catalogue import Analysis
 from hrv_gui.hrv.hurst import about_limits, limits_for
 from hrv_gui.model import Track
-from hrv_gui.report.digest import PRINTED_PEOPLE, Digest, by_person, labelled_values
+from hrv_gui.report.digest import PRINTED_PEOPLE, Digest, by_case, labelled_values
 from hrv_gui.report.document import MOST_ROWS, Figure, KeyFigures, Paragraph, Row, Section, Table, number
 from hrv_gui.report.figures.canvas import GREY, style, time_ticks
 from hrv_gui.report.findings import Findings
@@ -56,13 +56,13 @@ def _draw(track: Track, figure: matplotlib.figure.Figure) -> None:
 
 
 def study_sections(digests: Sequence[Digest]) -> Iterator[Section]:
-    if people := by_person([each for each in digests if "hurst" in each.tables]):
+    if people := by_case([each for each in digests if "hurst" in each.tables]):
         rows: list[Row] = [
-            (person, own[0].group, *(number(value, 3) for value in person_values(own).values()))
-            for person, own in people.items()
+            (*case, *(number(value, 3) for value in person_values(own).values()))
+            for case, own in people.items()
         ]
-        caption = "The Hurst series at its last window, averaged over each person’s recordings."
-        headings = ("Person", "Group", "Cumulative mean", "Cumulative SD")
+        caption = "The Hurst series at its last window, averaged over each person’s repeats."
+        headings = ("Person", "Group, condition", "Cumulative mean", "Cumulative SD")
         yield Section("Hurst series", [Table(caption, headings, rows, PRINTED_PEOPLE)])
 
 

@@ -26,11 +26,30 @@ _SIGNATURES = {
 def image(figure: Figure, kind: str, dpi: int = 240) -> bytes:
     canvas = matplotlib.figure.Figure((WIDTH_IN, figure.height_in), layout="constrained", facecolor="white")
     figure.draw(canvas)
+    end_shares_at_100(canvas)
     stream = io.BytesIO()
     # Publishers refuse Type 3 fonts, and a fixed salt gives the same file each time.
     with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "hrv-gui"}):
         canvas.savefig(stream, format=kind, dpi=dpi, metadata=dict.fromkeys(_SIGNATURES[kind]))
     return stream.getvalue()
+
+
+def end_shares_at_100(figure: matplotlib.figure.Figure) -> None:
+    """No margin takes an axis of shares below 0 or above 100 %. Changes and differences have no such ends."""
+    for axes in figure.axes:
+        label, panels = axes.get_ylabel().lower(), axes.get_shared_y_axes().get_siblings(axes)
+        if "(%)" not in label or "change" in label or "difference" in label:
+            continue
+        low, high = axes.get_ylim()
+        # Nothing that is drawn may be cut off, whatever its title says.
+        if min(panel.dataLim.y0 for panel in panels) >= 0:
+            low = max(low, 0)
+        if max(panel.dataLim.y1 for panel in panels) <= 100 + 1e-9:
+            high = min(high, 100)
+        axes.set_ylim(low, high)
+        for line in (line for panel in panels for line in panel.lines if line.get_linestyle() == "None"):
+            line.set_clip_on(False)  # A point at 100 % stays whole.
+            line.set_in_layout(False)
 
 
 def literal(text: str, most: int = 30) -> str:

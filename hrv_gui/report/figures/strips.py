@@ -69,11 +69,11 @@ def densest_errors(errors: Track, half_width_s: float) -> list[Strip]:
     return strips
 
 
-def error_strips(project: Project, evaluation: Evaluation) -> Figure:
+def error_strips(project: Project, evaluation: Evaluation, most: int = MOST_STRIPS) -> Figure:
     """For an evaluation that has errors."""
     kind, errors = evaluation.comparison.kind, evaluation.comparison.errors()
     strips = longest_errors(errors) if kind == "intervals" else densest_errors(errors, _HALF_WIDTH_S[kind])
-    strips = [Strip(each.title, _within(each.span_s, project.span_s)) for each in strips]
+    strips = [Strip(each.title, _within(each.span_s, project.span_s)) for each in strips[:most]]
     track, reference = evaluation.track, evaluation.reference
     ecg = signals_of(project.recording, "ecg", track)[:1]
     motion = signals_of(project.recording, "acc")

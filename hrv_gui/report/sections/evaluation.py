@@ -26,7 +26,8 @@ from hrv_gui.report.document import (
 from hrv_gui.report.figures.lanes import Lane
 from hrv_gui.report.figures.strips import error_strips
 from hrv_gui.report.figures.timeline import timeline
-from hrv_gui.report.findings import Evaluation, Findings, origin_of, result_title
+from hrv_gui.report.findings import Evaluation, Findings
+from hrv_gui.report.methods import development_notes
 
 _KEY_SCORES = {
     "intervals": ("accuracy_pct", "accuracy_without_no_posture_pct", "kappa", "unlabelled_pct"),
@@ -38,7 +39,7 @@ _RIGHT_RGB, _WRONG_RGB = (134, 188, 226), (240, 150, 130)
 
 def sections(findings: Findings) -> Iterator[Section]:
     for each in findings.evaluations:
-        yield Section(result_title(each.track), list(_blocks(findings, each)))
+        yield Section(f"Evaluation: {findings.title(each.track)}", list(_blocks(findings, each)))
 
 
 def matrix_table(comparison: ConfusionMatrix) -> Table:
@@ -63,18 +64,26 @@ def matrix_table(comparison: ConfusionMatrix) -> Table:
     return Table(caption, ("Reference", *comparison.columns), rows, detail_caption="share of the row")
 
 
+def development_of(findings: Findings, evaluation: Evaluation) -> Iterator[Paragraph]:
+    if run := evaluation.track.run:
+        hashes = [each.sha256 for each in findings.project.recording.sources]
+        yield from development_notes(findings.title(evaluation.track), [(run, hashes)])
+
+
 def _blocks(findings: Findings, evaluation: Evaluation) -> Iterator[Block]:
     comparison, reference, scores = evaluation.comparison, evaluation.reference, evaluation.scores()
-    origin = origin_of(reference)
+    title = findings.title(evaluation.track)
+    origin = findings.origin_of(reference)
     known = f", which was {origin}." if origin else "."
     if not (findings.simulated or "blind" in reference.info or reference.info.get("copied_from")):
         known += " Whether it was labelled blind to the detections is not recorded."
     if comparison.kind == "beats" and set(evaluation.track.label) == {"N"} and "N" in comparison.rows:
         known += " The detector called every beat N."
-    yield Paragraph(f"The result “{evaluation.track.name}” is scored against “{reference.name}”{known}")
+    yield Paragraph(f"The result “{title}” is scored against “{findings.title(reference)}”{known}")
     yield from (Paragraph(line, "caution") for line in findings.cautions(evaluation.track))
     if evaluation.track.run and (caution := description_of(evaluation.track.run).caution):
         yield Paragraph(caution, "small")
+    yield from development_of(findings, evaluation)
     if comparison.matrix.sum():
         key = (*_KEY_SCORES[comparison.kind], "confirmed_pct", "accuracy_before_taking_pct")
         yield KeyFigures([scores[name] for name in key if name in scores])
@@ -95,7 +104,7 @@ def _timeline(findings: Findings, evaluation: Evaluation) -> Figure:
     errors = Lane("errors", evaluation.comparison.errors())
     if evaluation.comparison.kind == "beats":
         caption = "RR intervals of the reference and of the detector, and the errors."
-        return timeline(caption, project.span_s, beats=tracks, lanes=[errors])
+        return timeline(caption, project.span_s, beats=list(map(findings.titled, tracks)), lanes=[errors])
     lanes = [
         Lane(title, track, project.scheme(track.meaning))
         for title, track in zip(("reference", "detected"), tracks, strict=True)

@@ -1,25 +1,30 @@
-"""What it takes to make the results again: files, clocks, plugins, parameters and publications."""
+"""The methods, and an appendix of what it takes to make the results again: files, clocks and parameters."""
 
 from collections.abc import Iterator
+from importlib.metadata import version
 from pathlib import PureWindowsPath
+from platform import python_version
 
 from hrv_gui.model import Clock, Recording, Run
 from hrv_gui.report.document import Block, Bullets, Cell, Heading, Paragraph, Section, Table, number
 from hrv_gui.report.findings import Findings
-from hrv_gui.report.methods import Methods, settings_text
+from hrv_gui.report.methods import RATERS, Methods, ordered_runs, settings_text, steps_of
 
 
 def sections(findings: Findings) -> Iterator[Section]:
-    runs = [track.run for track in findings.results if track.run]
-    kinds = {each.comparison.kind for each in findings.evaluations}
-    methods = Methods([runs], kinds, findings.rules, findings.simulated)
-    if blocks := [
-        *methods.paragraphs(),
-        *_inputs(findings.project.recording),
-        *_runs(findings),
-        *methods.publications(),
-    ]:
-        yield Section("Inputs and methods", blocks)
+    runs, kinds = ordered_runs(findings.project), {each.comparison.kind for each in findings.evaluations}
+    steps, last = steps_of(findings.project, runs), [RATERS] * findings.is_rated
+    if blocks := list(
+        Methods([steps], [runs], kinds, findings.rules, findings.simulated, last=last).blocks()
+    ):
+        yield Section("Methods", blocks)
+    if blocks := [*_runs(findings), *_inputs(findings.project.recording)]:
+        yield Section("Appendix: parameters and files", [software(), *blocks])
+
+
+def software() -> Paragraph:
+    packages = (f"{name} {version(name)}" for name in ("hrv-gui", "NumPy", "SciPy", "pandas"))
+    return Paragraph(f"This report was written with {', '.join(packages)} and Python {python_version()}.")
 
 
 def _inputs(recording: Recording) -> Iterator[Block]:
@@ -49,9 +54,10 @@ def _runs(findings: Findings) -> Iterator[Block]:
     for run, names in runs.values():
         yield Heading(f"{run.plugin}, version {run.version}")
         read = [key.replace("/", " ", 1) for key in run.inputs if not key.startswith("meaning/")]
+        made = (f"{findings.title(name)} as {name}" for name in names)
         source = f" from {', '.join(read)}" if read else ""
         when = f" on {run.finished_at[:10]} at {run.finished_at[11:16]} UTC" if run.finished_at else ""
-        yield Paragraph(f"Made {', '.join(names)}{source}{when}.")
+        yield Paragraph(f"Made {', '.join(made)}{source}{when}.")
         settings = settings_text(run)
         yield Paragraph(f"Parameters: {settings or 'none'}.", "small")
         if run.notes:

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from hrv_gui.model import Track
+from hrv_gui.model.names import meaning_title
 from hrv_gui.report.document import MOST_ROWS, Block, Section, Table, measurement, number
 from hrv_gui.report.figures.lanes import Lane
 from hrv_gui.report.figures.signals import signals_of
 from hrv_gui.report.figures.timeline import timeline
-from hrv_gui.report.findings import Findings, origin_of
+from hrv_gui.report.findings import Findings
 from hrv_gui.report.text import clock, length
 from hrv_gui.signals.kinds import KINDS
 
@@ -28,9 +29,13 @@ def _overview(findings: Findings) -> Iterator[Block]:
         for kind in KINDS.values()
         for signal in signals_of(project.recording, kind.name)[: kind.most_in_overview]
     ][:_MOST_SIGNALS]
-    beats = [track for track in [findings.project.best("beats")] if track is not None and not signals]
+    beats = [
+        findings.titled(track)
+        for track in [findings.project.best("beats")]
+        if track is not None and not signals
+    ]
     lanes = [
-        Lane(track.name, track, project.scheme(track.meaning))
+        Lane(findings.title(track), track, project.scheme(track.meaning))
         for track in findings.labels
         if track.kind in ("intervals", "events") and track.meaning not in _FREE_TEXT
     ][:_MOST_LANES]
@@ -59,15 +64,16 @@ def _channels(findings: Findings) -> Iterator[Block]:
 def _labels(findings: Findings) -> Iterator[Block]:
     if findings.labels:
         rows = [
-            (each.name, _content(each), origin_of(each) or "–", number(len(each))) for each in findings.labels
+            (findings.title(each), _content(each), findings.origin_of(each) or "–", number(len(each)))
+            for each in findings.labels
         ]
         yield Table("Labels.", ("Track", "Holds", "Origin", "Rows"), rows)
     for track in findings.labels:
         if track.meaning == "notes":
             notes = list(zip(map(clock, track.onset[:MOST_ROWS]), track.label, strict=False))
-            yield Table(f"Notes in {track.name}.", ("Time", "Note"), notes, printed_rows=40)
+            yield Table(f"The notes of “{findings.title(track)}”.", ("Time", "Note"), notes, printed_rows=40)
 
 
 def _content(track: Track) -> str:
-    meaning = track.meaning.replace("_", "-") if track.meaning == "stand_ups" else track.meaning
+    meaning = meaning_title(track.meaning)
     return f"{meaning}, {length(track.duration.sum())}" if track.kind == "intervals" else meaning

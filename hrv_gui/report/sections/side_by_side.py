@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from hrv_gui.model.names import meaning_title
 from hrv_gui.report.document import Block, Row, Section, Table
 from hrv_gui.report.figures.lanes import Lane
 from hrv_gui.report.figures.timeline import timeline
-from hrv_gui.report.findings import Evaluation, Findings, meaning_title
+from hrv_gui.report.findings import Evaluation, Findings
 
 _SAME_FOR_ALL = ("unlabelled_pct", "left_out_pct", "scored_s", "reference")
 
@@ -30,8 +31,8 @@ def _blocks(findings: Findings, rivals: list[Evaluation]) -> Iterator[Block]:
         if name not in _SAME_FOR_ALL and all(name in each for each in scores)
     ]
     stale = findings.project.is_out_of_date
-    names = [each.track.name + (" (out of date)" if stale(each.track) else "") for each in rivals]
-    yield Table(f"{title}, each detector against “{reference.name}”.", ("Score", *names), rows)
-    lanes = [Lane(each.track.name, each.comparison.errors()) for each in rivals]
+    names = [findings.title(each.track) + (" (out of date)" if stale(each.track) else "") for each in rivals]
+    yield Table(f"{title}, each detector against “{findings.title(reference)}”.", ("Score", *names), rows)
+    lanes = [Lane(findings.title(each.track), each.comparison.errors()) for each in rivals]
     if any(len(lane.track) for lane in lanes):
         yield timeline(f"{title}: where each detector errs.", findings.project.span_s, lanes=lanes)

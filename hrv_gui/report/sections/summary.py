@@ -8,7 +8,8 @@ from hrv_gui.formats.contract import NO_DATE
 from hrv_gui.plugin.runner import description_of
 from hrv_gui.report.digest import is_main
 from hrv_gui.report.document import Block, Paragraph, Section, Table
-from hrv_gui.report.findings import Evaluation, Findings, sources_text
+from hrv_gui.report.findings import Evaluation, Findings
+from hrv_gui.report.sections.evaluation import development_of
 from hrv_gui.report.sections.unevaluated import description
 from hrv_gui.report.text import counted, length
 
@@ -66,10 +67,15 @@ def _blocks(findings: Findings) -> Iterator[Block]:
             "This recording is simulated. Its figures do not show how a detector does on real people.",
             "caution",
         )
-    rows = [(each.track.name, each.reference.name, outcome(each)) for each in findings.evaluations]
-    rows += [(track.name, "none", description(track)) for track in findings.unevaluated]
+    title = findings.title
+    rows = [(title(each.track), title(each.reference), outcome(each)) for each in findings.evaluations]
+    rows += [(title(track), "none", description(track)) for track in findings.unevaluated]
     rows += [
-        (each.name, "none", f"{counted(len(each), description_of(run).row)}, from {sources_text(run)}.")
+        (
+            title(each),
+            "none",
+            f"{counted(len(each), description_of(run).row)}, from {findings.sources_text(run)}.",
+        )
         for each in findings.results
         if (run := each.run) and findings.has_section(each) and is_main(each)
     ]
@@ -79,7 +85,7 @@ def _blocks(findings: Findings) -> Iterator[Block]:
         yield Paragraph("No detector or analysis has been run on it yet.")
     for caution in dict.fromkeys(line for track in findings.results for line in findings.cautions(track)):
         yield Paragraph(caution, "caution")
+    for each in findings.evaluations:
+        yield from (note for note in development_of(findings, each) if note.tone == "caution")
     if recording.warnings:
-        yield Paragraph(
-            f"Import gave {counted(len(recording.warnings), 'warning')}, listed under Inputs and methods."
-        )
+        yield Paragraph(f"Import gave {counted(len(recording.warnings), 'warning')}, listed in the appendix.")

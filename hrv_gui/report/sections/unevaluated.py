@@ -12,7 +12,7 @@ from hrv_gui.plugin.runner import description_of
 from hrv_gui.report.document import MOST_ROWS, Block, Cell, Paragraph, Section, Table, measurement, number
 from hrv_gui.report.figures.lanes import Lane
 from hrv_gui.report.figures.timeline import timeline
-from hrv_gui.report.findings import Findings, result_title
+from hrv_gui.report.findings import Findings
 from hrv_gui.report.text import clock, counted, length
 
 _PRINTED_ROWS = 25
@@ -21,7 +21,7 @@ _PRINTED_ROWS = 25
 def sections(findings: Findings) -> Iterator[Section]:
     """An empty result has its line in the summary, and no section."""
     for track in filter(len, findings.unevaluated):
-        yield Section(result_title(track), list(_blocks(findings, track)))
+        yield Section(findings.title(track), list(_blocks(findings, track)))
 
 
 def description(track: Track) -> str:
@@ -44,7 +44,7 @@ def _blocks(findings: Findings, track: Track) -> Iterator[Block]:
     if track.kind == "table" and declared.caution:
         yield Paragraph(declared.caution, "caution")
     if track.kind == "beats":
-        yield timeline("RR intervals.", span_s, beats=[track])
+        yield timeline("RR intervals.", span_s, beats=[findings.titled(track)])
     elif track.kind != "table":
         yield timeline("The result along time.", span_s, lanes=[Lane("detected", track, scheme)])
     if track.kind != "table":

@@ -37,10 +37,12 @@ def render(document: Document, progress: Progress) -> bytes:
     story = [paragraph(document.title, "title"), paragraph(document.subtitle, "subtitle")]
     table_numbers, figure_numbers = count(1), count(1)
     for place, section in document.walk(progress):
-        story += [platypus.CondPageBreak(_SECTION_NEEDS_PT), _Bookmark(storable(f"{place} {section.title}"))]
-        story.append(paragraph(f"{place}. {section.title}", "section"))
-        for block in section.blocks:
-            story += _flowables(block, table_numbers, figure_numbers)
+        heading = [
+            _Bookmark(storable(f"{place} {section.title}")),
+            paragraph(f"{place}. {section.title}", "section"),
+        ]
+        body = [each for block in section.blocks for each in _flowables(block, table_numbers, figure_numbers)]
+        story += [platypus.CondPageBreak(_SECTION_NEEDS_PT), *_with_first(heading, body)]
 
     def draw_footer(canvas: Canvas, _: object) -> None:
         canvas.setFont(FONT, 7)
@@ -54,6 +56,13 @@ def render(document: Document, progress: Progress) -> bytes:
     pages = platypus.SimpleDocTemplate(stream, pagesize=A4, initialFontName=FONT, **margins, **facts)
     pages.build(story, onFirstPage=draw_footer, onLaterPages=draw_footer)
     return stream.getvalue()
+
+
+def _with_first(heading: list[platypus.Flowable], body: list[platypus.Flowable]) -> list[platypus.Flowable]:
+    """A heading goes to the next page with a table or figure that follows it at once."""
+    if body and isinstance(body[0], platypus.KeepTogether):
+        return [platypus.KeepTogether([*heading, *body[0]._content]), *body[1:]]
+    return [*heading, *body]
 
 
 def _flowables(

@@ -7,13 +7,15 @@ from hrv_gui.analyses.catalogue import analyses
 from hrv_gui.analyses.flat_tables import flat_tables
 from hrv_gui.analyses.groups.report import groups_section
 from hrv_gui.report.document import Document, Paragraph, Section, dated_document, in_order
-from hrv_gui.study.report import evaluation, measures, overview
+from hrv_gui.study.report import evaluation, left_out, measures, methods, overview, raters, results
 from hrv_gui.study.report.findings import StudyFindings
 
 
 def _groups(findings: StudyFindings) -> Iterator[Section]:
     if not isinstance(findings.groups, str):
-        yield groups_section(findings.groups)
+        section = groups_section(findings.groups)
+        scope = [Paragraph(findings.classified)] * bool(findings.classified)
+        yield replace(section, blocks=[*scope, *section.blocks])
     elif findings.groups:
         yield Section("Telling groups apart", [Paragraph(f"No tree was grown: {findings.groups}.")])
 
@@ -22,9 +24,10 @@ _SECTIONS = (
     ("summary", overview.summary),
     ("evaluation", evaluation.sections),
     ("groups", _groups),
-    ("hrv", measures.hrv),
-    ("excluded", overview.excluded),
-    ("methods", overview.methods),
+    ("statistics", results.sections),
+    ("raters", raters.sections),
+    ("excluded", left_out.sections),
+    ("methods", methods.sections),
 )
 
 
@@ -43,6 +46,11 @@ def study_document(findings: StudyFindings) -> Document:
             sections += [
                 replace(each, topic=analysis.topic) for each in analysis.study_sections(findings.digests)
             ]
+    for place, each in enumerate(sections):
+        if each.topic == "responses" and (curves := results.mean_curves(findings)):
+            every, own = ([*blocks[:1], *curves, *blocks[1:]] for blocks in (each.blocks, each.own_blocks))
+            sections[place] = replace(each, blocks=every, own_blocks=own)
+    sections += measures.sections(findings)
     sheet = Section("People", [tables["person"]], "people")
     simulated = findings.simulated == len(findings.digests) and "simulated" not in name.lower()
     return dated_document(f"Study {name}" + " (simulated)" * simulated, in_order([*sections, sheet]), tables)

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from hrv_gui.evaluation.wording import TITLES, format_score, references_text
+from hrv_gui.model.names import meaning_title
 from hrv_gui.report.document import Block, Cell, Paragraph, Row, Section, Table, number
-from hrv_gui.report.findings import meaning_title
+from hrv_gui.report.methods import development_notes
 from hrv_gui.report.sections.evaluation import matrix_table
 from hrv_gui.study.evaluation.bland_altman import BlandAltman
 from hrv_gui.study.evaluation.pooled import PairedDifference, PooledResult
@@ -14,6 +15,7 @@ from hrv_gui.study.evaluation.sums import Estimate
 from hrv_gui.study.evaluation.wording import format_estimate, format_interval, main_scores
 from hrv_gui.study.report.evaluation_figures import agreement_plots, score_dots
 from hrv_gui.study.report.findings import StudyFindings
+from hrv_gui.study.report.worst_errors import worst_errors
 
 _INTERVAL = "95 % interval"
 _PRINTED_PEOPLE = 100
@@ -21,24 +23,50 @@ _ECTOPIC = "so the differences also hold the effect of ectopic beats, which the 
 
 
 def sections(findings: StudyFindings) -> Iterator[Section]:
-    evaluation = findings.evaluation
+    evaluation, title = findings.evaluation, findings.title
     for rivals in findings.rivals():
         names = {each.name for each in rivals}
-        differences = [each for each in evaluation.differences if each.first in names]
+        differences = [
+            replace(each, first=title(each.first), second=title(each.second))
+            for each in evaluation.differences
+            if each.first in names
+        ]
+        references = references_text(title(each.reference) for result in rivals for each in result.recordings)
+        blocks = [
+            Paragraph(f"Scored against {references}."),
+            *(note for each in rivals for note in development_of(findings, each)),
+            *_blocks([replace(each, name=title(each.name)) for each in rivals], differences),
+            *(
+                strips
+                for each in rivals
+                for strips in worst_errors(findings, each, 2 if len(rivals) == 1 else 1)
+            ),
+        ]
+        yield Section(f"Evaluation: {meaning_title(rivals[0].meaning).lower()}", blocks)
+    agreements = [
+        replace(each, result=title(each.result)) for each in evaluation.bland_altman if each.recordings
+    ]
+    if agreements:
+        results = [replace(each, name=title(each.name)) for each in evaluation.results]
         yield Section(
-            f"Evaluation: {meaning_title(rivals[0].meaning).lower()}", list(_blocks(rivals, differences))
+            "What the errors cost in HRV", [*_unclassified(results, _ECTOPIC), *_agreement(agreements)]
         )
-    if agreements := [each for each in evaluation.bland_altman if each.recordings]:
-        yield Section(
-            "What the errors cost in HRV",
-            [*_unclassified(evaluation.results, _ECTOPIC), *_agreement(agreements)],
-        )
+
+
+def development_of(findings: StudyFindings, result: PooledResult) -> Iterator[Paragraph]:
+    names = {each.recording for each in result.recordings}
+    scored = [
+        (run, [file.sha256 for file in each.files])
+        for each in findings.digests
+        if each.name in names
+        for run in each.runs
+        if run.plugin == each.plugins.get(result.name)
+    ]
+    return development_notes(findings.title(result.name), scored)
 
 
 def _blocks(rivals: Sequence[PooledResult], differences: Sequence[PairedDifference]) -> Iterator[Block]:
     yield from (Paragraph(f"{each.name}: {note}", "caution") for each in rivals for note in each.notes)
-    references = references_text(each.reference for result in rivals for each in result.recordings)
-    yield Paragraph(f"Scored against {references}.")
     yield from _unclassified(rivals, "so every beat of another class counts as being of the wrong class.")
     yield _pooled_alone(rivals[0]) if len(rivals) == 1 else _side_by_side(rivals)
     if differences:
@@ -159,7 +187,8 @@ def _agreement(agreements: Sequence[BlandAltman]) -> Iterator[Block]:
 
 
 def _maker(result: str) -> str:
-    return result.rpartition("@")[2]
+    """The method in a title's brackets."""
+    return result.partition(" (")[2].removesuffix(")") or result
 
 
 def _score(name: str, value: float) -> Cell:

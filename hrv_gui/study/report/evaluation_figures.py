@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from hrv_gui.analyses.orthostatic.figures import COLOURS, MARKERS
 from hrv_gui.evaluation.wording import TITLES
+from hrv_gui.model.names import meaning_title
 from hrv_gui.report.document import Figure
 from hrv_gui.report.figures.canvas import FONT_PT, GREY, INK, literal, style
 from hrv_gui.study.evaluation.bland_altman import BlandAltman
@@ -48,7 +49,7 @@ def score_dots(rivals: Sequence[PooledResult]) -> Figure:
             names = [literal(each.name) for each in rivals]
             figure.legend(dots, names, loc="outside lower center", ncols=4, frameon=False, fontsize=FONT_PT)
 
-    what = rivals[0].meaning.replace("_", "-")
+    what = meaning_title(rivals[0].meaning).lower()
     return Figure(f"{TITLES[score]} of {what} in each person, and pooled with its 95 % interval.", 2.4, draw)
 
 

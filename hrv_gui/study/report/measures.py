@@ -1,47 +1,64 @@
-"""HRV by label, group and condition, and what was excluded from it."""
+"""Each analysis's means by label, group and condition."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from hrv_gui.report.document import Cell, Paragraph, Row, Section, Table, measurement, number
+import pandas as pd
+
+from hrv_gui.analyses.catalogue import analyses
+from hrv_gui.model import Description
+from hrv_gui.report.digest import PRINTED_PEOPLE
+from hrv_gui.report.document import Block, Cell, Row, Section, Table, decimals_for, number
 from hrv_gui.study.participants import GROUP
 from hrv_gui.study.report.findings import StudyFindings
-from hrv_gui.study.table import exclusion_counts
+from hrv_gui.study.stats.samples import ordered_levels
+from hrv_gui.study.table import StudyTable
 
-_MAIN = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "lf_hf")
+MAIN_HRV = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "hf_ms2", "lf_hf")
+_ACROSS, _MOST_PRINTED = 5, 15
 
 
-def hrv(findings: StudyFindings) -> Iterator[Section]:
+def sections(findings: StudyFindings) -> Iterator[Section]:
     if (table := findings.table) is None:
         return
-    long = table.long[(table.long.analysis == "hrv") & table.long.valid & table.long.measure.isin(_MAIN)]
-    factors = [
-        each.name for each in table.factors if each.is_within or (each.column == GROUP and each.levels)
-    ]
-    rows: list[Row] = []
-    for levels, own in long.groupby(["label", *factors], sort=False):
-        people = own.groupby(["measure", "person"]).value.mean()
-        cells = [Cell("–")] * len(_MAIN)
-        for name, values in people.groupby("measure"):
-            spread = Cell(f"± {measurement(values.std()).text} ({len(values)})", float(values.std()))
-            cells[_MAIN.index(name)] = Cell(
-                measurement(values.mean()).text, float(values.mean()), detail=spread
-            )
-        rows.append((*levels, *cells))
-    if rows:
-        headings = ("Label", *factors, *(table.analyses["hrv"].column(name).heading for name in _MAIN))
-        text = "Repeats were averaged within each person first, so that everyone counts once."
-        means = Table("Means across people.", headings, rows, detail_caption="standard deviation, and people")
-        yield Section("Heart rate variability", [Paragraph(text), means])
+    for plugin, measures in described_measures(table).items():
+        rows = table.long[(table.long.analysis == plugin) & table.long.valid]
+        declared, parts = table.analyses[plugin], range(0, len(measures), _ACROSS)
+        means = (_means(table, rows, declared, measures[first : first + _ACROSS]) for first in parts)
+        blocks: list[Block] = [each for each in means if each.rows]
+        if blocks:
+            yield Section(declared.title, blocks, "hrv" if plugin == "hrv" else "other")
 
 
-def exclusions(findings: StudyFindings) -> Iterator[Table]:
-    if findings.table is not None:
-        rows: list[Row] = [
-            (each.analysis, each.reason, number(each.rows), number(each.recordings))
-            for each in exclusion_counts(findings.table).itertuples()
-            if each.excluded
-        ]
-        if rows:
-            yield Table(
-                "Excluded by rule or by hand.", ("Analysis", "Why", "Spans or events", "Recordings"), rows
-            )
+def described_measures(table: StudyTable) -> dict[str, list[str]]:
+    """Those that these sections print, by plugin. A plugin with a study section of its own has none."""
+    found = {}
+    for plugin in table.analyses:
+        if plugin not in analyses() or not analyses()[plugin].study_sections:
+            given = table.long.measure[table.long.analysis == plugin].unique().tolist()
+            found[plugin] = [e for e in MAIN_HRV if e in given and plugin == "hrv"] or given[:_MOST_PRINTED]
+    return found
+
+
+def _means(table: StudyTable, rows: pd.DataFrame, declared: Description, measures: Sequence[str]) -> Table:
+    rows = rows[rows.measure.isin(measures)]
+    factors = [e.name for e in table.factors if e.is_within or (e.column == GROUP and e.levels)]
+    keys = ["label"] * (set(rows.label) - {"recording", ""} != set() or not factors) + factors
+    order = [{level: at for at, level in enumerate(ordered_levels(rows[key]))} for key in keys]
+    decimals = {name: decimals_for(own.abs().median()) for name, own in rows.groupby("measure").value}
+    lines: dict[tuple[int, ...], Row] = {}
+    for levels, own in rows.groupby(keys, sort=False):
+        cells = [Cell("–")] * len(measures)
+        for name, values in own.groupby(["measure", "person"]).value.mean().groupby("measure"):
+            mean, sd = (number(each, decimals[name]) for each in (values.mean(), values.std()))
+            spread = f"± {sd.text} " * (len(values) > 1) + f"({len(values)})"
+            cells[measures.index(name)] = Cell(mean.text, mean.value, detail=Cell(spread, sd.value))
+        place = tuple(known.get(level, len(known)) for known, level in zip(order, levels, strict=True))
+        lines[place] = (*levels, *cells)
+    headings = (*(key[:1].upper() + key[1:] for key in keys), *(declared.column(e).heading for e in measures))
+    return Table(
+        "Means across people. Repeats were averaged within each person first, so that everyone counts once.",
+        headings,
+        [lines[place] for place in sorted(lines)],
+        PRINTED_PEOPLE,
+        "standard deviation, and the number of people",
+    )

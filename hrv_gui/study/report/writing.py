@@ -1,6 +1,7 @@
 """A report on a study, and on a folder of files by way of a temporary study."""
 
 import tempfile
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,7 +18,7 @@ from hrv_gui.model import Cancelled, HrvGuiError, InputError, Progress, Project,
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.recording_report import out_of_date_note
 from hrv_gui.report import ReportOptions, write_document
-from hrv_gui.report.digest import Digest
+from hrv_gui.report.digest import Digest, Record
 from hrv_gui.report.output import report_path
 from hrv_gui.store import SUFFIX, open_project, save_project
 from hrv_gui.study.batch import Chain, run_batch
@@ -26,7 +27,10 @@ from hrv_gui.study.evaluation.pooled import Exclusion
 from hrv_gui.study.evaluation.scoring import evaluate_study
 from hrv_gui.study.members import Member, Study, make_study, open_study
 from hrv_gui.study.participants import GROUP, PARTICIPANTS
-from hrv_gui.study.report.findings import StudyFindings
+from hrv_gui.study.report.findings import Rating, StudyFindings
+from hrv_gui.study.report.raters import ratings_in
+from hrv_gui.study.stats.plan import FILE_NAME
+from hrv_gui.study.stats.running import saved_statistics
 from hrv_gui.study.table import read_table
 from hrv_gui.study.table.rows import with_exclusions
 from hrv_gui.workflow.opening import opened
@@ -98,19 +102,29 @@ def track_notes(findings: StudyFindings) -> Iterator[str]:
 def study_findings(study: Study, rules: Rules, progress: Progress = no_progress) -> StudyFindings:
     table = read_table(study, progress)
     conditions, others = conditions_of(study), [each for each in table.factors if each.column != GROUP]
-    digests = [
-        replace(
-            Digest.of(with_exclusions(project, each, table.protocol), each.name, each.person, each.group),
-            facts=dict(zip((factor.name for factor in others), levels_of(each, others), strict=True)),
-            condition=tuple(conditions[each.name].values()),
-        )
-        for each, project in _read(study, progress)
-    ]
+    digests, ratings = [], list[Rating]()
+    for each, project in _read(study, progress):
+        digest = Digest.of(with_exclusions(project, each, table.protocol), each.name, each.person, each.group)
+        facts = dict(zip((factor.name for factor in others), levels_of(each, others), strict=True))
+        digests.append(replace(digest, facts=facts, condition=tuple(conditions[each.name].values())))
+        ratings += ratings_in(project, each.name, rules)
     if not digests:
         cause = next((f"; {name}: {why}" for name, why in study.failures.items()), "")
         raise InputError(f"{study.name}: no recording can be read{cause}")
+    try:
+        statistics = saved_statistics(study, table)
+    except InputError as error:
+        statistics = {FILE_NAME: error}
+    events, scope = _comparable_events(digests)
     return StudyFindings(
-        evaluate_study(study, rules, progress), digests, _classified(digests, progress), table=table
+        evaluate_study(study, rules, progress),
+        digests,
+        _classified(events, progress),
+        table=table,
+        study=study,
+        statistics=statistics,
+        ratings=ratings,
+        classified=scope,
     )
 
 
@@ -189,8 +203,20 @@ def _run_defaults(study: Study, progress: Progress) -> list[Exclusion]:
     ]
 
 
-def _classified(digests: Sequence[Digest], progress: Progress) -> GroupResult | str:
+def _comparable_events(digests: Sequence[Digest]) -> tuple[list[Record], str]:
+    """Those of the commonest type and condition, and a sentence that says so if there are others."""
+    conditions = {each.name: tuple(x for x in each.condition if x != each.group) for each in digests}
     events = event_records(digests)
+    kinds = [", ".join(filter(None, (str(e["label"]), *conditions[str(e["recording"])]))) for e in events]
+    valid = Counter(kind for kind, each in zip(kinds, events, strict=True) if each["valid"] == "true")
+    if len(set(kinds)) < 2 or not valid:
+        return events, ""
+    chosen = valid.most_common(1)[0][0]
+    scope = f"Types of event and conditions are not pooled. The tree uses the commonest, “{chosen}”."
+    return [each for kind, each in zip(kinds, events, strict=True) if kind == chosen], scope
+
+
+def _classified(events: Sequence[Record], progress: Progress) -> GroupResult | str:
     if len({each["group"] for each in events} - {""}) < 2:
         return ""
     import pandas

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from hrv_gui.model import Progress, no_progress
-from hrv_gui.report.document import Block, Bullets, Cell, Paragraph, Row, Table, number
+from hrv_gui.report.document import Block, Bullets, Cell, Paragraph, Row, Table, decimals_for, number
 from hrv_gui.study.stats import wording
 from hrv_gui.study.stats.inference import Difference, Omnibus
-from hrv_gui.study.stats.results import Statistics
+from hrv_gui.study.stats.results import Contrast, Statistics
 from hrv_gui.study.stats.samples import Sample
 
 _SYMBOLS = {"paired t": "t", "Welch's t": "t", "Wilcoxon signed-rank": "V", "Mann-Whitney U": "U"}
@@ -99,22 +99,29 @@ def _descriptives(statistics: Statistics) -> Table:
     return Table("Descriptives. Each person counts once, with the mean of their values.", headings, rows)
 
 
+def contrast_numbers(statistics: Statistics, contrast: Contrast) -> tuple[str, Cell, str]:
+    """What is compared, the difference or ratio, and its interval."""
+    plan, found = statistics.plan, contrast.found
+    places = 2 if plan.log else _decimals(statistics, contrast.sample)
+    size, low, high = (
+        math.exp(x) if plan.log else x for x in (found.difference, found.ci_low, found.ci_high)
+    )
+    factor = plan.within if contrast.factor == plan.within else plan.between
+    names = (wording.where_text({factor: level}) for level in (contrast.b, contrast.a))
+    return (" / " if plan.log else " − ").join(names), number(size, places), _interval(low, high, places)
+
+
 def _contrasts(statistics: Statistics) -> Table:
     plan, rows = statistics.plan, list[Row]()
     for each in statistics.contrasts:
-        found, places = each.found, 2 if plan.log else _decimals(statistics, each.sample)
-        size, low, high = (
-            math.exp(x) if plan.log else x for x in (found.difference, found.ci_low, found.ci_high)
-        )
-        factor = plan.within if each.factor == plan.within else plan.between
-        names = (wording.where_text({factor: level}) for level in (each.b, each.a))
+        found, (names, size, interval) = each.found, contrast_numbers(statistics, each)
         rows.append(
             (
                 *_names(statistics, each.sample, each.where),
-                (" / " if plan.log else " − ").join(names),
+                names,
                 Cell(" + ".join(map(str, reversed(each.counts))), sum(each.counts)),
-                number(size, places),
-                _interval(low, high, places),
+                size,
+                interval,
                 _p(found.p),
                 _p(each.p_adjusted),
                 number(found.effect_size, 2),
@@ -171,9 +178,8 @@ def _names(statistics: Statistics, sample: Sample, where: Mapping[str, str]) -> 
 
 
 def _decimals(statistics: Statistics, sample: Sample) -> int:
-    """Three digits of a measure's usual size, and one place at least below 1000."""
     sizes = [abs(each.median) for each in statistics.descriptives if each.sample.measure == sample.measure]
-    return min(max(2 - math.floor(math.log10(max(sizes))), int(max(sizes) < 1000)), 6) if max(sizes) else 2
+    return decimals_for(max(sizes))
 
 
 def _interval(low: float, high: float, decimals: int) -> str:

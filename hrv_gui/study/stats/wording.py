@@ -21,7 +21,7 @@ HOLM = (
 )
 SHROUT = (
     "Shrout PE, Fleiss JL (1979). Intraclass correlations: uses in assessing rater reliability. "
-    "Psychological Bulletin 86(2), 420–428."
+    "Psychological Bulletin 86(2), 420–428. doi:10.1037/0033-2909.86.2.420"
 )
 _MOST_NAMES, _MOST_REASONS = 12, 6
 
@@ -79,6 +79,10 @@ def listed(names: Iterable[str]) -> str:
 
 def method(statistics: Statistics) -> str:
     """Sentences for a paper's methods."""
+    return " ".join(method_sentences(statistics))
+
+
+def method_sentences(statistics: Statistics) -> list[str]:
     plan = statistics.plan
     sentences = [
         "Repeats were averaged within each person, so that each person gave one value for each level."
@@ -112,7 +116,7 @@ def method(statistics: Statistics) -> str:
             "Test-retest reliability is the two-way intraclass correlation of single measures "
             "(Shrout and Fleiss 1979)."
         )
-    return " ".join(sentences)
+    return sentences
 
 
 def estimates(plan: AnalysisPlan) -> str:

@@ -8,6 +8,7 @@ from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEve
 from PySide6.QtWidgets import QWidget
 
 from hrv_gui.model import Floats
+from hrv_gui.report.figures.canvas import end_shares_at_100
 from hrv_gui.study.figures.chart import Chart, Mark
 
 _DPI = 112
@@ -81,6 +82,7 @@ class ChartCanvas(QWidget):
         width_px = max(min(self.width(), across * _WIDEST_PANEL_PX), _PANEL_PX[0])
         figure = Figure((width_px / _DPI, self.height() / _DPI), _DPI * ratio, layout="constrained")
         self.marks = chart.draw(figure, across)
+        end_shares_at_100(figure)
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
         pixels = np.asarray(canvas.buffer_rgba())

@@ -107,7 +107,9 @@ def protocol_tracks(project: Project, protocol: Protocol, recording: str) -> lis
         return Run(MAKER, "1", {}, inputs, tuple(notes), timestamp(), description=description)
 
     if protocol.events:
-        method = f"Events were taken from the labels and notes as {', '.join(protocol.event_types)}."
+        method = (
+            f"Events ({', '.join(protocol.event_types)}) were taken from the recordings’ labels and notes."
+        )
         tracks.append(
             Track(
                 EVENTS,
@@ -144,8 +146,9 @@ def phases_sentence(protocol: Protocol) -> str:
     parts += [f"{each.name} ({each.describe()})" for each in protocol.phases]
     parts += [f"{name} (from a log)" for name in dict.fromkeys(each.name for each in protocol.log)]
     return (
-        f"The phases were: {', '.join(parts)}. A phase was cut short where the recording or its event "
-        "ended, and was left out if less than half of it remained."
+        f"The phases were: {', '.join(parts)}. A phase was cut short where the recording ended"
+        f"{' or another event began or ended' * bool(protocol.events)}, and was left out if less than half "
+        "of it remained."
     )
 
 
