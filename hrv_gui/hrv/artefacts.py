@@ -30,16 +30,6 @@ RULE_SENTENCES = {
     "20pct": "RR intervals that differed from the one before by more than 20 % were left out.",
     "mad": "RR intervals more than 5 median absolute deviations from the local median were left out.",
 }
-# The start of a sentence for the methods section of a paper.
-RULE_METHODS = {
-    "rhythm": "After a convolutional network had recognised ectopic beats, artefacts and non-sinus rhythm "
-    "from the surrounding intervals, and these were left out or, if lone missed or extra beats, corrected",
-    "lipponen": "After artefacts were corrected as by Lipponen and Tarvainen (2019), with least thresholds",
-    "none": "With no correction of artefacts",
-    "krauss": "After intervals outside 500 to 1100 ms were replaced by the one before (Krauß 2019)",
-    "20pct": "After intervals that differed from the one before by more than 20 % were left out",
-    "mad": "After intervals more than 5 median absolute deviations from the local median were left out",
-}
 _WIDE_BEATS, _MEDIAN_BEATS = 91, 11
 _QUARTILE_DEVIATIONS, _C1, _C2 = 5.2, 0.13, 0.17
 _LEAST_THRESHOLD = 0.08  # Of the local median. A steady heart would otherwise make every breath an artefact.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -57,14 +58,18 @@ def checked_bands(given: Bands | None) -> Bands:
     return bands
 
 
-def bands_of(parameters: Mapping[str, object]) -> Bands:
+def bands_of(parameters: Mapping[str, Any]) -> Bands:
     """The bands that the `hrv` plugin's parameters set. A result of an earlier version has none."""
-    return checked_bands(
-        {
-            name: (parameters.get(f"{name}_low_hz", low), parameters.get(f"{name}_high_hz", high))  # type: ignore[misc]
-            for name, (low, high) in BANDS_HZ.items()
-        }
-    )
+    given = parameters_of(BANDS_HZ) | dict(parameters)
+    return checked_bands({name: (given[f"{name}_low_hz"], given[f"{name}_high_hz"]) for name in BANDS_HZ})
+
+
+def parameters_of(bands: Bands) -> dict[str, float]:
+    return {
+        f"{name}_{edge}_hz": edge_hz
+        for name, edges_hz in bands.items()
+        for edge, edge_hz in zip(("low", "high"), edges_hz, strict=True)
+    }
 
 
 def bands_text(bands: Bands) -> str:

@@ -27,7 +27,7 @@ class Breathing(NamedTuple):
     rates: Floats = np.empty(0)
 
     def outside(self, low_hz: float, high_hz: float) -> str:
-        """ "below" or "above" a band. From the ECG, most minutes must show it clearly; else it is empty."""
+        """Whether it is `below` or `above` a band; empty unless most breaths, or most minutes, show it."""
         if isinstance(self.rate, str) or len(self.rates) < _LEAST_CERTAIN_MINUTES:
             return ""
         least_share = _CERTAIN_SHARE if self.source == "ecg" else 0.5
@@ -58,7 +58,7 @@ def breathing_of(part: RrSeries, breaths: Track | None, ecg: Channel | None) -> 
 def peak_valley_ms(part: RrSeries, breaths: Track | None) -> float | str:
     """The mean over breaths of the longest less the shortest interval that ends in the breath."""
     if breaths is None:
-        return "needs a breathing signal"
+        return "needs detected breaths"
     first, after = np.searchsorted(part.time_s, _breaths_in(part, breaths))
     measured_ms = np.append(np.where(part.usable & ~part.estimated, part.rr_ms, np.nan), np.nan)
     edges = np.column_stack([first, after])[after - first >= 2].ravel()
@@ -114,7 +114,7 @@ def _rate_hz(beat_s: Floats, shapes: Floats) -> float:
     if size_share >= (_CLEAR_SHARE_OF_SLOW if size_hz < _SLOW_HZ else _CLEAR_SHARE):
         return size_hz
     is_same = abs(size_hz - sharp_hz) < _SAME_PEAK_HZ
-    return size_hz if is_same and max(size_share, sharp_share) >= _CLEAR_SHARE_IF_SAME else math.nan
+    return size_hz if is_same and sharp_share >= _CLEAR_SHARE_IF_SAME else math.nan
 
 
 def _strongest_rhythm(beat_s: Floats, values: Floats) -> tuple[float, float]:

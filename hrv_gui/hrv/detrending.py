@@ -1,12 +1,14 @@
 """Takes the slow trend out of RR intervals, and keeps their mean."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from hrv_gui.hrv.spectra import LONGEST_HOLE_S, RATE_HZ
 from hrv_gui.model import Floats
 
 DETRENDINGS = {"none": "None", "linear": "Straight line", "smooth": "Smoothness priors"}
-_LAMBDA = 500.0
+_LAMBDA, _LONGEST_KEPT = 500.0, 5000
 
 
 def detrended(time_s: Floats, rr_ms: Floats, method: str) -> Floats:
@@ -20,7 +22,7 @@ def detrended(time_s: Floats, rr_ms: Floats, method: str) -> Floats:
 
 def detrended_as_kubios(time_s: Floats, rr_ms: Floats) -> Floats:
     """Smoothness priors on the series at 4 Hz, not on the beats. That removes waves below about 0.035 Hz."""
-    since_s = np.cumsum(np.minimum(np.diff(time_s, prepend=time_s[0]), LONGEST_HOLE_S))
+    since_s = np.append(0, np.minimum(np.diff(time_s), LONGEST_HOLE_S).cumsum())
     grid_s = np.arange(0, since_s[-1] + 3 / RATE_HZ, 1 / RATE_HZ)
     trend_ms = _smooth_trend(np.interp(grid_s, since_s, rr_ms) - rr_ms.mean())
     return np.asarray(rr_ms - np.interp(since_s, grid_s, trend_ms))
@@ -28,11 +30,22 @@ def detrended_as_kubios(time_s: Floats, rr_ms: Floats) -> Floats:
 
 def _smooth_trend(values: Floats) -> Floats:
     """Tarvainen et al. (2002): solves (I + λ² D'D) trend = values, where D takes second differences."""
-    from scipy.linalg import solveh_banded
+    from scipy.linalg.lapack import dpbtrs
 
-    rows = np.ones(len(values) - 2)
-    bands = np.zeros((3, len(values)))
+    factor = (_kept_factor if len(values) <= _LONGEST_KEPT else _factor)(len(values))
+    return np.asarray(dpbtrs(factor, values, lower=True)[0])
+
+
+def _factor(count: int) -> Floats:
+    from scipy.linalg import cholesky_banded
+
+    rows = np.ones(count - 2)
+    bands = np.zeros((3, count))
     bands[0], bands[1, :-1], bands[2, :-2] = np.convolve(rows, [1, 4, 1]), np.convolve(rows, [-2, -2]), rows
     bands *= _LAMBDA**2
     bands[0] += 1
-    return np.asarray(solveh_banded(bands, values, lower=True))
+    return np.asarray(cholesky_banded(bands, lower=True))
+
+
+# Sliding windows have only a few different lengths.
+_kept_factor = lru_cache(32)(_factor)

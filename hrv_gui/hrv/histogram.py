@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrv_gui.hrv.detrending import detrended_as_kubios
+from hrv_gui.hrv.spectra import median
 from hrv_gui.model import Floats
 
 _BIN_MS = 1000 / 128
@@ -31,7 +32,7 @@ def stress_index(rr_ms: Floats, mode_ms: float | None = None) -> float:
 def kubios_stress_index(time_s: Floats, rr_ms: Floats) -> float:
     """The root of Baevsky's index, always after detrending, and with the median as Mo."""
     level_ms = detrended_as_kubios(time_s, rr_ms)
-    return float(np.sqrt(stress_index(level_ms, float(np.median(level_ms)))))
+    return float(np.sqrt(stress_index(level_ms, median(level_ms))))
 
 
 def _counts(rr_ms: Floats) -> NDArray[np.intp]:

@@ -17,6 +17,9 @@ _LEAST_SEGMENTS, _LEAST_WHOLE_S, _LEAST_COVERED, _SLACK = 3, 3600.0, 0.7, 0.95
 def of_segments(time_s: Floats, rr_ms: Floats, level_ms: Floats) -> Iterator[tuple[str, float | str]]:
     """From usable intervals. A segment counts if it is half usable and the span does not cut it short."""
     since_s = time_s - time_s[0] + rr_ms[0] / 1000
+    if since_s[-1] < (_LEAST_SEGMENTS - 1 + _SLACK) * spectra.SEGMENT_S:
+        yield from ((name, "needs 15 min") for name in OF_SEGMENTS)
+        return
     places, segment, counts = np.unique(
         (since_s - 1e-6) // spectra.SEGMENT_S, return_inverse=True, return_counts=True
     )
@@ -25,7 +28,7 @@ def of_segments(time_s: Floats, rr_ms: Floats, level_ms: Floats) -> Iterator[tup
         (places + _SLACK) * spectra.SEGMENT_S <= since_s[-1]
     )
     if kept.sum() < _LEAST_SEGMENTS:
-        yield from ((name, "needs 15 min") for name in OF_SEGMENTS)
+        yield from ((name, "needs 3 half-usable segments of 5 min") for name in OF_SEGMENTS)
         return
     squares_ms2 = np.bincount(segment, (level_ms - (np.bincount(segment, level_ms) / counts)[segment]) ** 2)
     yield "sdann_ms", (totals_ms / counts)[kept].std(ddof=1)
@@ -34,13 +37,13 @@ def of_segments(time_s: Floats, rr_ms: Floats, level_ms: Floats) -> Iterator[tup
 
 def of_whole_spectrum(time_s: Floats, rr_ms: Floats, bands: Bands) -> Iterator[tuple[str, float | str]]:
     """With no taper, so that every hour weighs the same and the powers add up to the variance."""
-    from scipy.fft import dct, idct, next_fast_len
-
     length_s = time_s[-1] - time_s[0]
     if length_s < _SLACK * _LEAST_WHOLE_S or rr_ms.sum() / 1000 < _LEAST_COVERED * length_s:
         why = "needs 1 h" + " that is 70 % usable" * bool(length_s >= _SLACK * _LEAST_WHOLE_S)
         yield from ((name, why) for name in OF_WHOLE_SPECTRUM)
         return
+    from scipy.fft import dct, idct, next_fast_len
+
     values = spectra.resampled(time_s - time_s[0], rr_ms)
     rows = np.searchsorted(time_s - time_s[0], np.arange(len(values)) / spectra.RATE_HZ, "right") - 1
     # The line across a long hole only steadies the filter: it adds no power.

@@ -317,13 +317,14 @@ def _of_differences(part: RrSeries, level_ms: Floats, prr_of_intervals: bool, pr
         return
     steps_ms = np.round(part.rr_ms[rows + 1] - part.rr_ms[rows], 4)
     total = int(part.usable.sum()) if prr_of_intervals else len(rows)
+    sizes_ms, spread_ms = np.abs(steps_ms), steps_ms.std(ddof=1)
     yield "rmssd_ms", math.sqrt(np.mean(steps_ms**2))
-    yield "avg_sd_ms", np.abs(steps_ms).mean()
-    yield "std_sd_ms", steps_ms.std(ddof=1)
+    yield "avg_sd_ms", sizes_ms.mean()
+    yield "std_sd_ms", spread_ms
     counts = np.greater_equal if prr20_inclusive else np.greater
-    yield "prr20_pct", 100 * int(counts(np.abs(steps_ms), 20).sum()) / total
-    yield "prr50_pct", 100 * int((np.abs(steps_ms) > 50).sum()) / total
-    yield "sd1_ms", steps_ms.std(ddof=1) / math.sqrt(2)
+    yield "prr20_pct", 100 * np.count_nonzero(counts(sizes_ms, 20)) / total
+    yield "prr50_pct", 100 * np.count_nonzero(sizes_ms > 50) / total
+    yield "sd1_ms", spread_ms / math.sqrt(2)
     yield "sd2_ms", (level_ms[rows + 1] + level_ms[rows]).std(ddof=1) / math.sqrt(2)
 
 

@@ -3,14 +3,13 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hrv_gui.model import Floats
-from hrv_gui.signals import Mask
+from hrv_gui.signals import Indices, Mask
 from hrv_gui.signals.runs import run_edges
 
 _BLOCK_BEATS, _MOST_BLOCKS = 2000, 48
-_MOST_VALUES_AT_ONCE = 200_000
+_FLAT_MS2 = 1e-4
 _LARGEST_ANCHOR_STEP, _LEAST_ANCHORS = 0.05, 10
 
 
@@ -19,6 +18,8 @@ def entropies(rr_ms: Floats) -> tuple[float, float]:
 
     The cost grows with the square of the length, so a long span gives the mean of evenly spread blocks.
     """
+    if len(rr_ms) <= _BLOCK_BEATS:
+        return _block_entropies(rr_ms)
     blocks = np.array_split(rr_ms, math.ceil(len(rr_ms) / _BLOCK_BEATS))
     picked = np.linspace(0, len(blocks) - 1, min(len(blocks), _MOST_BLOCKS)).round().astype(int)
     found = np.array([_block_entropies(blocks[each]) for each in picked])
@@ -28,18 +29,29 @@ def entropies(rr_ms: Floats) -> tuple[float, float]:
 
 def dfa_alpha(rr_ms: Floats, smallest: int, largest: int) -> float:
     """The slope of log fluctuation on log box size, of intervals with NaN where unusable."""
-    sizes, known = np.arange(smallest, largest + 1), np.isfinite(rr_ms)
-    runs = run_edges(known)
-    if (np.diff(runs) // largest).sum() < 3:
+    sizes, runs = np.arange(smallest, largest + 1), run_edges(np.isfinite(rr_ms))
+    counts = (runs[:, 1] - runs[:, 0]) // sizes[:, None]
+    if (boxes := counts.sum(axis=1))[-1] < 3:
         return math.nan
-    profile = np.cumsum(np.where(known, rr_ms - rr_ms[known].mean(), 0))
-    step = max(_MOST_VALUES_AT_ONCE // len(rr_ms), 1)
-    squares = np.concatenate(
-        [_mean_squares(profile, runs, sizes[first : first + step]) for first in range(0, len(sizes), step)]
+    counts = counts.ravel()
+    of_size, of_run = np.divmod(np.repeat(np.arange(len(counts)), counts), len(runs))
+    lengths = sizes[of_size]
+    firsts = runs[:, 0][of_run] + lengths * (
+        np.arange(len(lengths)) - np.repeat(counts.cumsum() - counts, counts)
     )
-    if squares.min() <= 1e-9:
+    left = np.empty(len(firsts))
+    blocks = firsts // _BLOCK_BEATS
+    order = blocks.argsort(kind="stable")
+    # Running sums lose their precision over a long span, so each block has its own.
+    for rows in np.split(order, np.flatnonzero(np.diff(blocks[order])) + 1):
+        start = blocks[rows[0]] * _BLOCK_BEATS
+        own_ms = rr_ms[start : start + _BLOCK_BEATS + largest]
+        left[rows] = _squares_about_lines(own_ms, firsts[rows] - start, lengths[rows])
+    squares = np.bincount(of_size, left) / (boxes * sizes)
+    if squares.min() <= _FLAT_MS2:
         return math.nan
-    scale = np.log(sizes) - np.log(sizes).mean()
+    scale = np.log(sizes)
+    scale -= scale.mean()
     return float(scale @ np.log(squares) / (2 * scale @ scale))
 
 
@@ -51,23 +63,15 @@ def capacity_ms(rr_ms: Floats, sign: int) -> float:
     return float(contrast_ms[anchors].mean()) if anchors.sum() >= _LEAST_ANCHORS else math.nan
 
 
-def _mean_squares(profile: Floats, runs: NDArray[np.intp], sizes: NDArray[np.intp]) -> Floats:
-    """The mean square about each box's line, for each size. All boxes lie end to end in one array."""
-    counts = np.diff(runs).T // sizes[:, None]
-    of_size, of_run = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), len(runs))
-    lengths = sizes[of_size]
-    firsts = runs[of_run, 0] + lengths * _counting_up(counts.ravel())
-    places, edges = _counting_up(lengths), np.cumsum(lengths) - lengths
-    values = profile[np.repeat(firsts, lengths) + places] - np.repeat(profile[firsts], lengths)
-    total, moment, squares = (np.add.reduceat(each, edges) for each in (values, values * places, values**2))
-    tilt = moment - total * (lengths - 1) / 2
-    left = squares - total**2 / lengths - 12 * tilt**2 / (lengths**3 - lengths)
-    return np.asarray(np.bincount(of_size, left) / (counts.sum(axis=1) * sizes))
-
-
-def _counting_up(counts: NDArray[np.intp]) -> NDArray[np.intp]:
-    """From 0 up to each count in turn."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+def _squares_about_lines(rr_ms: Floats, firsts: Indices, lengths: Indices) -> Floats:
+    """For each box, the sum of squares of the summed intervals about their least-squares line."""
+    known = np.isfinite(rr_ms)
+    profile = np.where(known, rr_ms - rr_ms[known].mean(), 0).cumsum()
+    sums = np.zeros((3, len(profile) + 1))
+    np.cumsum([profile, profile * np.arange(len(profile)), profile**2], axis=1, out=sums[:, 1:])
+    total, moment, squares = sums.take(firsts + lengths, axis=1) - sums.take(firsts, axis=1)
+    tilt = moment - total * (firsts + (lengths - 1) / 2)
+    return np.asarray(squares - (total**2 + 12 * tilt**2 / (lengths * lengths - 1)) / lengths)
 
 
 def _block_entropies(rr_ms: Floats) -> tuple[float, float]:
@@ -79,9 +83,9 @@ def _block_entropies(rr_ms: Floats) -> tuple[float, float]:
     close = _are_close(rr_ms, tolerance_ms)
     pairs = close[:-1, :-1] & close[1:, 1:]
     # For each pattern, how many lie within the tolerance, itself included.
-    of_pairs, of_triples = _row_counts(pairs), _row_counts(pairs[:-1, :-1] & close[2:, 2:])[is_triple]
+    of_pairs, of_triples = _column_counts(pairs), _column_counts(pairs[:-1, :-1] & close[2:, 2:])[is_triple]
     is_head = np.append(is_triple, False)
-    of_heads = (of_pairs - _row_counts(pairs[:, is_pair & ~is_head]))[is_head]
+    of_heads = (of_pairs - _column_counts(pairs[is_pair & ~is_head]))[is_head]
     approximate = (
         np.log(of_pairs[is_pair] / is_pair.sum()).mean() - np.log(of_triples / len(of_triples)).mean()
     )
@@ -98,8 +102,8 @@ def _are_close(rr_ms: Floats, tolerance_ms: float) -> Mask:
     return np.asarray(rank - low[:, None] < width.astype(np.uint16)[:, None])
 
 
-def _row_counts(matches: Mask) -> NDArray[np.intp]:
-    return np.asarray(matches.view(np.uint8).sum(axis=1, dtype=np.uint16), np.intp)
+def _column_counts(matches: Mask) -> Indices:
+    return np.asarray(matches.view(np.uint8).sum(axis=0, dtype=np.uint16), np.intp)
 
 
 def _mean(values: Floats) -> float:

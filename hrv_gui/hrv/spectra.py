@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -61,7 +61,8 @@ class Spectrum:
         """
         inside = (self.frequency_hz > low_hz) & (self.frequency_hz < high_hz)
         grid_hz = np.concatenate([[low_hz], self.frequency_hz[inside], [high_hz]])
-        return float(np.trapezoid(np.interp(grid_hz, self.frequency_hz, self.density_ms2_per_hz), grid_hz))
+        heights = np.interp(grid_hz, self.frequency_hz, self.density_ms2_per_hz)
+        return float((heights[1:] + heights[:-1]) @ (grid_hz[1:] - grid_hz[:-1]) / 2)
 
     def peak_hz(self, low_hz: float, high_hz: float) -> float:
         """Give the frequency of the highest density in a band.
@@ -90,7 +91,7 @@ def segments(time_s: Floats, rr_ms: Floats, least_s: float) -> list[slice]:
             continue
         spare_s = max(length_s - SEGMENT_S, 0)
         count = 1 + math.ceil(spare_s / (SEGMENT_S / 2)) if spare_s > 2 else 1
-        for start_s in begin_s[first] + np.linspace(0, spare_s, count):
+        for start_s in begin_s[first] + np.arange(count) * (spare_s / max(count - 1, 1)):
             rows = slice(
                 *(first + np.searchsorted(time_s[first:last], [start_s, start_s + SEGMENT_S + 1e-6]))
             )
@@ -131,26 +132,50 @@ def grid_of(top_hz: float, steps: int = 1) -> Floats:
 
 def resampled(time_s: Floats, rr_ms: Floats) -> Floats:
     """At 4 Hz and with the mean removed. The times start at 0."""
-    from scipy.interpolate import CubicSpline
+    from scipy.linalg.lapack import dgtsv
 
-    grid_s = np.arange(0, time_s[-1], 1 / RATE_HZ)
-    values = CubicSpline(time_s, rr_ms)(grid_s)
+    # The cubic spline of scipy.interpolate (not-a-knot), whose checks cost more than the work itself.
+    step_s = time_s[1:] - time_s[:-1]
+    rise = (rr_ms[1:] - rr_ms[:-1]) / step_s
+    first_s, last_s = step_s[0] + step_s[1], step_s[-1] + step_s[-2]
+    first = ((step_s[0] + 2 * first_s) * step_s[1] * rise[0] + step_s[0] ** 2 * rise[1]) / first_s
+    last = ((step_s[-1] + 2 * last_s) * step_s[-2] * rise[-1] + step_s[-1] ** 2 * rise[-2]) / last_s
+    slope = dgtsv(
+        np.concatenate([step_s[1:], [last_s]]),
+        np.concatenate([step_s[1:2], 2 * (step_s[:-1] + step_s[1:]), step_s[-2:-1]]),
+        np.concatenate([[first_s], step_s[:-1]]),
+        np.concatenate([[first], 3 * (step_s[1:] * rise[:-1] + step_s[:-1] * rise[1:]), [last]]),
+    )[3]
     # A spline swings wide in a hole, so a straight line crosses it.
-    in_hole = (np.diff(time_s) > 2.5 * np.median(np.diff(time_s)))[
-        np.searchsorted(time_s, grid_s, "right") - 1
-    ]
-    values[in_hole] = np.interp(grid_s[in_hole], time_s, rr_ms)
+    curved = step_s <= 2.5 * median(step_s)
+    leaving, arriving = curved * (slope[:-1] - rise), curved * (rise - slope[1:])
+    grid_s = np.arange(0, time_s[-1], 1 / RATE_HZ)
+    rows = np.searchsorted(time_s, grid_s, "right") - 1
+    since_s = grid_s - time_s[rows]
+    share = since_s / step_s[rows]
+    bend = (1 - share) * (leaving[rows] * (1 - share) + arriving[rows] * share)
+    values = rr_ms[rows] + since_s * (rise[rows] + bend)
     return np.asarray(values - values.mean())
+
+
+def median(values: Floats) -> float:
+    """As numpy's for finite values, and several times quicker on the few hundred of a window."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
 
 
 def _hann(time_s: Floats, rr_ms: Floats, grid_hz: Floats, segment_s: float) -> Floats:
     values = resampled(time_s, rr_ms)
     length = min(round(segment_s * RATE_HZ) or len(values), len(values))
-    pieces = np.lib.stride_tricks.sliding_window_view(values, length)[:: length // 2]
-    window = np.hanning(length)
+    pieces = np.array([values[at : at + length] for at in range(0, len(values) - length + 1, length // 2)])
+    window = _hann_window(length)
     tapered = (pieces - pieces.mean(axis=1, keepdims=True)) * window
-    power = (np.abs(np.fft.rfft(tapered, round(RATE_HZ / grid_hz[1]))[:, : len(grid_hz)]) ** 2).mean(axis=0)
-    return np.asarray(np.where(grid_hz > 0, 2, 1) * power / (RATE_HZ * np.sum(window**2)))
+    power = (np.abs(np.fft.rfft(tapered, round(RATE_HZ / grid_hz[1]))[:, : len(grid_hz)]) ** 2).sum(axis=0)
+    power[1:] *= 2
+    return np.asarray(power / (len(pieces) * RATE_HZ * (window @ window)))
+
+
+_hann_window = lru_cache(32)(np.hanning)
 
 
 def _lomb(time_s: Floats, rr_ms: Floats, grid_hz: Floats) -> Floats:

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hrv_gui.analyses.catalogue import Analysis
-from hrv_gui.analyses.hrv.figures import measure_heading, span_figure, windows_figure
-from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, measure, rr_series
+from hrv_gui.analyses.hrv.figures import measure_heading, span_figure, spectrogram_figures, windows_figure
+from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, measure, rr_series, spectrogram
+from hrv_gui.hrv.bands import bands_of, bands_text
 from hrv_gui.hrv.verdict import is_warned, remarks_of
 from hrv_gui.model import Run, Track
 from hrv_gui.report.document import (
@@ -22,7 +23,7 @@ from hrv_gui.report.document import (
     measurement,
     number,
 )
-from hrv_gui.report.findings import Findings, sources_text
+from hrv_gui.report.findings import Findings
 from hrv_gui.report.text import clock, counted, length, shortened
 
 _MAIN = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "lf_hf")
@@ -33,6 +34,7 @@ _FACTS = {
     "corrected": "Corrected",
     "left_out": "Left out",
 }
+_BREATHING = {"breaths": "that of the detected breaths", "ecg": "estimated from the ECG"}
 _MOVE, _WARNED = "_move", " (!)"
 _MARKS = "A dash is a value withheld, and (!) marks one with a warning."
 _MOST_SIDE_BY_SIDE, _PRINTED_ROWS, _MOST_REASONS = 6, 40, 10
@@ -51,22 +53,26 @@ def _blocks(findings: Findings, table: Track, run: Run) -> Iterator[Block]:
     settings, names = run.parameters, [name for name in MEASURES if name in table.columns]
     main = [name for name in _MAIN if name in names] or names[: len(_MAIN)]
     yield Paragraph(
-        f"{_scope(table, run)}, from {sources_text(run)}. "
+        f"{_scope(table, run)}, from {findings.sources_text(run)}. "
         f"Artefact rule: {ARTEFACT_RULES[settings['artefacts']]}. "
-        f"Detrending: {DETRENDINGS[settings['detrend']].lower()}. Spectrum: {SPECTRA[settings['spectrum']]}."
+        f"Detrending: {DETRENDINGS[settings['detrend']].lower()}. Spectrum: {SPECTRA[settings['spectrum']]}. "
+        f"Bands: {bands_text(bands_of(settings))}."
     )
     yield from (Paragraph(line, "caution") for line in (*findings.cautions(table), *run.notes))
+    drawn = [name for name in main if np.isfinite(table.columns[name]).any()]
+    if settings["per"] == "window" and drawn:
+        yield windows_figure(table, drawn)
+    yield from _plots(findings, table, run)
     if settings["per"] == "window":
-        if drawn := [name for name in main if np.isfinite(table.columns[name]).any()]:
-            yield windows_figure(table, drawn)
         yield _quartiles(table, names)
     elif len(table) <= _MOST_SIDE_BY_SIDE:
-        yield from _plots(findings, table, run)
         yield _side_by_side(table, names)
     else:
         yield _listed(table, [*main, "usable_pct", "corrected"], _PRINTED_ROWS)
     moves = [f"{name}{_MOVE}" for name in names if f"{name}{_MOVE}" in table.columns]
     yield _listed(table, [*names, *_FACTS, *moves, "reason", "warning"], 0)
+    if sources := sorted(set(table.columns.get("breathing_from", ())) & _BREATHING.keys()):
+        yield Paragraph(f"The breathing rate is {', or else '.join(_BREATHING[each] for each in sources)}.")
     yield from _remarks(table, "warning", "Less reliable")
     yield from _remarks(table, "reason", "Withheld")
     yield from _corrections(findings, run)
@@ -89,22 +95,22 @@ def _scope(table: Track, run: Run) -> str:
 def _plots(findings: Findings, table: Track, run: Run) -> Iterator[Block]:
     """Drawn anew from the beats, so only while they are as they were."""
     project, settings = findings.project, run.parameters
-    if settings["per"] != "recording" or project.is_out_of_date(table):
+    if project.is_out_of_date(table):
         return
     read = [each for each in project.tracks.values() if f"track/{each.name}" in run.inputs]
     beats = next((each for each in read if each.kind == "beats"), None)
     quality = next((each for each in read if each.meaning == "quality"), None)
-    if beats is not None and table.columns["intervals"][0] >= 3:
-        series, span_s = (
-            rr_series(beats, artefacts=settings["artefacts"], quality=quality),
-            (table.onset[0], table.end[0]),
-        )
+    if beats is None or not (table.columns["intervals"] >= 3).any():
+        return
+    series, bands = rr_series(beats, artefacts=settings["artefacts"], quality=quality), bands_of(settings)
+    span_s = table.onset[0], table.end.max()
+    if settings["per"] == "recording":
         options = {
             name: settings[name] for name in ("detrend", "spectrum", "least_usable_pct", "short_spectra")
         }
-        yield span_figure(
-            series.between(*span_s), measure(series, *span_s, names=["hf_ms2"], **options).spectrum
-        )
+        spectrum = measure(series, *span_s, names=["hf_ms2"], bands_hz=bands, **options).spectrum
+        yield span_figure(series.between(*span_s), spectrum, bands)
+    yield from spectrogram_figures(spectrogram(series, *span_s, top_hz=bands["hf"][1]), bands)
 
 
 def _cell(table: Track, name: str, row: int, *, marked: bool = True) -> Cell | str:

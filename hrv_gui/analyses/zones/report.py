@@ -11,7 +11,7 @@ from hrv_gui.analyses.catalogue import Analysis
 from hrv_gui.hrv.zones import MEASURE_TITLES, ZONE_NAMES, baseline_of, segments_of, shares
 from hrv_gui.model import Scheme, Track
 from hrv_gui.model.summary import ROW_COUNT
-from hrv_gui.report.digest import PRINTED_PEOPLE, Digest, by_person, tables_of
+from hrv_gui.report.digest import PRINTED_PEOPLE, Digest, by_case, tables_of
 from hrv_gui.report.document import Block, Bullets, Figure, Paragraph, Row, Section, Table, number
 from hrv_gui.report.figures.canvas import FONT_PT, GREY, INK, style
 from hrv_gui.report.figures.lanes import Lane
@@ -82,18 +82,22 @@ def _draw(track: Track, scheme: Scheme, figure: matplotlib.figure.Figure) -> Non
 
 
 def study_sections(digests: Sequence[Digest]) -> Iterator[Section]:
-    if people := by_person([each for each in digests if zone_shares([each])]):
+    if people := by_case([each for each in digests if zone_shares([each])]):
         names = list(zone_shares(digests))
         rows: list[Row] = [
             (
-                person,
-                own[0].group,
+                *case,
                 number(sum(_counts(own).values())),
                 *(number(zone_shares(own)[name], 1, "%") for name in names),
             )
-            for person, own in people.items()
+            for case, own in people.items()
         ]
-        headings = ("Person", "Group", "Segments", *(name.replace("_", " ").capitalize() for name in names))
+        headings = (
+            "Person",
+            "Group, condition",
+            "Segments",
+            *(name.replace("_", " ").capitalize() for name in names),
+        )
         caption = "Each person’s share of segments in each zone."
         if any(np.any(each.columns.get("in_baseline", 0)) for each in tables_of(digests, "zones")):
             caption += " Some baselines are not independent: they were fitted to segments that they judge."

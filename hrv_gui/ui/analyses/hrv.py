@@ -9,11 +9,25 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor, QShowEvent
 from PySide6.QtWidgets import QComboBox, QFormLayout, QHeaderView, QPushButton, QVBoxLayout, QWidget
 
-from hrv_gui.hrv import ARTEFACT_RULES, DETRENDINGS, MEASURES, SPECTRA, Measures, RrSeries, measure, rr_series
+from hrv_gui.hrv import (
+    ARTEFACT_RULES,
+    BANDS_HZ,
+    DETRENDINGS,
+    MEASURES,
+    SPECTRA,
+    Measures,
+    RrSeries,
+    Spectrogram,
+    measure,
+    rr_series,
+    spectrogram,
+)
+from hrv_gui.hrv.bands import Bands, bands_text, parameters_of
 from hrv_gui.model import InputError, Progress, Track
 from hrv_gui.signals import Span
+from hrv_gui.ui.analyses.hrv_bands import BandsDialog
 from hrv_gui.ui.analyses.hrv_pin import PinBar, number_text
-from hrv_gui.ui.analyses.hrv_plots import SpanPoincarePlot, SpectrumPlot
+from hrv_gui.ui.analyses.hrv_plots import SpanPoincarePlot, SpectrogramPlot, SpectrumPlot
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.time_text import duration_text
@@ -40,6 +54,8 @@ class Shown:
     span: Span
     origin: str
     measures: Measures
+    bands: Bands
+    spectrogram: Spectrogram
 
 
 class HrvPanel(QWidget):
@@ -53,6 +69,10 @@ class HrvPanel(QWidget):
         self.verdict = plain_label()
         self.main, self.more = _number_grid("Main measures"), _number_grid("More measures")
         self.spectrum, self.poincare = SpectrumPlot(self.session), SpanPoincarePlot(self.session)
+        self.spectrogram = SpectrogramPlot(self.session)
+        self.bands: Bands = BANDS_HZ
+        self.bands_button = _button("Standard…", lambda: BandsDialog(self, self.bands, self._set_bands))
+        self.bands_button.setToolTip(bands_text(self.bands))
         self.next_button = _button("Next correction", self._visit_next_correction)
         self.pin_button = _button("Pin", partial(self.session.perform, self.toggle_pin))
         self.pin_button.setToolTip(
@@ -76,6 +96,7 @@ class HrvPanel(QWidget):
 
         self.timer.timeout.connect(self._refresh)
         self.poincare.visited.connect(self._visit)
+        self.spectrogram.visited.connect(self._visit)
         self.session.opened.connect(self._forget)
         self.session.appearance_changed.connect(lambda: self.shown and self._show(self.shown))
         for signal in (self.session.selection_changed, self.session.view.changed, self.session.pinned):
@@ -104,9 +125,17 @@ class HrvPanel(QWidget):
         form = QFormLayout()
         for box in self.boxes.values():
             form.addRow(box.accessibleName(), box)
+        form.addRow("Bands", self.bands_button)
         body = QVBoxLayout(self.body)
         body.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.verdict, self.main, self.next_button, self.spectrum, self.poincare):
+        for widget in (
+            self.verdict,
+            self.main,
+            self.next_button,
+            self.spectrum,
+            self.spectrogram,
+            self.poincare,
+        ):
             body.addWidget(widget)
         body.addLayout(form)
         body.addWidget(heading("Make a table"))
@@ -128,6 +157,12 @@ class HrvPanel(QWidget):
 
     def _settings(self) -> dict[str, str]:
         return {name: box.currentData() for name, box in self.boxes.items()}
+
+    def _set_bands(self, bands: Bands) -> None:
+        self.bands = bands
+        self.bands_button.setText("Standard…" if bands == BANDS_HZ else "Adjusted…")
+        self.bands_button.setToolTip(bands_text(bands))
+        self._refresh_soon()
 
     def _share_rule(self) -> None:
         """The lanes shade what this rule leaves out."""
@@ -166,7 +201,8 @@ class HrvPanel(QWidget):
             return
         source = (beats, project.quality_of(beats), settings["artefacts"])
         (span, origin), ecg, last = self._span(beats), lead_of(project, beats), self.shown
-        if (asked := (source, span, origin, settings)) == self._asked:
+        bands, breaths = self.bands, self.session.analysed("breaths")
+        if (asked := (source, span, origin, settings, bands, breaths)) == self._asked:
             return
         self._asked = asked
 
@@ -176,9 +212,17 @@ class HrvPanel(QWidget):
             else:
                 series = rr_series(beats, artefacts=source[2], quality=source[1])
             found = measure(
-                series, *span, detrend=settings["detrend"], spectrum=settings["spectrum"], ecg=ecg
+                series,
+                *span,
+                detrend=settings["detrend"],
+                spectrum=settings["spectrum"],
+                ecg=ecg,
+                bands_hz=bands,
+                breaths=breaths,
             )
-            return Shown(source, series, span, origin, found)
+            return Shown(
+                source, series, span, origin, found, bands, spectrogram(series, *span, top_hz=bands["hf"][1])
+            )
 
         self.job.start("Measuring HRV", work, self._show, self._services.show_error)
 
@@ -200,7 +244,9 @@ class HrvPanel(QWidget):
             )
         )
         if shown.origin == _PINNED and shown.span == self.session.pinned_span:
-            self.pin_bar.show_measures(shown.source[0], found, self._settings())
+            self.pin_bar.show_measures(
+                shown.source[0], found, self._settings() | {"bands": bands_text(shown.bands)}
+            )
         colour = self.session.theme.error
         self.verdict.setText(_verdict(found))
         self.verdict.setStyleSheet(f"color: {colour}")
@@ -208,7 +254,8 @@ class HrvPanel(QWidget):
         _fill(self.main, list(_MAIN), found, colour)
         _fill(self.more, [name for name in MEASURES if name not in _MAIN], found, colour)
         self.next_button.setVisible(bool(part.fault.any()))
-        self.spectrum.show_spectrum(found.spectrum)
+        self.spectrum.show_spectrum(found.spectrum, shown.bands)
+        self.spectrogram.show_spectrogram(shown.spectrogram, shown.bands)
         self.poincare.show_series(part)
         self.body.show()
 
@@ -228,7 +275,7 @@ class HrvPanel(QWidget):
     def _run(self, per: str) -> None:
         if (beats := self.session.analysed("beats")) is None:
             return
-        values: dict[str, object] = {"per": per, **self._settings()}
+        values: dict[str, object] = {"per": per, **self._settings(), **parameters_of(self.bands)}
         tracks = {"beats": beats.name}
         if per == "window":
             window_s = _WINDOWS_S[self.window_box.currentText()]
@@ -294,9 +341,11 @@ def _text(found: Measures, name: str) -> str:
     if name in found.withheld:
         return "withheld" if found.withheld[name] == found.withheld.get("rmssd_ms") else found.withheld[name]
     text = number_text(found.values[name], MEASURES[name][1])
+    if name == "breathing_per_min" and found.breathing_from == "ecg":
+        text += ", from the ECG"
     if name not in found.warnings:
         return text
-    return f"⚠ {text}" + f" (or {_moved(found, name)})" * (_moved(found, name) != text)
+    return f"⚠ {text}" + f" (or {_moved(found, name)})" * (not text.startswith(_moved(found, name)))
 
 
 def _moved(found: Measures, name: str) -> str:

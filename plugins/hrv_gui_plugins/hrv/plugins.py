@@ -1,19 +1,10 @@
 """The declaration of the `hrv` plugin."""
 
-from hrv_gui.hrv.artefacts import RULE_METHODS
-from hrv_gui.hrv.bands import bands_of, bands_text
 from hrv_gui.plugin import Needs, Plugin
-from hrv_gui_plugins.references import KRAUSS, LIPPONEN, TASK_FORCE
+from hrv_gui_plugins.references import KRAUSS, LIPPONEN, TARVAINEN, TASK_FORCE, WELCH
 
+from .method import method
 from .table import COLUMNS, HrvSettings, measure_hrv
-
-
-def _method(settings: HrvSettings) -> str:
-    return (
-        f"{RULE_METHODS[settings.artefacts]}, heart rate variability was computed. Band powers "
-        f"({bands_text(bands_of(vars(settings)))}) are means over segments of up to 5 min."
-    )
-
 
 HRV = Plugin(
     name="hrv",
@@ -42,8 +33,8 @@ HRV = Plugin(
     },
     citation="Task Force of the ESC and NASPE 1996; Lipponen and Tarvainen 2019; Krauß 2019",
     title="Heart rate variability",
-    method=_method,
-    references=(TASK_FORCE, LIPPONEN, KRAUSS),
+    method=method,
+    references=(TASK_FORCE, LIPPONEN, KRAUSS, TARVAINEN, WELCH),
     columns=COLUMNS,
     row="span",
     default_rank=30,

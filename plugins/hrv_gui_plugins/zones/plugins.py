@@ -6,6 +6,7 @@ from dataclasses import asdict
 import numpy as np
 
 from hrv_gui.hrv import MEASURES
+from hrv_gui.hrv.artefacts import RULE_SENTENCES
 from hrv_gui.hrv.zones import BINDING, Baseline
 from hrv_gui.plugin import Column, Floats, InputError, Inputs, Needs, Output, Plugin
 
@@ -66,8 +67,16 @@ def _dependence(fitted: int, zoned: int) -> Iterator[str]:
 
 
 def _method(settings: ZonesSettings) -> str:
-    source = "a saved baseline" if settings.baseline else "a baseline fitted to the same recording"
-    return f"Personal HRV zones were assigned against {source}."
+    count = f"up to {settings.baseline_segments} segments under {settings.highest_hr_bpm:g} bpm"
+    choice = "the first ones" if settings.baseline_from == "first" else "spread over the heart rates"
+    source = "a saved baseline" if settings.baseline else f"{count} of the same recording, {choice}"
+    posture = f", in the posture “{settings.posture}” where postures were known" * bool(settings.posture)
+    return (
+        f"{RULE_SENTENCES[settings.artefacts]} Segments of {settings.segment_s:g} s were taken that were at "
+        f"least {settings.clean_pct:g} % clean, and still where motion was recorded{posture}. Each got a "
+        f"personal HRV zone (OMsignal 2018) by how far its {MEASURES[settings.measure][0]} lay from a "
+        f"second-order fit on heart rate, which came from {source}."
+    )
 
 
 def _saved_baseline(settings: ZonesSettings) -> Baseline:

@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtCore import QPointF
 
 from hrv_gui import write_report
+from hrv_gui.ui.analyses.hrv_bands import BandsDialog
 
 
 @pytest.fixture
@@ -48,3 +49,30 @@ def test_a_correction_and_a_point_lead_to_their_beats(user, panel):
     point = plot.box.mapViewToScene(QPointF(plot.before_ms[row], plot.after_ms[row]))
     user.click_on(plot.viewport(), plot.mapFromScene(point))
     assert user.session.cursor_s == plot.time_s[row]
+
+
+def test_adjusted_bands_reach_the_numbers_the_table_and_the_report(user, panel, tmp_path):
+    before = panel.shown.measures.values
+    user.click_on(panel.bands_button)
+    dialog = panel.findChild(BandsDialog)
+    dialog.edges["lf"][1].setValue(0.25)
+    dialog.accept()
+    assert "before the LF band ends" in dialog.problem.text()
+    dialog.edges["hf"][0].setValue(0.25)
+    dialog.accept()
+    settle(user)
+    # The wave of 40 ms lies at 0.2 Hz.
+    assert (before["hf_ms2"], panel.shown.measures.values["lf_ms2"]) == pytest.approx((800, 800), rel=0.15)
+    user.click_on(panel.run_buttons["window"])
+    user.wait()
+    assert np.nanmax(user.project.track("hrv@hrv").columns["hf_ms2"]) < 100
+    write_report(user.project, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "HF 0.25 to 0.4 Hz" in page and "The spectrum along time" in page
+
+
+def test_a_click_in_the_time_frequency_plot_goes_to_its_time(user, panel):
+    plot = panel.spectrogram
+    user.qtbot.wait(50)
+    user.click_on(plot.viewport(), plot.mapFromScene(plot.box.mapViewToScene(QPointF(200, 0.2))))
+    assert user.session.cursor_s == pytest.approx(200, abs=3)
