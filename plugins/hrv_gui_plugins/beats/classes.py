@@ -173,13 +173,13 @@ def _shape_features(beats: Described, chances: Singles, weight: Singles) -> tupl
             np.log((size + SMALL) / (normal_size + SMALL)),
             agreement * inverse * (2 / (kinds.sum(axis=1, keepdims=True) + 1)),
         ]
-        clearness.append(np.log(normal_size + SMALL) - usual)
+        clearness.append((np.log(normal_size + SMALL) - usual) / 2)
     compared = stacked(*measures, 2 * beats.sharpness, 4 * (beats.sharpness - by_beat(_sharpness(normal))))
     difference[P_WAVE] *= 10
     difference[QRS.start :] *= 2
     return (
         np.clip(compared, -4, 4, out=compared),
-        stacked(*clearness) / 2,
+        stacked(*clearness),
         np.tanh(difference, out=difference),
     )
 
