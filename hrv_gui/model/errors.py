@@ -1,5 +1,7 @@
 """Errors whose message is written for the user, and shown without a traceback."""
 
+import sys
+
 
 class HrvGuiError(Exception):
     """Something went wrong that the message explains."""
@@ -31,3 +33,9 @@ class PluginError(HrvGuiError):
 
 class Cancelled(HrvGuiError):
     """The user stopped long work. A progress callback raises it."""
+
+
+def install_command(requirement: str) -> str:
+    """Names this very Python, because in a bundle the `pip` on the PATH belongs to another."""
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    return f'{python} -m pip install "{requirement}"'

@@ -9,6 +9,7 @@ import numpy as np
 
 from hrv_gui.formats.names import factor_to_standard, kind_in_name, split_unit
 from hrv_gui.model import Channel, InputError, Project, Track
+from hrv_gui.model.errors import install_command
 from hrv_gui.model.track import TrackKind
 from hrv_gui.notebook.arrays import from_arrays
 
@@ -202,7 +203,7 @@ def _mne() -> Any:
     try:
         import mne
     except ImportError as error:
-        raise InputError("this needs MNE: pip install mne") from error
+        raise InputError(f"this needs MNE: {install_command('mne')}") from error
     return mne
 
 

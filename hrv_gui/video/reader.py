@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrv_gui.model import InputError
+from hrv_gui.model.errors import install_command
 from hrv_gui.video.files import container_of, open_ordinary
 
 # A frame's time, written to the millisecond, leads back to that frame.
@@ -201,5 +202,5 @@ def _pyav() -> Any:
     try:
         import av
     except ImportError as error:
-        raise InputError('Video needs PyAV. Install it with: pip install "hrv-gui[video]"') from error
+        raise InputError(f"Video needs PyAV. Install it with: {install_command('hrv-gui[video]')}") from error
     return av

@@ -46,7 +46,7 @@ def add_desktop_entry() -> Path:
         "Type=Application",
         "Name=hrv-gui",
         "Comment=Label recordings, evaluate detectors and measure heart rate variability",
-        f'Exec="{python}" -P -m hrv_gui open %F',
+        f'Exec="{python}" -P -m hrv_gui.cli.no_console open %F',
         "Icon=hrv-gui",
         "Categories=Science;DataVisualization;",
     ]

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from hrv_gui import Project, SaveError, Track, open_project, save_project
+from hrv_gui.cli import no_console
 from hrv_gui.cli.main import main
 from hrv_gui.files import windows, write_whole
 from hrv_gui.model import Recording
@@ -71,3 +72,21 @@ def test_wildcards_are_expanded_and_no_console_is_needed(tmp_path, monkeypatch):
         stream.close()
     with open_project(tmp_path / "p.hrv") as project:
         assert set(project.tracks) == {"a", "b"}
+
+
+@pytest.mark.parametrize(
+    ("words", "code", "said"),
+    [
+        (["gone.edf"], 2, "gone.edf: no such file"),
+        (["--nonsense"], 2, "--nonsense"),
+        ([], 1, "ModuleNotFoundError"),
+    ],
+)
+def test_a_failed_start_with_no_console_is_shown(monkeypatch, words, code, said):
+    monkeypatch.setattr(no_console, "show_failure", (shown := []).append)
+    monkeypatch.setattr(sys, "stderr", None)
+    monkeypatch.setitem(sys.modules, "hrv_gui.ui.shell.app", None)
+    assert no_console.main(["--version"]) == 0
+    assert not shown
+    assert no_console.main(words) == code
+    assert said in shown[0]

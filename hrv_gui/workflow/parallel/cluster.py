@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 from hrv_gui.model import InputError, Progress, no_progress
+from hrv_gui.model.errors import install_command
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.store.codec import Json
 from hrv_gui.workflow.parallel.processes import POLL_S, progress_text
@@ -27,7 +28,7 @@ def run_on_cluster(work: str, tasks: Mapping[str, Json], address: str, progress:
     try:
         distributed = import_module("distributed")
     except ImportError as error:
-        raise InputError('a scheduler needs Dask: pip install "hrv-gui[dask]"') from error
+        raise InputError(f"a scheduler needs Dask: {install_command('hrv-gui[dask]')}") from error
     try:
         client = distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
