@@ -87,10 +87,10 @@ def clipped_spans(holds_s: Floats, beat_s: Floats, mismatch: Singles) -> tuple[F
     hides |= np.maximum(mismatch[after - 1], mismatch[after]) > NOISY_MISMATCH  # an edge taken for a beat
     held_s = np.column_stack([np.zeros(len(holds_s)), np.diff(holds_s)]).cumsum()
     before_s, until_s = (np.interp(middle_s + k * SWAMPED_REACH_S, holds_s.ravel(), held_s) for k in (-1, 1))
-    noisy = in_union(middle_s, noisy_spans(beat_s, mismatch))
-    swamped = noisy & (until_s - before_s > SWAMPED_SHARE * 2 * SWAMPED_REACH_S)
+    hides |= in_union(middle_s, noisy_spans(beat_s, mismatch))
+    swamped = hides & (until_s - before_s > SWAMPED_SHARE * 2 * SWAMPED_REACH_S)
     swamped_s = union(holds_s[swamped], across_s=2 * SWAMPED_REACH_S)
-    return union(holds_s[noisy | hides], swamped_s, across_s=1.0), swamped_s
+    return union(holds_s[hides], swamped_s, across_s=1.0), swamped_s
 
 
 def beatless_spans(beat_s: Floats, rivals: Singles, ecg: Floats, rate_hz: float) -> Floats:

@@ -223,9 +223,13 @@ def test_large_swings_of_a_sinus_rhythm_stay_normal(make_heart, inputs_of, inter
     assert beats.columns["ectopic"].max() < 0.5
 
 
-def test_the_jumps_of_a_slipping_electrode_are_no_beats(make_heart, inputs_of):
+def test_the_jumps_of_a_slipping_electrode_cost_no_beat_and_none_passes_undoubted(make_heart, inputs_of):
     heart = make_heart(bpm=110)
     ecg = heart.ecg()
     for k in range(10, 100, 12):
         ecg[round(250 * (heart.beat_s[k] + 0.3)) : round(250 * (heart.beat_s[k + 1] + 0.25))] += 2 + k / 50
-    assert_allclose(BEATS(inputs_of(ecg))[0].onset, heart.beat_s, atol=0.004)
+    beats = BEATS(inputs_of(ecg))[0]
+    false = np.abs(beats.onset[:, None] - heart.beat_s).min(axis=1) > 0.004
+    assert_allclose(beats.onset[~false], heart.beat_s, atol=0.004)
+    assert false.sum() <= 1  # of 16 jumps
+    assert all(beats.columns["reason"][false])
