@@ -1,5 +1,6 @@
 from .analyses.groups.running import classify_groups as classify_groups
 from .analyses.groups.running import write_groups_report as write_groups_report
+from .analyses.orthostatic.validity import EventCount as EventCount
 from .analyses.zones.baseline import fit_baseline as fit_baseline
 from .evaluation import Comparison as Comparison
 from .evaluation import Rules as Rules
@@ -63,6 +64,7 @@ from .study.stats.running import write_figures as write_figures
 from .study.stats.running import write_statistics as write_statistics
 from .study.table import study_table as study_table
 from .study.table.writing import write_study_table as write_study_table
+from .study.valid_events import valid_events as valid_events
 from .workflow.disagreements import disagreements as disagreements
 from .workflow.disagreements import settle_disagreements as settle_disagreements
 from .workflow.editing import edit_track as edit_track
@@ -77,9 +79,11 @@ from .workflow.review import review_by_effect as review_by_effect
 from .workflow.review import review_queue as review_queue
 from .workflow.review.likes import correct_like_beats as correct_like_beats
 from .workflow.review.likes import like_beats as like_beats
+from .workflow.review.stand_ups import settle_stand_ups as settle_stand_ups
 from .workflow.running import run_plugin as run_plugin
 from .workflow.schemes import read_scheme as read_scheme
 from .workflow.schemes import write_scheme as write_scheme
+from .workflow.teaching import teach_posture as teach_posture
 
 __version__: str
 from .hrv.agreement import hrv_agreement as hrv_agreement

@@ -5,6 +5,7 @@ from argparse import Namespace
 import numpy as np
 
 from hrv_gui.cli.output import parse_pairs, print_json, print_table
+from hrv_gui.cli.stand_ups import review_stand_ups
 from hrv_gui.formats import ImportOptions
 from hrv_gui.model import InputError, Project
 from hrv_gui.workflow.opening import opened
@@ -15,6 +16,13 @@ from hrv_gui.workflow.running import run_plugin
 
 
 def review(options: Namespace) -> None:
+    if options.stand_ups:
+        if options.track or options.span or options.again or options.make or options.like is not None:
+            raise InputError("--stand-ups goes only with --accept and --delete")
+        review_stand_ups(options)
+        return
+    if options.accept or options.delete:
+        raise InputError("--accept and --delete go with --stand-ups")
     if options.make and options.like is None:
         raise InputError("--make goes with --like, which names the beat")
     changes = bool(options.again or options.make)

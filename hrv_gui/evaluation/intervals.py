@@ -1,13 +1,13 @@
 """Intervals against intervals, by time: cut at every edge of either track, never sampled."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from hrv_gui.evaluation.classes import NO_LABEL, NO_POSTURE, in_order, names_of, numbered
 from hrv_gui.evaluation.comparison import Cases, Comparison
 from hrv_gui.evaluation.rules import Rules
-from hrv_gui.evaluation.scores import kappa, percent
+from hrv_gui.evaluation.scores import UPRIGHT, kappa, percent
 from hrv_gui.model import Floats, Scheme, Track
 from hrv_gui.signals.spans import (
     NOTHING,
@@ -35,6 +35,9 @@ def compare_intervals(
     unknown = set(true_names.values()) - known if rules.skip_unknown_classes and scheme.classes else set()
     classes = in_order({*true_names.values(), *said_names.values()} - unknown - _BLANK, scheme)
     count = len(classes)
+    # In a reference, "sitting or standing" is no truth to score against.
+    is_told = reference.label != UPRIGHT if of_postures else np.ones(len(reference), bool)
+    untold_s, reference = reference.duration[~is_told].sum(), reference.take(is_told)
 
     change_from_s, change_to_s = _changes(reference, scheme)
     reach = change_from_s - rules.no_posture_reach_s, change_to_s + rules.no_posture_reach_s
@@ -74,6 +77,7 @@ def compare_intervals(
     ]
     if of_postures:
         notes.append(_no_posture_note(rules, lengths[excused].sum()))
+        notes += _upright_notes(matrix, classes, untold_s)
     if unknown:
         unknown_s = {name: lengths[true == count + place].sum() for place, name in enumerate(sorted(unknown))}
         listed = ", ".join(f"{name} ({seconds:,.0f} s)" for name, seconds in unknown_s.items())
@@ -99,6 +103,22 @@ def _no_posture_note(rules: Rules, excused_s: float) -> str:
         f"“No posture” that adjoins a true change of posture, up to {rules.no_posture_reach_s:g} s from it "
         f"({excused_s:,.1f} s in all), is left out of {where}."
     )
+
+
+def _upright_notes(matrix: Floats, classes: Sequence[str], untold_s: float) -> Iterator[str]:
+    if untold_s:
+        yield f"Where the reference says “{UPRIGHT}” ({untold_s:,.0f} s), it counts as having no label."
+    if UPRIGHT in classes and (upright_s := matrix[:, classes.index(UPRIGHT)].sum()):
+        share_pct, rest_pct = (
+            percent(upright_s, matrix.sum()),
+            percent(matrix.trace(), matrix.sum() - upright_s),
+        )
+        yield (
+            f"“{UPRIGHT}” means that the detector could not tell sitting from standing. That is "
+            f"{share_pct:.1f} % of the scored time, and counts as wrong."
+            + f" Of the other time, {rest_pct:.1f} % is right."
+            * bool(np.isfinite(rest_pct))
+        )
 
 
 def _grouping_notes(names: Mapping[str, str], scheme: Scheme) -> Iterator[str]:

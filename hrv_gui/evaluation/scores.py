@@ -7,6 +7,9 @@ import numpy as np
 
 from hrv_gui.model import Floats
 
+# Sitting or standing, where a sensor cannot tell which.
+UPRIGHT = "upright"
+
 
 def percent(part: float, whole: float) -> float:
     return float(100 * part / whole) if whole else math.nan
@@ -35,6 +38,8 @@ def class_scores(matrix: Floats, classes: Sequence[str], of_beats: bool) -> dict
     scores = {}
     for place, name in enumerate(classes):
         said = matrix[:, place].sum() - (matrix[excused, place].sum() if name in ("S", "V") else 0)
+        # It claims no class, so it has no precision.
+        said = 0 if name == UPRIGHT and not matrix[place].sum() else said
         scores[name] = rates(matrix[place, place], matrix[place].sum(), said)
     return scores
 

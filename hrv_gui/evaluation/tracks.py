@@ -13,6 +13,7 @@ from hrv_gui.evaluation.intervals import compare_intervals
 from hrv_gui.evaluation.points import Earlier, compare_beats, compare_events
 from hrv_gui.evaluation.pulses import compare_pulses
 from hrv_gui.evaluation.rules import DEFAULT_RULES, Rules
+from hrv_gui.evaluation.taught import TAUGHT, taught_time
 from hrv_gui.evaluation.wording import format_score
 from hrv_gui.model import Floats, InputError, Project, Scheme, Track, default_scheme
 from hrv_gui.model.remarks import UNSURE, unsure
@@ -103,7 +104,8 @@ def compare(
 
     notes = [f"The first {rules.skip_first_s:g} s are not scored."] if rules.skip_first_s else []
     for track in filter(len, unscored):
-        notes.append(f"Not scored: the intervals of {track.name} ({track.duration.sum():,.1f} s).")
+        what = TAUGHT if track.name == TAUGHT else f"the intervals of {track.name}"
+        notes.append(f"Not scored: {what} ({track.duration.sum():,.1f} s).")
     if phases is not None:
         notes.append(f"The reference is where the person stands up or sits down in “{phases.name}”.")
     if len(doubted):
@@ -155,12 +157,13 @@ def compare_in(
     unscored = [each for each in project.tracks.values() if each.meaning == "unscored" and not each.run]
     scheme, log = project.scheme(_meaning(reference)), project.review_log(reference_name)
     decided_s = np.empty(0) if log is None else log.onset
+    taught = taught_time(project, detected, reference, rules.event_window_s)
     return compare(
         detected,
         reference,
         rules,
         scheme,
-        unscored,
+        unscored if taught is None else [*unscored, taught],
         project.span_s,
         earlier,
         decided_s=decided_s,

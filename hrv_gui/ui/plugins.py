@@ -14,6 +14,7 @@ from hrv_gui.store.folders import plugins_folder
 from hrv_gui.ui.jobs import Job, Work
 from hrv_gui.ui.session import Session
 from hrv_gui.workflow.running import Result, compute, default_plugin, keep
+from hrv_gui.workflow.teaching import detect_anew
 
 Then = Callable[[list[Result]], object]
 # A plugin's parameters, and the names of its input tracks by meaning.
@@ -30,7 +31,7 @@ class Plugins(QObject):
         self,
         session: Session,
         job: Job,
-        work: Callable[[str, Work, Callable[[Any], object]], object],
+        work: Callable[[str, Work, Callable[[Any], object], Callable[[Exception], object]], object],
         failed: Callable[[Exception], object],
     ) -> None:
         super().__init__(session)
@@ -38,6 +39,8 @@ class Plugins(QObject):
         self.runner, self.discovery, self.catalogue = Runner(), Job(self), Catalogue()
         self.chosen = ""
         self.settings_of: Callable[[str], Settings] = lambda name: ({}, {})
+        # Gets a run's error and a way to try again, and says whether it has dealt with it.
+        self.remedy: Callable[[Exception, Callable[[], object]], bool] = lambda error, again: False
         self._watcher, self._settled = QFileSystemWatcher(self), QTimer(self, singleShot=True, interval=300)
         self._settled.timeout.connect(self._reload)
         for changed in (self._watcher.fileChanged, self._watcher.directoryChanged):
@@ -105,6 +108,12 @@ class Plugins(QObject):
         else:
             self._start(f"Detecting {meaning_title(meaning).lower()}", find_and_run, then)
 
+    def detect_anew(self) -> None:
+        """The detectors that read the calibration, as they were run."""
+        self._start(
+            "Detecting again", lambda snapshot, progress: detect_anew(snapshot, self.runner, progress), None
+        )
+
     def _start(
         self, title: str, make: Callable[[Project, Progress], list[Result]], then: Then | None
     ) -> None:
@@ -112,7 +121,12 @@ class Plugins(QObject):
             self.session.said.emit("Stop the recording first: a plugin would see only the signal so far.")
             return
         snapshot = self.session.project.snapshot()
-        self._work(title, lambda progress: make(snapshot, progress), then or self._keep)
+
+        def failed(error: Exception) -> None:
+            if not self.remedy(error, lambda: self._start(title, make, then)):
+                self._failed(error)
+
+        self._work(title, lambda progress: make(snapshot, progress), then or self._keep, failed)
 
     def _keep(self, results: list[Result]) -> None:
         if self.session.attempt(lambda: keep(self.session.project, results)):

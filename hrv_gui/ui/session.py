@@ -53,6 +53,8 @@ class Session(QObject):
     grown = Signal()
     copied = Signal(str, str)
     cursor_moved = Signal()
+    # A plain click in a signal, with its time.
+    clicked = Signal(float)
     selection_changed = Signal()
     appearance_changed = Signal()
     previewed = Signal()

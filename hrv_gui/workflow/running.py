@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 TABLE_NAME = "table_name"
 # A key of a table's `info`: the name under which it stays when a table of another sort takes its place.
 KEEP_AS = "keep_as"
+# Another key: the methods sentence of a run whose inputs called for another method than the declared one.
+METHOD = "method"
 _OF_PULSES = "The beats are pulses, so this is pulse rate variability, not heart rate variability."
 _PULSE_WORDS = {
     "Heart rate variability": "Pulse rate variability",
@@ -188,6 +190,9 @@ def compute(
     if is_of_pulses := "beats" in tracks and tracks["beats"].is_of_pulses:
         notes.append(_OF_PULSES)
     state = {key: snapshot.input_state(key) for key in state}
+    description = _of_pulses(returned.description) if is_of_pulses else returned.description
+    if methods := [each.info[METHOD] for each in returned.tracks if METHOD in each.info]:
+        description = replace(description, method=str(methods[0]))
     run = Run(
         info.name,
         info.version,
@@ -197,9 +202,11 @@ def compute(
         timestamp(),
         info.citation,
         info.source_fingerprint,
-        _of_pulses(returned.description) if is_of_pulses else returned.description,
+        description,
     )
-    clocks = {each.name for each in sensors} or {each.sensor for each in tracks.values()}
+    clocks = {each.name for each in sensors}
+    if not clocks or description.row == "event":
+        clocks |= {each.sensor for each in tracks.values()}
     followed = clocks.pop() if len(clocks) == 1 and not returned.derived else ""
     made = {
         each.name: each.replace(
@@ -302,6 +309,11 @@ def default_chain(project: Project, defaults: Sequence[PluginInfo], meanings: Se
             return []
         others = [each for each in defaults if each is not info]
         before = [default_chain(project, others, [needed]) for needed in info.needs.tracks]
+        needs = info.needs
+        # A signal in `one_of` that the plugin does not read is of use only through its detector.
+        if not any(project.recording.channels(each) for each in {*needs.one_of} & {*needs.optional_channels}):
+            wanted = (each for each in needs.detected_tracks if each in needs.one_of)
+            before[:0] = [default_chain(project, others, [m]) for m in wanted if project.best(m) is None]
         return [*(name for names in before for name in names), info.name] if all(before) else []
 
     return list(dict.fromkeys(name for meaning in meanings for name in chain(meaning)))
@@ -333,7 +345,7 @@ def sensors_for(project: Project, info: PluginInfo) -> list[Sensor]:
 def input_track(project: Project, info: PluginInfo, meaning: str, chosen: Mapping[str, str]) -> Track | None:
     if meaning in chosen:
         return project.track(chosen[meaning])
-    if meaning == "quality" and "beats" in info.needs.tracks and meaning not in info.gives:
+    if meaning == "quality" and "beats" in input_meanings(info, {}) and meaning not in info.gives:
         return project.quality_of(input_track(project, info, "beats", chosen))
     choice = _input_choice(project, info, meaning)
     typed = project.best(STUDY_EVENTS) if meaning == "stand_ups" and meaning not in info.gives else None

@@ -18,6 +18,7 @@ from hrv_gui.analyses.orthostatic.responses import (
     numbers,
 )
 from hrv_gui.analyses.orthostatic.study import PLUGIN, event_table, event_types, mean_response, person_means
+from hrv_gui.analyses.orthostatic.validity import rule_tables
 from hrv_gui.model import Floats, Project, Track
 from hrv_gui.report.digest import Digest
 from hrv_gui.report.document import Block, Cell, Paragraph, Row, Section, Table, measurement, number
@@ -77,13 +78,13 @@ def group_blocks(groups: Mapping[str, Track], with_papers: bool) -> Iterator[Blo
         for name in TITLES
     ]
     beside = ", beside the papers' healthy people, who rose from a chair" * with_papers
-    yield Table(
-        f"Mean change (%) from before to after{beside}. A dash is a value withheld or not published.",
-        ("Measure", *groups, *["Krauß 2019", "Richer et al. 2016"] * with_papers),
-        changes,
-        detail_caption=detail,
-    )
     if responses.measured(list(groups.values())):
+        yield Table(
+            f"Mean change (%) from before to after{beside}. A dash is a value withheld or not published.",
+            ("Measure", *groups, *["Krauß 2019", "Richer et al. 2016"] * with_papers),
+            changes,
+            detail_caption=detail,
+        )
         boxes = "Boxes show the median and quartiles, with whiskers within 1.5 interquartile ranges."
         points = f"Fewer than {FEWEST_FOR_A_BOX} values are too few for a box."
         keys = dict.fromkeys(boxes if len(each) >= FEWEST_FOR_A_BOX else points for each in groups.values())
@@ -114,6 +115,7 @@ def _blocks(findings: Findings, table: Track, with_papers: bool) -> Iterator[Blo
         rows = {label: valid & (table.label == label) for label in labels}
         yield from _curve_figures(findings.project, table, rows, with_papers)
         yield from group_blocks({label: groups[label] for label in labels}, with_papers)
+    yield from rule_tables({"": table})
     yield from _event_tables(table)
 
 
@@ -202,9 +204,10 @@ def study_sections(digests: Sequence[Digest]) -> Iterator[Section]:
     ]
     text = "Each value is one person’s mean over their valid events of a type, so that everyone counts once."
     start, events = Paragraph(text if tables else "No stand-up is valid."), event_table(measured)
+    rules = rule_tables({each.name: each.tables[PLUGIN] for each in measured})
     parts = [dict(tables[first : first + _SIDE_BY_SIDE]) for first in range(0, len(tables), _SIDE_BY_SIDE)]
     every, own_blocks = (
-        [start, *(block for part in parts for block in group_blocks(part, with_papers)), events]
+        [start, *(block for part in parts for block in group_blocks(part, with_papers)), *rules, events]
         for with_papers in (True, False)
     )
     yield Section("Stand-up response", every, own_blocks=own_blocks)

@@ -112,6 +112,20 @@ def spectra(project: Project, table: Track, side: str) -> Curves:
     )
 
 
+def picked_events(project: Project, table: Track) -> dict[str, str]:
+    """The events track, if a person picked it. The usual choice takes any other."""
+    if table.run is None or "meaning/stand_ups" in table.run.inputs:
+        return {}
+    used = [project.tracks[name] for name in table.run.input_tracks if name in project.tracks]
+    if "events" in table.info:
+        used = [each for each in used if each.name == table.info["events"]]
+    else:  # A result of an earlier version does not name it, but has its times.
+        used = [each for each in used if each.kind != "beats" and np.isin(table.onset, each.onset).any()]
+        used.sort(key=lambda each: each.meaning == "postures")
+    is_detected = bool(used) and used[0].meaning == "stand_ups" and used[0].is_automatic
+    return {"stand_ups": used[0].name} if used and not is_detected else {}
+
+
 def pressure_limits_mmhg(measure: str, labels: Iterable[str]) -> tuple[int, int]:
     initial, lasting, from_sitting = PRESSURE_LIMITS_MMHG[measure]
     return initial, from_sitting if all(each.startswith("sit") for each in labels) else lasting

@@ -6,6 +6,10 @@ from pathlib import Path
 from hrv_gui.cli.arguments.common import Command, as_json, out, pairs, reading, scoring
 
 
+def _times(to: ArgumentParser, flag: str, summary: str) -> None:
+    to.add_argument(flag, type=float, nargs="+", action="extend", default=[], metavar="TIME", help=summary)
+
+
 def add(command: Command) -> None:
     reading(command("open", "window:open_window", "open the window (the default)"), "*")
 
@@ -56,9 +60,7 @@ def add(command: Command) -> None:
     ):
         queue.add_argument(flag, type=float, default=0.0, metavar="SECONDS", help=summary)
     for flag, summary in (("--keep", "keep your label"), ("--take", "take the detector's label")):
-        queue.add_argument(
-            flag, type=float, nargs="+", action="extend", default=[], metavar="TIME", help=f"{summary} here"
-        )
+        _times(queue, flag, f"{summary} here")
     scoring(queue)
     as_json(queue)
 
@@ -68,7 +70,7 @@ def add(command: Command) -> None:
     pairs(reference, "--analysis", "the track that analyses use, if not the reference", "MEANING=TRACK")
     as_json(reference)
 
-    review = command("review", "review:review", "list the doubtful beats, worst first")
+    review = command("review", "review:review", "list the doubtful beats or stand-ups, worst first")
     reading(review)
     as_json(review)
     review.add_argument("--track", help="the beats to review (default: the corrected or newest)")
@@ -94,6 +96,19 @@ def add(command: Command) -> None:
     )
     review.add_argument("--plugin", default="beats", help="the detector for --again")
     pairs(review, "--set", "set a parameter of that detector")
+    review.add_argument("--stand-ups", action="store_true", help="review the stand-ups instead")
+    for verb in ("accept", "delete"):
+        _times(review, f"--{verb}", f"{verb} the stand-up here")
+
+    events = command("events", "stand_ups:events", "count the stand-ups that each rule of validity removes")
+    reading(events)
+    pairs(events, "--limit", "try another limit, such as after_s=30")
+    as_json(events)
+
+    teach = command("teach", "stand_ups:teach", "tell the detectors the posture at a moment")
+    teach.add_argument("project", type=Path, metavar="PROJECT")
+    for posture in ("standing", "sitting", "lying"):
+        _times(teach, f"--{posture}", f"a moment of quiet {posture}")
 
     align = command("align", "align:align", "set the clock or body site of a sensor in a project")
     align.add_argument("project", type=Path, metavar="PROJECT")

@@ -1,5 +1,6 @@
 """The stand-up response: the events, the heart rate around them, and the changes beside the papers'."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -19,10 +20,10 @@ from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of, set_choi
 _COLUMNS = {
     "Mean RR %": ("mean_rr_ms_change_pct", 1),
     "RMSSD %": ("rmssd_ms_change_pct", 0),
+    "Rise bpm": ("initial_rise_bpm", 0),
     "Peak bpm": ("peak_hr_bpm", 0),
     "30:15": ("ratio_30_15", 2),
 }
-_OWN_INPUTS = ("quality", "postures", "stand_ups", "pressures", "pressure_quality", "cuff_readings")
 _SPECTRA = "spectra"
 _CURVES = {
     "Heart rate": responses.HEART_RATE,
@@ -46,6 +47,8 @@ class OrthostaticView(QWidget):
         self.papers.setChecked(services.preferences.get(_SHOWS_PAPERS, True))
         self._curve_key, self._change_key = plain_label(faint=True), plain_label(faint=True)
         self.run_button = button("Measure", self._run)
+        self.limits_button = button("Valid events…", self.ask_limits)
+        self.limits_button.setToolTip("See how many events each rule removes, and move the limits")
         self.table = MomentList(self.session, "Stand-ups")
         self.table.horizontalHeader().setResizeContentsPrecision(20)
         self.heart_rate, self.changes = CurvePlot(self.session), ChangePlot(self.session)
@@ -56,10 +59,11 @@ class OrthostaticView(QWidget):
         self._parts = QSplitter()
         self._parts.addWidget(self.table)
         self._parts.addWidget(_keyed(self._curve_key, self.heart_rate, self.pressure))
-        self._parts.addWidget(_keyed(self._change_key, self.changes))
+        self._change_part = _keyed(self._change_key, self.changes)
+        self._parts.addWidget(self._change_part)
         self._parts.setSizes([430, 390, 500])
         layout = QVBoxLayout(self)
-        self._choices = self.label_box, self.curve_box, self.measure_box, self.papers
+        self._choices = self.limits_button, self.label_box, self.curve_box, self.measure_box, self.papers
         layout.addLayout(top := row_of(self.about, self.run_button, *self._choices))
         top.setStretch(0, 1)
         layout.addWidget(self._parts, 1)
@@ -96,8 +100,12 @@ class OrthostaticView(QWidget):
         self.run_button.setText("Run again" if stale else "Measure")
         self.run_button.setVisible(stale or not filled)
         self.run_button.setEnabled(self.session.is_open)
+        # A device that gives only its heart rate leaves no HRV to plot.
+        has_hrv = track is not None and bool(responses.measured([track]))
+        self._change_part.setVisible(has_hrv)
         for part in (self._parts, self.detail, *self._choices):
-            part.setVisible(filled)
+            is_for_hrv = part in (self.measure_box, self.papers)
+            part.setVisible(filled and (has_hrv or not is_for_hrv))
         if track is self.track:
             return
         # After a correction and a new run, she is still looking at the same event.
@@ -118,10 +126,14 @@ class OrthostaticView(QWidget):
 
     def _show_events(self) -> None:
         listed = [] if self.track is None else self._listed(self.track).tolist()
+
+        def has(column: str) -> bool:
+            return self.track is not None and bool(np.isfinite(responses.numbers(self.track, column)).any())
+
         columns: list[tuple[str, Cell]] = [
             ("Label", lambda rows, row: rows.label[row]),
             ("Valid", lambda rows, row: "no" if responses.reason(rows, row) else "yes"),
-            *((title, partial(_number, *column)) for title, column in _COLUMNS.items()),
+            *((title, partial(_number, *column)) for title, column in _COLUMNS.items() if has(column[0])),
         ]
         self.table.show_rows(self.track, columns, listed)
         for column in range(1, len(columns) + 1):
@@ -181,18 +193,19 @@ class OrthostaticView(QWidget):
         self._draw()
         self.session.go_to(onset_s, onset_s, max(150, 2.5 * self._reach_s))
 
-    def _run(self) -> None:
-        """A result is made again as it was made: with its settings, from its tracks."""
-        run = self.track.run if self.track is not None else None
-        if run is None:
-            self._services.plugins.run("orthostatic")
-            return
-        used = [each for name, each in self.session.project.tracks.items() if f"track/{name}" in run.inputs]
-        # Beats and detected events are left to the usual choice, which prefers a corrected copy.
-        picked = [each.name for each in used if each.kind != "beats" and each.meaning not in _OWN_INPUTS] or [
-            each.name for each in used if each.meaning == "stand_ups" and not each.is_automatic
-        ]
-        self._services.plugins.run(run.plugin, run.parameters, {"stand_ups": picked[0]} if picked else {})
+    def ask_limits(self) -> None:
+        from hrv_gui.ui.analyses.orthostatic_limits import ask_limits
+
+        ask_limits(self._services, self.session.project.snapshot(), self._run)
+
+    def _run(self, parameters: Mapping[str, object] | None = None) -> None:
+        """A result is made again as it was made: with its settings, from its events."""
+        table = self.session.project.best("orthostatic")
+        if table is None or (run := table.run) is None:
+            self._services.plugins.run("orthostatic", parameters)
+        else:
+            picked = responses.picked_events(self.session.project, table)
+            self._services.plugins.run(run.plugin, parameters or run.parameters, picked)
 
 
 def _keyed(key: QWidget, *plots: QWidget) -> QWidget:

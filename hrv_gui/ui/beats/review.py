@@ -1,4 +1,4 @@
-"""The review bench: the queue of doubtful beats, worst first."""
+"""The review bench: the queue of doubtful beats or stand-ups, worst first."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,6 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from hrv_gui.model import InputError, Project, Track, edits
+from hrv_gui.model.roles import COPIED_FROM
 from hrv_gui.ui.beats.plots import PoincarePlot, ShapeGallery
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.label.labelling import Labelling
@@ -17,10 +18,11 @@ from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import button, choice_box, heading, plain_label, set_titled_choices
 from hrv_gui.workflow.review import CONTEXT_S, decided_s, merge_detection, review_by_effect, review_queue
 from hrv_gui.workflow.review.effect import advice
+from hrv_gui.workflow.review.stand_ups import can_review, stand_ups_to_review
 from hrv_gui.workflow.running import Result
 
 _BEATS_AT_ONCE = 20_000
-_VIEW_S = 8.0
+_VIEW_S, _STAND_UP_VIEW_S = 8.0, 90.0
 _BY_CONFIDENCE = "confidence"
 _ORDERS = {
     "rmssd_ms": "By effect on RMSSD",
@@ -63,6 +65,7 @@ class ReviewPanel(QWidget):
             PoincarePlot(self.session),
             ShapeGallery(self.session),
         )
+        self._for_beats_only: list[QWidget] = [self.order_box]
         self._lay_out(labelling, offer)
         self._later = QTimer(self, singleShot=True, interval=60)
         self._later.timeout.connect(self._show_views)
@@ -93,7 +96,14 @@ class ReviewPanel(QWidget):
 
     def accept(self) -> None:
         """The beats in the selection are right; with none, so is the lack of one at the cursor."""
-        session, beats = self.session, self._beats()
+        session = self.session
+        if (stand_ups := self._stand_ups()) is not None:
+            if session.active is not stand_ups or not len(session.rows):
+                self.step(1)
+                return
+            beats = stand_ups
+        else:
+            beats = self._beats()
         rows = session.rows if session.active is beats else np.empty(0, np.intp)
         if not len(rows) and session.span:
             rows = beats.between(*session.span)
@@ -145,6 +155,14 @@ class ReviewPanel(QWidget):
         else:
             plugins.run_default("beats", around_s, merge)
 
+    def _stand_ups(self) -> Track | None:
+        """They take the place of the beats while their lane is active, or if there are no beats."""
+        session = self.session
+        if (active := session.active) is not None and can_review(active):
+            return active if (copy := session.copy_of(active)) is None else copy
+        has_beats = session.beats is not None and len(session.beats)
+        return None if has_beats else stand_ups_to_review(session.in_view)
+
     def _beats(self) -> Track:
         if self.session.beats is None:
             raise InputError(self.hint.text())
@@ -164,9 +182,11 @@ class ReviewPanel(QWidget):
             keys.addWidget(made := button(text, partial(self.session.perform, action)), at // 3, at % 3)
             made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             made.setMinimumWidth(60)
+            self._for_beats_only += [made] * (at >= 3)
         made.setToolTip("Detect again in the selected time, with the plugin and settings of the Detect panel")
         keys.setSpacing(3)
         self.views = QTabWidget()
+        self._for_beats_only.append(self.views)
         self.views.addTab(self.poincare, "Poincaré")
         self.views.addTab(self.gallery, "Shapes")
         for widget in (self.views, self.track_box, self.order_box):
@@ -200,8 +220,11 @@ class ReviewPanel(QWidget):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        session, beats = self.session, self.session.beats
+        session, stand_ups = self.session, self._stand_ups()
+        beats = session.beats if stand_ups is None else stand_ups
         empty = beats is None or not len(beats)
+        for widget in self._for_beats_only:
+            widget.setVisible(stand_ups is None)
         self.hint.setVisible(empty)
         self._body.setVisible(not empty)
         if beats is None or empty:
@@ -210,7 +233,11 @@ class ReviewPanel(QWidget):
             return
         set_titled_choices(
             self.track_box,
-            [each.name for each in session.tracks.values() if each.kind == "beats" and len(each)],
+            [
+                each.name
+                for each in session.tracks.values()
+                if (each.kind == "beats" or can_review(each)) and len(each)
+            ],
             session.title,
             beats.name,
         )
@@ -232,6 +259,7 @@ class ReviewPanel(QWidget):
 
     def _find_queue(self, project: Project, beats: Track) -> None:
         order, span_s = self.order_box.currentData(), self.session.pinned_span
+        order = order if beats.kind == "beats" else _BY_CONFIDENCE
 
         def find() -> Track:
             if order == _BY_CONFIDENCE:
@@ -241,6 +269,11 @@ class ReviewPanel(QWidget):
         def show(queue: Track) -> None:
             self._advice = "" if order == _BY_CONFIDENCE or not len(queue) else advice(queue, order)
             self.queue, done = queue, len(decided_s(project, beats.name))
+            if beats.kind != "beats":
+                self._advice = "Space accepts one, and Del removes it. Until then it is not counted as valid."
+                done = int(np.sum(beats.columns.get(edits.CONFIRMED, 0)))
+                source = project.tracks.get(beats.info.get(COPIED_FROM, ""), beats)
+                done += max(len(source) - len(beats), 0)
             self.progress.setRange(0, max(done + len(queue), 1))
             self.progress.setValue(done if len(queue) else self.progress.maximum())
             self.progress.setFormat(f"{done:,} reviewed, {len(queue):,} to go")
@@ -261,9 +294,10 @@ class ReviewPanel(QWidget):
                 session.beats, [("Class", lambda beats, row: beats.label[row])], session.rows.tolist()
             )
         elif queue is not None and queue is not self.moments.track:
-            self.title.setText("Doubtful beats, worst first" if len(queue) else "Nothing is left to review")
+            what = "beats" if self._stand_ups() is None else "stand-ups"
+            self.title.setText(f"Doubtful {what}, worst first" if len(queue) else "Nothing is left to review")
             self.advice.setText(self._advice)
-            self.advice.setVisible(bool(self._advice))
+            self.advice.setVisible(bool(self._advice and len(queue)))
             by_effect = "place" in queue.columns
             order = np.argsort(queue.columns["place" if by_effect else "confidence"], kind="stable")
             self.moments.show_rows(queue, _EFFECT_COLUMNS if by_effect else _QUEUE_COLUMNS, order.tolist())
@@ -273,10 +307,11 @@ class ReviewPanel(QWidget):
             (self.gallery if self.views.currentIndex() else self.poincare).show_beats(self.session.beats)
 
     def _visit(self, row: int) -> None:
-        session, listed, beats = self.session, self.moments.track, self._beats()
+        session, listed, stand_ups = self.session, self.moments.track, self._stand_ups()
+        beats = self._beats() if stand_ups is None else stand_ups
         assert listed is not None
         time_s = float(listed.onset[row])
-        session.go_to(time_s, time_s, _VIEW_S)
+        session.go_to(time_s, time_s, _VIEW_S if stand_ups is None else _STAND_UP_VIEW_S)
         if listed is self.queue:
             order = list(self.moments.order)
             self._passed_s = listed.onset[order[: order.index(row) + 1]]

@@ -5,14 +5,16 @@ from functools import partial
 from hrv_gui.store.folders import plugins_folder
 from hrv_gui.ui.declaration import Command, Feature, Tab, plugin_command_id
 from hrv_gui.ui.detect.panel import DetectPanel, ask_new_plugin, in_menu_order
+from hrv_gui.ui.detect.teaching import Teaching
 from hrv_gui.ui.plugins import Plugins
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import reveal
 from hrv_gui.workflow.running import Result
+from hrv_gui.workflow.teaching import TEACHING_LABELS
 
 
 class DetectFeature(Feature):
-    def __init__(self, services: Services) -> None:
+    def __init__(self, services: Services, teaching: Teaching) -> None:
         super().__init__()
         plugins = services.plugins
         self.tab = self.add_tab(Tab("detect", "Detect", 10, lambda: DetectPanel(services), scrolls=False))
@@ -24,6 +26,14 @@ class DetectFeature(Feature):
         add = self.group("Detect", 10).add
         add("detect.beats", "Detect beats", "Ctrl+B", lambda: plugins.run_default("beats"))
         add("detect.postures", "Detect postures", "Ctrl+Shift+B", lambda: plugins.run_default("postures"))
+        for posture in TEACHING_LABELS:
+            self.group("Detect/Tell the detector", 10).add(
+                f"detect.teach_{posture}",
+                f"{posture.capitalize()} at the cursor",
+                "",
+                partial(teaching.teach, posture),
+                keywords="teach reference upright which way is up",
+            )
         add = self.group("Detect", 20).add
         add("detect.choose", "Choose a method and its settings", "Ctrl+1", choose)
         add("detect.run_chosen", "Run the chosen method", "Ctrl+R", lambda: self.tab.panel.run_chosen())

@@ -13,6 +13,7 @@ from hrv_gui.ui.icons import icon
 from hrv_gui.ui.jobs import Job
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.widgets import tip
+from hrv_gui.workflow.review.stand_ups import doubtful_stand_ups, stand_ups_to_review
 
 _PAUSE_IN_EDITING_MS = 600
 # More beats than this are searched for doubts off the window's thread.
@@ -38,9 +39,24 @@ def steps_of(project: Project, *, blind: bool = False) -> list[Step]:
         return postures
     has_heart = project.recording.channels("ecg") or project.best("beats") is not None
     report = Step("report", "Write the report", "See all results, and save them.", False, ("report.preview",))
-    if not has_heart:
-        return [*postures, report]
-    return [*_beat_steps(project), *postures, *_analysis_steps(project), report]
+    if has_heart:
+        return [
+            *_beat_steps(project),
+            *postures,
+            *_stand_up_steps(project),
+            *_analysis_steps(project),
+            report,
+        ]
+    response = _analysis_steps(project)[1:] if project.recording.channels("heart_rate") else []
+    return [*postures, *_stand_up_steps(project), *response, report]
+
+
+def _stand_up_steps(project: Project) -> list[Step]:
+    track = stand_ups_to_review(project)
+    if track is None or not (doubts := len(doubtful_stand_ups(track))):
+        return []
+    text = f"Review {doubts:,} doubtful stand-up{'s' * (doubts > 1)}"
+    return [Step("stand_ups", text, "They count only once you accept them.", False, ("stand_ups.review",))]
 
 
 def _beat_steps(project: Project) -> list[Step]:

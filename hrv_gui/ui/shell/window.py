@@ -16,6 +16,7 @@ from hrv_gui.ui.compare.feature import CompareFeature
 from hrv_gui.ui.compare.role_bar import RoleBar
 from hrv_gui.ui.declaration import Docks, Feature, Tab
 from hrv_gui.ui.detect.feature import DetectFeature, outcome_text
+from hrv_gui.ui.detect.teaching import Teaching
 from hrv_gui.ui.files.feature import FilesFeature
 from hrv_gui.ui.files.files import Files
 from hrv_gui.ui.jobs import Job
@@ -43,6 +44,7 @@ from hrv_gui.ui.timeline.feature import TimelineFeature
 from hrv_gui.ui.timeline.navigation import Viewing
 from hrv_gui.ui.timeline.timeline import Timeline
 from hrv_gui.ui.video.feature import VideoFeature
+from hrv_gui.workflow.review.stand_ups import can_review
 from hrv_gui.workflow.running import Result
 
 _FIRST_ECG_VIEW_S = 20
@@ -102,9 +104,10 @@ class Window(QMainWindow):
         """One line for each folder. Within a group of a menu, commands come in this order."""
         services, files, comparing, timeline = self.services, self.files, self.comparing, self.timeline
         viewing, docks = Viewing(timeline), Docks(self, self.right_dock)
-        self.detect = DetectFeature(services)
+        show_motion = partial(self.workspaces.enter, "label", zoom=False)
+        self.detect = DetectFeature(services, Teaching(services, show_motion, self._is_noticed))
         self.compare = CompareFeature(services, comparing)
-        self.beats = BeatsFeature(services, self.labelling)
+        self.beats = BeatsFeature(services, self.labelling, show_motion)
         self.sensors = SensorsFeature(services, timeline)
         self.studies = StudyFeature(services, self.study, files, comparing)
         self.analyses = AnalysesFeature(services)
@@ -270,7 +273,7 @@ class Window(QMainWindow):
 
     def accept(self) -> None:
         active = self.session.active
-        if active is None or active.kind == "beats":
+        if active is None or active.kind == "beats" or (can_review(active) and self.beats.tab.isVisible()):
             self.beats.tab.panel.accept()
         elif not self.compare.tab.panel.is_visiting:
             self.labelling.confirm()
@@ -304,6 +307,9 @@ class Window(QMainWindow):
             job.stop()
         self.services.plugins.runner.close()
         self.session.project.close()
+
+    def _is_noticed(self, text: str) -> bool:
+        return self.notice.isVisible() and self.notice.text.text() == text
 
     def _follow_calibration(self) -> None:
         session = self.session

@@ -1,5 +1,6 @@
 """The study's list, its evaluation and its commands."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from hrv_gui.ui.compare.comparing import Comparing
@@ -44,6 +45,19 @@ class StudyFeature(Feature):
             chain = usual_chain(navigation.require())
             services.show_panel("study-table")
             batch(chain)
+
+        def valid_events() -> None:
+            from hrv_gui.study.batch import Chain, Step, usual_chain
+            from hrv_gui.ui.analyses.orthostatic_limits import ask_limits
+
+            def measure(parameters: Mapping[str, object]) -> None:
+                chain = usual_chain(study)
+                if "orthostatic" not in (each.plugin for each in chain.steps):
+                    chain = Chain((*chain.steps, Step("orthostatic")), chain.tracks)
+                batch(chain.with_parameters("orthostatic", parameters))
+
+            study = navigation.require()
+            ask_limits(services, study, measure)
 
         def design() -> None:
             from hrv_gui.ui.study.design_dialog import DesignDialog
@@ -102,6 +116,14 @@ class StudyFeature(Feature):
             keywords="protocol map notes night",
         )
         add("study.analyse", "Analyse the study…", "", analyse, always=True, keywords="batch run")
+        add(
+            "study.valid_events",
+            "Valid events of the study…",
+            "",
+            valid_events,
+            always=True,
+            keywords="limits",
+        )
         add(
             "study.table",
             "Study table",

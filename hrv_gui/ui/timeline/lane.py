@@ -183,6 +183,7 @@ class Lane(QWidget):
         def click(_: QPointF) -> None:
             session.select()
             session.place_cursor(start_s)
+            session.clicked.emit(session.cursor_s)
 
         def select(to: QPointF) -> None:
             session.place_cursor(self.time_at(to))

@@ -117,7 +117,7 @@ def protocol_tracks(project: Project, protocol: Protocol, recording: str) -> lis
                 [each.time_s for each in marks],
                 0.0,
                 np.array([each.type or END for each in marks], object),
-                {"is_end": np.array([not each.type for each in marks], bool)},
+                {"is_end": np.array([not each.type for each in marks], bool)} | _verdicts(marks, sources),
                 meaning=STUDY_EVENTS,
                 run=run("Events of the study", method, STUDY_EVENTS),
             )
@@ -196,6 +196,29 @@ def _marks(sources: list[Track], protocol: Protocol) -> list[_Mark]:
                 ):
                     add(end_s, "")
     return sorted(marks)
+
+
+def _verdicts(marks: list[_Mark], sources: list[Track]) -> dict[str, np.ndarray]:
+    """What a detector said of each event stays with it, or an event that it rejected would count."""
+    judged = [each for each in sources if each.meaning in _MOVEMENTS and "valid" in each.columns]
+    if not judged:
+        return {}
+    blanks = {"valid": True, "reason": "", "confidence": 1.0, "confirmed": True}
+    said = {
+        float(track.onset[row]): {"confirmed": False}
+        | {name: values[row] for name in blanks if (values := track.columns.get(name)) is not None}
+        for track in reversed(judged)
+        for row in range(len(track))
+    }
+    rows = [blanks | said.get(each.time_s, {}) for each in marks]
+    return {
+        "valid": np.array([str(each["valid"]).lower() not in ("false", "no", "0.0") for each in rows], bool),
+        "reason": np.array(
+            [each["reason"] if isinstance(each["reason"], str) else "" for each in rows], object
+        ),
+        "confidence": np.nan_to_num(np.array([each["confidence"] for each in rows], float), nan=1.0),
+        "confirmed": np.array([each["confirmed"] == 1 for each in rows], bool),
+    }
 
 
 def _labelled(

@@ -15,6 +15,7 @@ from hrv_gui.model.track import concatenate_tracks
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.signals import Span
 from hrv_gui.workflow.review.doubt import SAME_BEAT_S, distance_s, doubts
+from hrv_gui.workflow.review.stand_ups import can_review, doubtful_stand_ups
 from hrv_gui.workflow.running import compute
 
 # A detector needs some beats around a short selection to learn from.
@@ -22,7 +23,7 @@ CONTEXT_S = 15.0
 
 
 def review_queue(project: Project, name: str) -> Track:
-    """The doubtful moments of a beats track that nobody has dealt with. Worst is lowest `confidence`.
+    """The doubtful beats or stand-ups that nobody has dealt with. Worst is lowest `confidence`.
 
     Parameters
     ----------
@@ -41,6 +42,8 @@ def review_queue(project: Project, name: str) -> Track:
     True
     """
     beats = project.track(name)
+    if can_review(beats):
+        return doubtful_stand_ups(beats)
     if beats.kind != "beats":
         raise InputError(f"{project.recording.name}: {name!r} holds {beats.kind}, not beats")
     own = (name, beats.info.get("copied_from"))
@@ -85,6 +88,8 @@ def review_by_effect(
         raise InputError(f"the measure must be one of {', '.join(NEGLIGIBLE_PCT)}, not {measure!r}")
     if span_s and not span_s[0] < span_s[1]:
         raise InputError(f"a span must end after it starts, not run from {span_s[0]:g} to {span_s[1]:g} s")
+    if (kind := project.track(name).kind) != "beats":
+        raise InputError(f"{project.recording.name}: {name!r} holds {kind}, not beats")
     queue, table = review_queue(project, name), project.best("hrv")
     rule = table.run.parameters.get("artefacts", DEFAULT_RULE) if table and table.run else DEFAULT_RULE
     series = rr_series(project.track(name), artefacts=rule, quality=project.quality_of(project.track(name)))

@@ -9,7 +9,8 @@ from hrv_gui.hrv import MEASURES, Measures, RrSeries, Spectrum, measure, rr_seri
 from hrv_gui.hrv.verdict import grouped
 from hrv_gui.plugin import Column, Floats, InputError, Inputs, Output, Track
 
-from .events import Event, pick_events
+from . import device_rate
+from .events import EVENT_COLUMNS, Event, pick_events
 from .heart_rate import COURSE_COLUMNS, Course
 from .pressure import pressure_columns, pressure_curves
 from .settings import Settings
@@ -33,6 +34,7 @@ COLUMNS = (
     *(Column(f"usable_{side}_pct", f"Usable {side}", "%", "none") for side in _SIDES),
     Column("corrected_beats", "Corrected beats", "", "none"),
     *(Column(f"corrected_{side}_pct", f"Corrected {side}", "%", "none") for side in _SIDES),
+    *EVENT_COLUMNS,
 )
 _NUMBERS = tuple(each.name for each in COLUMNS)
 _CURVE_STEP_S = 0.5
@@ -50,7 +52,11 @@ def analyse(inputs: Inputs, settings: Settings) -> list[Output]:
             f"window_s must be 0, or from {_SHORTEST_WINDOW_S} to {shorter_s:g}, not {settings.window_s:g}"
         )
     events = pick_events(inputs.tracks["stand_ups"], inputs.tracks.get("postures"), settings)
-    beats = inputs.tracks["beats"]
+    beats, rates = inputs.tracks.get("beats"), inputs.channels("heart_rate")
+    device = max(rates, key=len) if rates and (beats is None or not len(beats)) else None
+    if beats is None and device is None:
+        raise InputError("the response needs beats or a heart rate, and there are none")
+    beats = Track("beats", "beats") if beats is None else beats
     series = rr_series(beats, artefacts=settings.artefacts, quality=inputs.tracks.get("quality"))
     since_s = np.arange(-settings.before_s, settings.after_s + _CURVE_STEP_S / 2, _CURVE_STEP_S)
     rows, reasons, warnings, curves_bpm = [], [], [], np.empty((len(events), len(since_s)))
@@ -58,15 +64,25 @@ def analyse(inputs: Inputs, settings: Settings) -> list[Output]:
     spectra: list[tuple[int, str, Spectrum]] = []
     for place, event in enumerate(events):
         inputs.progress(place / len(events), "Measuring the stand-ups")
+        if device is not None:
+            reported = device_rate.DeviceCourse(device, event.onset_s)
+            row, faults, warning = reported.numbers(event, settings)
+            rows.append(dict.fromkeys(_NUMBERS, np.nan) | row | {"upright_s": event.upright_s} | event.values)
+            warnings.append(warning)
+            reasons.append("; ".join(event.reasons + faults))
+            curves_bpm[place] = reported.curve_bpm(since_s)
+            continue
         course = Course(series, event.onset_s, settings.usable_pct)
         row, withheld, warned = _numbers(series, course, event, settings)
-        rows.append(row)
+        rows.append(row | event.values)
         warnings.append(grouped(warned))
         reasons.append("; ".join(event.reasons + _faults(beats, course, event, settings) + withheld))
         curves_bpm[place] = course.curve_bpm(since_s)
         slides += ({"event": place + 1} | each for each in _slides(series, course, event, settings))
         spectra += ((place, *each) for each in _spectra(series, course, event, settings))
-    inputs.notes.extend(_notes(events, reasons, settings))
+    inputs.notes.extend([device_rate.NOTE] * (device is not None) + _notes(events, reasons, settings))
+    info = {"events": inputs.tracks["stand_ups"].name}
+    info |= {} if device is None else {"method": device_rate.method(settings)}
     onsets_s, labels = np.array([each.onset_s for each in events]), [each.label for each in events]
     validity = {"valid": np.array([not each for each in reasons], bool), "reason": np.array(reasons, object)}
     validity["warning"] = np.array(warnings, object)
@@ -76,7 +92,7 @@ def analyse(inputs: Inputs, settings: Settings) -> list[Output]:
     curves = {"event": of + 1, "since_s": since_s[at], "hr_bpm": curves_bpm[of, at]}
     curves |= pressure_curves(inputs, onsets_s[of] + since_s[at])
     return [
-        Track("orthostatic", "table", onsets_s, 0.0, labels, validity | numbers | pressures),
+        Track("orthostatic", "table", onsets_s, 0.0, labels, validity | numbers | pressures, info=info),
         Track("responses", "table", onsets_s[of] + since_s[at], 0.0, "", curves),
         _slide_table(slides, onsets_s),
         _spectrum_table(spectra, onsets_s),
@@ -207,7 +223,13 @@ def _notes(events: list[Event], reasons: list[str], settings: Settings) -> list[
     notes = []
     if invalid := sum(map(bool, reasons)):
         notes.append(f"Not valid: {invalid} of {len(events)} events. Their rows say why.")
-    if any(np.isnan(each.upright_s) for each in events):
+    valid = [each for each, reason in zip(events, reasons, strict=True) if not reason]
+    if walked := sum(each.values["walking_after_pct"] > 50 for each in valid):
+        notes.append(
+            f"In {walked} of the valid events the person mostly walks afterwards, so the response includes "
+            "that of walking. Lower walking_pct to keep quiet standing only."
+        )
+    if any(np.isnan(each.upright_s) for each in valid):
         notes.append(
             "Where no label gives the time upright, "
             f"up to {max(settings.upright_s, settings.after_s):g} s is assumed (upright_s)."

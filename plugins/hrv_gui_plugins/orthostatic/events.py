@@ -1,29 +1,43 @@
 """Which rows of a track count as stand-ups, and what the labels say about each."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
-from hrv_gui.plugin import InputError, Track
+from hrv_gui.motion.event_limits import DOUBTS, broken_limits
+from hrv_gui.plugin import Column, Floats, InputError, Track
 
+from .heart_rate import INITIAL_S, phase_spans_s
 from .settings import Settings
+from .surroundings import MOVING, ON_FOOT, Surroundings
 
-_UPRIGHT = ("standing", "walking", "running", "stairs")
-_RESTING = ("sitting", "lying")
-# An event and the edge of its posture are seldom marked at the very same time.
-_SLACK_S = 5.0
+EVENT_COLUMNS = (
+    Column("rest_s", "Rest before", "s", "none"),
+    Column("since_walking_s", "Time since walking", "s", "none"),
+    Column("until_rest_s", "Longest possible time on foot", "s", "none"),
+    Column("walking_after_pct", "Walking after", "%", "none"),
+    Column("confidence", "Confidence, unless reviewed", "", "none"),
+    Column("rise_duration_s", "Duration of rise", "s", "median"),
+    Column("peak_velocity_m_s", "Peak vertical velocity", "m/s", "median"),
+)
+_MOST_UNKNOWN_S = 15.0
+_MOST_WALKING_IN_A_PHASE_PCT = 20.0
 
 
 @dataclass(frozen=True)
 class Event:
-    """`upright_s` is NaN where no label says. `phases_s` is that, or else what may be assumed."""
+    """`upright_s` is NaN where no label says. `phases_s` is that, or else what may be assumed.
+
+    `values` are its columns. They include NaN for each phase that would measure walking instead of standing.
+    """
 
     onset_s: float
     label: str
     upright_s: float
     phases_s: float
     reasons: list[str]
+    values: dict[str, float] = field(default_factory=dict)
 
 
 def pick_events(track: Track, postures: Track | None, settings: Settings) -> list[Event]:
@@ -44,25 +58,76 @@ def pick_events(track: Track, postures: Track | None, settings: Settings) -> lis
     ends = ends if is_end is None else np.ones(len(track), bool)
     ends[rows] = False
     ends_s, starts_s = track.onset[ends], track.onset[rows]
-    events = []
-    for place, row in enumerate(rows.tolist()):
-        onset_s, reasons = float(track.onset[row]), _own_reasons(track, row)
-        others_s = np.concatenate([np.delete(starts_s, place), ends_s]) - onset_s
-        if ((others_s > -settings.before_s) & (others_s <= 0)).any() or _was_upright(
-            postures, onset_s - settings.before_s, onset_s
-        ):
-            reasons.append(f"at rest for less than {settings.before_s:g} s before")
-        upright_s = _labelled_upright_s(track, row, postures)
-        next_s = float(others_s[others_s > 0].min(initial=np.inf))
-        # The next stand-up bounds the time upright, but does not say when it ended.
-        if next_s in ends_s - onset_s or next_s < upright_s:
-            upright_s = float(np.fmin(upright_s, next_s))
-        assumed_s = max(settings.upright_s * (next_s > settings.upright_s), settings.after_s)
-        phases_s = min(assumed_s, next_s) if np.isnan(upright_s) else upright_s
-        if phases_s < settings.after_s:
-            reasons.append(f"upright for less than {settings.after_s:g} s")
-        events.append(Event(onset_s, names[row] or "", upright_s, phases_s, reasons))
-    return events
+    return [
+        _event(track, row, names[row] or "", postures, np.delete(starts_s, place), ends_s, settings)
+        for place, row in enumerate(rows.tolist())
+    ]
+
+
+def _event(
+    track: Track,
+    row: int,
+    name: str,
+    postures: Track | None,
+    starts_s: Floats,
+    ends_s: Floats,
+    settings: Settings,
+) -> Event:
+    """`starts_s` and `ends_s` are the other rows that start and end a time on foot."""
+
+    def own(column: str) -> float:
+        values = track.columns.get(column)
+        return float(values[row]) if values is not None and values.dtype.kind in "fb" else np.nan
+
+    onset_s, is_confirmed = float(track.onset[row]), own("confirmed") == 1
+    is_detected = np.isfinite(own("confidence")) and not is_confirmed
+    around, others_s = Surroundings(postures, onset_s), np.concatenate([starts_s, ends_s]) - onset_s
+    rest_s, (least_s, most_s) = around.rest_s(), around.on_foot_s()
+    if postures is None:
+        is_posture = track.label[row] in ON_FOOT and track.duration[row]
+        least_s = most_s = float(track.duration[row]) if is_posture else own("on_foot_s")
+        rest_s = own("rest_s")
+    if len(earlier_s := others_s[others_s <= 0]):
+        rest_s = float(np.fmin(rest_s, abs(earlier_s.max())))
+    next_s = float(others_s[others_s > 0].min(initial=np.inf))
+    # The next stand-up bounds the time upright, but does not say when it ended.
+    if next_s in ends_s - onset_s or next_s < least_s:
+        least_s, most_s = (float(np.fmin(each, next_s)) for each in (least_s, most_s))
+    until_s, reasons = float(np.fmin(most_s, next_s)), _own_reasons(track, row, is_confirmed)
+    if np.isnan(least_s):
+        phases_s = min(max(settings.upright_s * (next_s > settings.upright_s), settings.after_s), next_s)
+    else:
+        # Where the sensor cannot tell, a person's word for the stand-up holds for the span after it.
+        phases_s = least_s if is_detected else max(least_s, min(settings.after_s, until_s))
+    values = {name: own(name) for name in ("rise_duration_s", "peak_velocity_m_s")} | {
+        "rest_s": rest_s,
+        "since_walking_s": around.since_s(MOVING),
+        "until_rest_s": until_s if np.isfinite(until_s) else np.nan,
+        "walking_after_pct": around.walking_pct(0, settings.after_s),
+        "confidence": own("confidence") if is_detected else np.nan,
+    }
+    reasons += broken_limits(values, asdict(settings))
+    if is_detected and around.unknown_before_s(settings.before_s) > _MOST_UNKNOWN_S:
+        reasons.append("the posture is not known before")
+    if phases_s < settings.after_s <= until_s:
+        reasons.append("the posture is not known after")
+    for column, (start_s, end_s) in phase_spans_s(phases_s).items():
+        if start_s >= INITIAL_S and around.walking_pct(start_s, end_s) > _MOST_WALKING_IN_A_PHASE_PCT:
+            values[column] = np.nan
+    return Event(onset_s, name, least_s if least_s == most_s else np.nan, phases_s, reasons, values)
+
+
+def limits_sentence(settings: Settings) -> str:
+    limits = [
+        "rest throughout the span before",
+        *[f"no walking in the {settings.settle_s:g} s before that"] * bool(settings.settle_s),
+        "being on foot throughout the span after"
+        + f", with walking in at most {settings.walking_pct:g} % of it" * (settings.walking_pct < 100),
+    ]
+    return f" Where postures were known, it also required {', '.join(limits[:-1])}, and {limits[-1]}." + (
+        f" Detected stand-ups with a confidence under {settings.least_confidence:g} needed a review."
+        * bool(settings.least_confidence)
+    )
 
 
 def _names(track: Track, wanted: str) -> list[str | None]:
@@ -79,32 +144,16 @@ def _names(track: Track, wanted: str) -> list[str | None]:
     return [known[label] for label in track.label]
 
 
-def _own_reasons(track: Track, row: int) -> list[str]:
+def _own_reasons(track: Track, row: int, is_confirmed: bool) -> list[str]:
     if "valid" not in track.columns:
         return []
     if str(track.columns["valid"][row]).strip().lower() not in ("false", "no", "0", "0.0"):
         return []
     reason = track.columns["reason"][row] if "reason" in track.columns else ""
-    return [reason if isinstance(reason, str) and reason else "marked as not valid"]
-
-
-def _was_upright(postures: Track | None, start_s: float, onset_s: float) -> bool:
-    if postures is None:
-        return False
-    earlier = (postures.end > start_s + _SLACK_S) & (postures.onset < onset_s - _SLACK_S)
-    return bool(np.isin(postures.label[earlier], _UPRIGHT).any())
-
-
-def _labelled_upright_s(track: Track, row: int, postures: Track | None) -> float:
-    if track.label[row] in _UPRIGHT and track.duration[row] and postures is None:
-        return float(track.duration[row])
-    if postures is None:
-        return np.nan
-    onset_s = end_s = float(track.onset[row])
-    for later in np.flatnonzero(postures.end > onset_s):
-        label, start_s = postures.label[later], postures.onset[later]
-        if start_s > end_s + 6 * _SLACK_S or (label in _RESTING and end_s > onset_s):
-            break
-        if label in _UPRIGHT:
-            end_s = float(postures.end[later])
-    return end_s - onset_s if end_s > onset_s else np.nan
+    reasons = reason.split("; ") if isinstance(reason, str) and reason else []
+    # A row that a person adds among a detector's has blank columns.
+    return (
+        [each for each in reasons if each not in DOUBTS]
+        if is_confirmed
+        else reasons or ["marked as not valid"]
+    )

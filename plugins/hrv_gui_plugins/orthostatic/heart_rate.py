@@ -20,6 +20,15 @@ COURSE_COLUMNS = (
 )
 
 
+def phase_spans_s(upright_s: float) -> dict[str, tuple[float, float]]:
+    """By their column, the phases that this time on foot allows."""
+    return {
+        f"{phase}_rise_bpm": (start_s, min(end_s, upright_s))
+        for phase, (start_s, end_s) in _PHASES_S.items()
+        if upright_s >= min(start_s + _SHORTEST_PHASE_S, end_s)
+    }
+
+
 class Course:
     """The RR intervals near an event, each at the time of its closing beat, in seconds since the event.
 
@@ -55,9 +64,8 @@ class Course:
             figures["peak_rise_bpm"] = figures["peak_hr_bpm"] - resting_bpm
             figures["time_to_peak_s"] = self._since_s[peak]
         figures["ratio_30_15"] = self._ratio_30_15(upright_s)
-        for phase, (start_s, end_s) in _PHASES_S.items():
-            if upright_s >= min(start_s + _SHORTEST_PHASE_S, end_s):
-                figures[f"{phase}_rise_bpm"] = self._mean_bpm(start_s, min(end_s, upright_s)) - resting_bpm
+        for name, span_s in phase_spans_s(upright_s).items():
+            figures[name] = self._mean_bpm(*span_s) - resting_bpm
         return figures
 
     def curve_bpm(self, since_s: Floats) -> Floats:

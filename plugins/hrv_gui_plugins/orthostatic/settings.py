@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from hrv_gui.hrv import ARTEFACT_RULES, DEFAULT_RULE
+from hrv_gui.motion.event_limits import SURE_CONFIDENCE
 from hrv_gui.plugin import parameter
 
 
@@ -85,4 +86,30 @@ class Settings:
         low=0,
         high=300,
         title="Segment length",
+    )
+    settle_s: float = parameter(
+        30.0,
+        "After walking, this much rest must pass before the span before the event starts",
+        unit="s",
+        low=0,
+        high=1800,
+        title="Time to settle after walking",
+        rare=True,
+    )
+    walking_pct: float = parameter(
+        100.0,
+        "Walking may take this share of the span after the event; lower it for quiet standing",
+        unit="%",
+        low=0,
+        high=100,
+        title="Most walking after",
+        rare=True,
+    )
+    least_confidence: float = parameter(
+        SURE_CONFIDENCE,
+        "A detected stand-up of lower confidence counts only once you have accepted it",
+        low=0,
+        high=1,
+        title="Minimum confidence",
+        rare=True,
     )

@@ -17,6 +17,8 @@ POSTURE = Plugin(
     title="Postures",
     method="Postures and their changes were detected from the tilt and movement of the sensors. With a trunk "
     "sensor alone, sitting and standing were inferred from its vertical movements and from steps.",
+    caution="A trunk sensor alone labels the time “upright” where it cannot tell sitting from standing. "
+    "That time counts as neither.",
     default_rank=20,
     developed_on=("harth", "har70", "free_living_thigh", "hapt", "chest_patch", "umafall"),
 )

@@ -19,6 +19,8 @@ from .gait import Part
 _SLICE_SAMPLES = 1 << 18
 _LONGEST_DAYS = 62
 _CHEST = re.compile("chest|sternum|thorax", re.IGNORECASE)
+# Sold on a chest strap, though a Movesense can be worn elsewhere.
+_STRAP = re.compile("(?<![a-z])h10(?![0-9])|movesense", re.IGNORECASE)
 _BACK = re.compile("back|lumbar", re.IGNORECASE)
 _ELSEWHERE = re.compile(r"(?<![a-z])(wrist|watch|hand|arm|ankle|foot|shank|head)(?![a-z])", re.IGNORECASE)
 
@@ -97,7 +99,8 @@ def assign_parts(motions: list[Motion], calibration: Calibration, notes: list[st
 
 def is_on_chest(sensor: Sensor) -> bool:
     names = " ".join([sensor.name, *(axis.name for axis in sensor.of_kind("acc"))])
-    return bool(_CHEST.search(names) or (sensor.of_kind("ecg") and not _BACK.search(names)))
+    is_strap = sensor.of_kind("ecg") or _STRAP.search(names)
+    return bool(_CHEST.search(names) or (is_strap and not _BACK.search(names)))
 
 
 def _extent(sensors: list[Sensor]) -> tuple[float, int]:
@@ -151,6 +154,8 @@ def _guess(
         return {free[0]: unknown[0]}
     walks = np.logical_or.reduce([gait.rhythmic(each.frames, Part.TRUNK) for each in unknown + known])
     scores = [_thigh_likeness(each.frames, walks, calibration, alone=len(unknown) == 1) for each in unknown]
+    if len(unknown) == 1 and _STRAP.search(name := unknown[0].sensor.name):
+        scores = [scores[0] if scores[0] > 0 and "movesense" in name.lower() else -1.0]
     if np.isnan(scores).any():
         names = ", ".join(motion.sensor.name for motion in unknown)
         raise InputError(

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 from hrv_gui.plugin import parameter
 
-from .transitions import TransitionRules
+from .transitions import TransitionRules, apart_parameter
 
 
 @dataclass(frozen=True)
 class PostureSettings(TransitionRules):
+    apart_s: float = apart_parameter(60.0)
     sitting_deg: float = parameter(
         40.0,
         "A thigh tilted further than this from standing is sitting or lying",

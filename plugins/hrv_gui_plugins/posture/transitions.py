@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hrv_gui.motion.event_limits import MAY_BE_SITTING_UP, NOT_TOLD_APART
 from hrv_gui.plugin import Track, parameter
 
 __all__ = ["TransitionRules", "find_transitions"]
@@ -14,6 +15,16 @@ _POSTURES = {"sitting": "sit", "lying": "lie"} | dict.fromkeys(
     ("standing", "walking", "shuffling", *_EXERTIONS), "stand"
 )
 _WORDS = {"sit": "sitting", "lie": "lying", "stand": "standing"}
+
+
+def apart_parameter(default_s: float) -> float:
+    return parameter(
+        default_s,
+        "A change is rejected if another lies within this time of it",
+        unit="s",
+        low=0,
+        title="Minimum time between changes",
+    )
 
 
 @dataclass(frozen=True)
@@ -27,13 +38,7 @@ class TransitionRules:
         low=0,
         title="Minimum time in each posture",
     )
-    apart_s: float = parameter(
-        300.0,
-        "A change is rejected if another lies within this time of it",
-        unit="s",
-        low=0,
-        title="Minimum time between changes",
-    )
+    apart_s: float = apart_parameter(300.0)
     exertion_s: float = parameter(
         60.0,
         "A change is rejected if running or stairs lie within this time of it",
@@ -152,7 +157,7 @@ def _doubts(change: _Change, upright: Track) -> list[str]:
     if not len(upright.onset[upright.between(change.before.end_s - 0.1, change.after.start_s + 0.1)]):
         return []
     rising = (change.before.posture, change.after.posture) == ("lie", "stand")
-    return ["it may be sitting up" if rising else "sitting and standing are not told apart"]
+    return [MAY_BE_SITTING_UP if rising else NOT_TOLD_APART]
 
 
 def _spoken(seconds: float) -> str:

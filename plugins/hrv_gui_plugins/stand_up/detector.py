@@ -12,7 +12,7 @@ from hrv_gui_plugins.posture.detector import Findings, find_postures
 from hrv_gui_plugins.posture.frames import frames_in
 from hrv_gui_plugins.posture.gait import Part
 from hrv_gui_plugins.posture.settings import PostureSettings
-from hrv_gui_plugins.posture.transitions import find_transitions
+from hrv_gui_plugins.posture.transitions import apart_parameter, find_transitions
 
 from .kinematics import describe_rise
 
@@ -24,6 +24,8 @@ _LEAST_CONFIDENCE = 0.35
 
 @dataclass(frozen=True)
 class StandUpSettings(PostureSettings):
+    # The analysis of the response asks for the rest and the time on foot that its own spans need.
+    apart_s: float = apart_parameter(0.0)
     rest_s: float = parameter(
         0.0,
         "A stand-up is rejected unless sitting or lying lasted this long before it",
@@ -46,7 +48,8 @@ def _detect_with_relative_times(inputs: Inputs, settings: StandUpSettings) -> li
     found = find_postures(inputs, settings)
     postures = found.likeliest
     changes = find_transitions(found.postures, settings, postures)
-    ups = changes.take(np.array([label.endswith("-to-stand") for label in changes.label], bool))
+    is_up = np.array([label.endswith("-to-stand") for label in changes.label], bool)
+    ups, apart_s = changes.take(is_up), np.diff(np.r_[np.nan, changes.onset, np.nan])
     on_foot = postures.take(~np.isin(postures.label, _RESTING))
     arrivals_s = on_foot.onset[np.searchsorted(on_foot.onset, ups.onset - 1e-6)]
     axes = (found.motions.get(Part.TRUNK) or found.motions[Part.THIGH]).axes
@@ -70,6 +73,8 @@ def _detect_with_relative_times(inputs: Inputs, settings: StandUpSettings) -> li
         "rise_end_s": ends_s,
         "rise_duration_s": (ends_s - starts_s).round(2),
         "peak_velocity_m_s": peaks_m_s.round(2),
+        "rest_s": apart_s[:-1][is_up].round(2),
+        "on_foot_s": apart_s[1:][is_up].round(2),
     }
     ups = Track("stand_ups", "events", ups.onset, 0.0, ups.label, columns)
     return [ups.take(confidences >= _LEAST_CONFIDENCE)]

@@ -31,6 +31,8 @@ STAND_UP = Plugin(
             "median",
             "Of the trunk sensor, or of the thigh sensor if it is the only one.",
         ),
+        Column("rest_s", "Rest before", "s", "none", "The time since the last change of posture."),
+        Column("on_foot_s", "Time on foot", "s", "none", "The time until the next change of posture."),
     ),
     default_rank=40,
     developed_on=("harth", "har70", "free_living_thigh", "hapt", "chest_patch", "tug"),
