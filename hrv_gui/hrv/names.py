@@ -30,8 +30,8 @@ MEASURES: dict[str, tuple[str, str]] = {
     "dfa_alpha1": ("DFA α1", ""),
     "dfa_alpha2": ("DFA α2", ""),
     "breathing_per_min": ("Breathing rate", "/min"),
-    "rsa_ms": ("RSA, peak to valley", "ms"),
-    "kubios_stress_index": ("Stress index, as in Kubios", ""),
+    "rsa_ms": ("Peak-valley RSA", "ms"),
+    "kubios_stress_index": ("Kubios stress index", ""),
     "deceleration_capacity_ms": ("Deceleration capacity", "ms"),
     "acceleration_capacity_ms": ("Acceleration capacity", "ms"),
     "ln_sdnn": ("ln SDNN", ""),
@@ -42,8 +42,8 @@ MEASURES: dict[str, tuple[str, str]] = {
     "sdann_ms": ("SDANN", "ms"),
     "sdnn_index_ms": ("SDNN index", "ms"),
     "ulf_ms2": ("ULF power", "ms²"),
-    "whole_vlf_ms2": ("VLF power, whole span", "ms²"),
-    "whole_total_power_ms2": ("Total power, whole span", "ms²"),
+    "whole_vlf_ms2": ("Whole-span VLF power", "ms²"),
+    "whole_total_power_ms2": ("Whole-span total power", "ms²"),
 }
 LOGARITHMS = {
     "ln_sdnn": "sdnn_ms",

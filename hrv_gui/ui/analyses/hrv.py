@@ -342,7 +342,7 @@ def _text(found: Measures, name: str) -> str:
         return "withheld" if found.withheld[name] == found.withheld.get("rmssd_ms") else found.withheld[name]
     text = number_text(found.values[name], MEASURES[name][1])
     if name == "breathing_per_min" and found.breathing_from == "ecg":
-        text += ", from the ECG"
+        text += " (ECG)"
     if name not in found.warnings:
         return text
     return f"⚠ {text}" + f" (or {_moved(found, name)})" * (not text.startswith(_moved(found, name)))

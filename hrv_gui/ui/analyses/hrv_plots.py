@@ -72,7 +72,7 @@ class SpectrogramPlot(Plot):
         self.getAxis("bottom").setTicks(
             [[(each, self.session.time_format.text(each, 0)) for each in ticks_s]]
         )
-        self.setRange(xRange=(left, right), yRange=(0, top), padding=0)
+        self.setRange(xRange=(left, right), yRange=(0, 0.99 * top), padding=0)
         self.setToolTip(
             f"Spectra of windows of {found.window_s / 60:g} min, from {10 ** levels[0]:,.3g} (dark) to "
             f"{10 ** levels[1]:,.0f} ms²/Hz (yellow) on a log scale.\nA window with too few usable beats is "

@@ -22,6 +22,7 @@ KUBIOS_ROWS = {
         "sd2_ms": "SD2 (ms)",
     },
     0.02: {"vlf_ms2": "VLF (ms^2)", "lf_ms2": "LF (ms^2)", "hf_ms2": "HF (ms^2)", "lf_hf": "LF/HF"},
+    0.015: {"kubios_stress_index": "Stress index", "ln_lf": "LF (log)", "ln_hf": "HF (log)"},
     0.05: {
         "sample_entropy": "Sample entropy",
         "approximate_entropy": "Approximate entropy",
