@@ -53,6 +53,8 @@ from .study.protocol import ManualExclusion as ManualExclusion
 from .study.protocol import Protocol as Protocol
 from .study.protocol.log import read_phase_log as read_phase_log
 from .study.protocol.texts import study_texts as study_texts
+from .study.recipe import repeat_analysis as repeat_analysis
+from .study.recipe import save_recipe as save_recipe
 from .study.report.writing import write_study_report as write_study_report
 from .study.stats.plan import AnalysisPlan as AnalysisPlan
 from .study.stats.plan import remove_analysis as remove_analysis

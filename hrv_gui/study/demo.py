@@ -21,11 +21,11 @@ from hrv_gui.workflow.protocol import PROTOCOL_FILE
 from hrv_gui.workflow.protocol.tracks import apply_protocol
 from hrv_gui.workflow.running import run_plugin
 
-_PEOPLE = {"s01": "A", "s02": "A", "s03": "B", "s04": "B"}
+_PEOPLE = {"s01": "A", "s02": "A", "s03": "A", "s04": "B", "s05": "B", "s06": "B"}
 _CONDITIONS = ("placebo", "drug")
 # The simulated drug lengthens the RR interval, and more so in one group. People also vary from day to day.
 _DRUG_SCALE, _DAILY_SD = {"A": 1.15, "B": 1.05}, 0.015
-_WITH_BEATS_TO_REVIEW = "s04_visit2"
+_WITH_BEATS_TO_REVIEW, _WITH_FINGER_AND_BELT = "s06_visit2", "s02_visit1"
 _PROTOCOL = Protocol(
     events={"sit-to-stand": "sit-to-stand", "lie-to-stand": "lie-to-stand"},
     ends=("sitting", "lying"),
@@ -52,6 +52,10 @@ _HIDDEN_LANES = [
     "transitions@",
     "stairs",
     "pressure",
+    "bp",
+    "ppg",
+    "respiration",
+    "breaths",
     "@study",
     "@hrv",
     "@zones",
@@ -90,7 +94,11 @@ def make_visit(task: Json, runner: Runner, progress: Progress) -> Json:
     path, seed = Path(task["project"]), list(_PEOPLE).index(task["person"]) + 1
     visit = _CONDITIONS.index(task["condition"])
     scale = _DRUG_SCALE[_PEOPLE[task["person"]]] * np.random.default_rng(seed).normal(1, _DAILY_SD)
-    project = simulate(seed, task_s=75, visit=visit, rr_scale=scale if visit else 1.0)
+    has_finger = path.stem == _WITH_FINGER_AND_BELT
+    project = simulate(
+        seed, task_s=75, visit=visit, rr_scale=scale if visit else 1.0, finger_and_belt=has_finger
+    )
+    project.tracks.pop("pressures", None)  # The stand-up response then has them detected.
     if path.stem == _WITH_BEATS_TO_REVIEW:
         del project.tracks["beats"]
     apply_protocol(project, _PROTOCOL, path.stem)

@@ -118,7 +118,7 @@ def test_help_imports_nothing_heavy():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
-def test_with_no_display_the_demo_writes_its_report(tmp_path):
+def test_with_no_display_the_demo_writes_its_report(tmp_path, capsys):
     bare = {
         key: value for key, value in os.environ.items() if "DISPLAY" not in key and key != "QT_QPA_PLATFORM"
     }
@@ -128,12 +128,19 @@ def test_with_no_display_the_demo_writes_its_report(tmp_path):
     report = (tmp_path / "demo-report.html").read_text(encoding="utf-8")
     assert all(word in report for word in ("simulated", "s01", "s04"))
     members = open_study(tmp_path / "demo").members
-    assert [each.facts["condition"] for each in members] == ["placebo", "drug"] * 4
+    assert [each.facts["condition"] for each in members] == ["placebo", "drug"] * 6
     assert [(each.group, bool(member_state(each).needs_work)) for each in members] == [
-        *[("A", False)] * 4,
-        *[("B", False)] * 3,
+        *[("A", False)] * 6,
+        *[("B", False)] * 5,
         ("B", True),
     ]
+    assert "Postures: agreement of raters" in report
+    # The simulated drug lengthens the RR interval by 15 % in group A, and by 5 % in B.
+    words = ["mean_rr_ms_before", "--within", "condition", "--between", "group", "--log", "--json"]
+    assert main(["stats", str(tmp_path / "demo"), *words, "--only", "label=sit-to-stand"]) == 0
+    found = [each for each in json.loads(capsys.readouterr().out) if each["b"] == "drug"]
+    assert [each["ratio"] for each in found] == pytest.approx([1.15, 1.05], abs=0.04)
+    assert all(each["n"] == 3 and each["p"] is not None for each in found)
 
 
 def test_the_python_examples_of_the_docs_run(folder, tmp_path, monkeypatch, capsys):

@@ -26,6 +26,7 @@ def add(command: Command) -> None:
         each.add_argument("--jobs", type=int, metavar="N", help="recordings at once (default: one a core)")
     _add_table(command)
     _add_stats(command)
+    _add_recipe(command)
 
     evaluate = command("evaluate", "evaluate:evaluate", "score a study's results across its people")
     sweep = command("sweep", "evaluate:sweep_parameter", "try the values of a parameter on a study")
@@ -76,6 +77,20 @@ def _add_table(command: Command) -> None:
     table.add_argument("--wide", action="store_true", help="a row for each recording, not for each value")
     for each in (protocol, exclude, table):
         each.add_argument("study", type=Path, metavar="STUDY")
+
+
+def _add_recipe(command: Command) -> None:
+    recipe = command("recipe", "recipe:recipe", "save a study's whole analysis as one file")
+    recipe.add_argument("study", type=Path, metavar="STUDY")
+    out(recipe, "FILE", "a .json file")
+    scoring(recipe)
+
+    repeat = command("repeat", "recipe:repeat", "repeat a saved analysis from the raw files")
+    repeat.add_argument("recipe", type=Path, metavar="RECIPE")
+    repeat.add_argument("folder", type=Path, metavar="FOLDER", help="the recordings, or the first study")
+    out(repeat, "STUDY", "a new folder for the study")
+    repeat.add_argument("--report", type=Path, metavar="FILE", help="also write the study's report")
+    repeat.add_argument("--jobs", type=int, metavar="N", help="recordings at once (default: one a core)")
 
 
 def _add_stats(command: Command) -> None:

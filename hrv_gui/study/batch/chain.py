@@ -153,13 +153,22 @@ class Chain:
         -------
         Chain
         """
+        return _FILE.load(path, cls.from_json)
 
-        def parse(data: Any) -> Chain:
-            steps = tuple(Step(**each) for each in data["steps"])
-            if not all(isinstance(s.plugin, str) and isinstance(s.parameters, dict) for s in steps):
-                raise InputError("each step needs a plugin's name, and its parameters by name")
-            return cls(
-                steps, {str(meaning): str(name) for meaning, name in dict(data.get("tracks", {})).items()}
-            )
+    @classmethod
+    def from_json(cls, data: Any) -> "Chain":
+        """Make a chain from the content of its file.
 
-        return _FILE.load(path, parse)
+        Parameters
+        ----------
+        data : dict
+            The content.
+
+        Returns
+        -------
+        Chain
+        """
+        steps = tuple(Step(**each) for each in data["steps"])
+        if not all(isinstance(s.plugin, str) and isinstance(s.parameters, dict) for s in steps):
+            raise InputError("each step needs a plugin's name, and its parameters by name")
+        return cls(steps, {str(meaning): str(name) for meaning, name in dict(data.get("tracks", {})).items()})

@@ -103,7 +103,7 @@ def study_findings(study: Study, rules: Rules, progress: Progress = no_progress)
     table = read_table(study, progress)
     conditions, others = conditions_of(study), [each for each in table.factors if each.column != GROUP]
     digests, ratings = [], list[Rating]()
-    for each, project in _read(study, progress):
+    for each, project in readable_projects(study, progress):
         digest = Digest.of(with_exclusions(project, each, table.protocol), each.name, each.person, each.group)
         facts = dict(zip((factor.name for factor in others), levels_of(each, others), strict=True))
         digests.append(replace(digest, facts=facts, condition=tuple(conditions[each.name].values())))
@@ -170,7 +170,7 @@ def _study_of(paths: Sequence[Path], folder: Path, reading: ImportOptions, progr
     return replace(open_study(folder), failures=failures)
 
 
-def _read(study: Study, progress: Progress) -> Iterator[tuple[Member, Project]]:
+def readable_projects(study: Study, progress: Progress) -> Iterator[tuple[Member, Project]]:
     for done, member in enumerate(study.members):
         progress(done / len(study.members), f"Reading {member.name}")
         try:
@@ -192,7 +192,7 @@ def _run_defaults(study: Study, progress: Progress) -> list[Exclusion]:
     chains: dict[tuple[str, ...], list[Member]] = {}
     with Runner() as runner:
         defaults = runner.defaults(progress)
-    for member, project in _read(study, progress):
+    for member, project in readable_projects(study, progress):
         chain = tuple(default_chain(project, defaults, _DEFAULT_MEANINGS))
         if chain and not any(track.run for track in project.tracks.values()):
             chains.setdefault(chain, []).append(member)

@@ -46,14 +46,14 @@ _FORMATS = {
 _FIGURES = {"No": "", "As SVG": "svg", "As PDF": "pdf", "As PNG": "png"}
 
 
-def ask_report(services: Services, rules: Rules) -> None:
+def ask_report(services: Services, rules: Rules, of_study: bool = False) -> None:
     session = services.session
     subjects = [_RECORDING] * session.is_open + [_STUDY] * (session.study is not None)
     if not subjects:
         raise InputError("There is nothing to report on yet. First open a recording or a study.")
     if session.blind:
         raise InputError("A preview would show the results that are hidden. First stop labelling blind.")
-    _ReportDialog(services, subjects, rules).open()
+    _ReportDialog(services, subjects[::-1] if of_study else subjects, rules).open()
 
 
 class _ReportDialog(QDialog):

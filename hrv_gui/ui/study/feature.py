@@ -29,10 +29,21 @@ class StudyFeature(Feature):
 
             return StudyEvaluationView(services, comparing, navigation)
 
-        def new_study() -> None:
+        def new_study(by_recipe: bool = False) -> None:
             from hrv_gui.ui.study.new_study import NewStudyDialog
 
-            NewStudyDialog(services, navigation)
+            NewStudyDialog(services, navigation, by_recipe)
+
+        def save_recipe() -> None:
+            from hrv_gui.ui.study.new_study import ask_to_save_recipe
+
+            ask_to_save_recipe(services, navigation.require(), comparing.rules)
+
+        def report() -> None:
+            from hrv_gui.ui.files.report_dialog import ask_report
+
+            navigation.require()
+            ask_report(services, comparing.rules, of_study=True)
 
         def batch(chain: "Chain | None" = None) -> None:
             from hrv_gui.ui.study.batch_dialog import BatchDialog
@@ -85,7 +96,7 @@ class StudyFeature(Feature):
         def statistics() -> "StatisticsView":
             from hrv_gui.ui.study.statistics import StatisticsView
 
-            return StatisticsView(services, navigation)
+            return StatisticsView(services, navigation, report)
 
         def next_recording() -> None:
             navigation.next_needing_work(self.recordings.rows.names)
@@ -95,9 +106,22 @@ class StudyFeature(Feature):
         self.add_tab(Tab("statistics", "Statistics", 42, statistics, below=True))
         add = self.group("File", 20).add
         add("study.new", "New study from a folder…", "", new_study, always=True)
+        add(
+            "study.repeat", "Repeat an analysis…", "", lambda: new_study(True), always=True, keywords="recipe"
+        )
         add("study.next", "Next recording that needs work", "Ctrl+J", next_recording, always=True)
         add("study.demo", "Open the demo", "", navigation.open_demo, always=True)
         self.group("Detect", 20).add("study.batch", "Run over the study…", "Ctrl+Shift+R", batch, always=True)
+        add = self.group("Report", 15).add
+        add("study.report", "Report on the study…", "", report, always=True, keywords="paper methods results")
+        add(
+            "study.recipe",
+            "Save the recipe of the analysis…",
+            "",
+            save_recipe,
+            always=True,
+            keywords="repeat",
+        )
         add = self.group("Analyse", 40).add
         add(
             "study.design",

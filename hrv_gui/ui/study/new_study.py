@@ -1,15 +1,16 @@
-"""Making a study from a folder of participants' files."""
+"""Making a study from a folder of participants' files, afresh or by a recipe."""
 
 from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtWidgets import QLineEdit
 
+from hrv_gui.evaluation import Rules
 from hrv_gui.formats import ImportOptions
 from hrv_gui.formats.options import NeedsChoice
 from hrv_gui.model import InputError
 from hrv_gui.store.folders import projects_folder
-from hrv_gui.study.members import Study, import_study
+from hrv_gui.study.members import Study, import_study, open_study
 from hrv_gui.ui.label.class_mapping import with_remembered
 from hrv_gui.ui.services import Services
 from hrv_gui.ui.study.navigation import StudyNavigation
@@ -23,22 +24,29 @@ _ABOUT_PROFILES = (
     "If the files do not say enough by themselves, first try one participant with "
     "File > Import with preview, and save the profile there."
 )
+_ABOUT_RECIPES = (
+    "A recipe holds all that was decided in a study. It makes a new study from the raw files, analyses it in "
+    "the same way, and tells you whether the results are the same."
+)
 _MOST_FAILURES_SHOWN = 3
 
 
 class NewStudyDialog(FormDialog):
-    def __init__(self, services: Services, navigation: StudyNavigation) -> None:
-        super().__init__(services.widget, "New study", _INTRODUCTION)
+    def __init__(self, services: Services, navigation: StudyNavigation, by_recipe: bool = False) -> None:
+        words = ("Repeat an analysis", _ABOUT_RECIPES) if by_recipe else ("New study", _INTRODUCTION)
+        super().__init__(services.widget, *words)
+        self._by_recipe = by_recipe
         self._services, self._navigation, self._suggested = services, navigation, ""
         self.setMinimumWidth(600)
         self.source = self._add_path("Participants' files", self._choose_folder)
+        kind = "Recipe" if by_recipe else "Import profile"
         self.profile = self._add_path(
-            "Import profile",
-            lambda take: choose_file(self, "Choose a profile", take, "Import profile (*.json)"),
+            kind, lambda take: choose_file(self, f"Choose the {kind.lower()}", take, f"{kind} (*.json)")
         )
-        self.profile.setPlaceholderText("none")
         self.out = self._add_path("Keep the study in", self._choose_folder)
-        self.form.addRow(plain_label(_ABOUT_PROFILES, faint=True))
+        if not by_recipe:
+            self.profile.setPlaceholderText("none")
+            self.form.addRow(plain_label(_ABOUT_PROFILES, faint=True))
         self.source.textChanged.connect(self._suggest_out)
         self.ask(self._make)
 
@@ -54,7 +62,8 @@ class NewStudyDialog(FormDialog):
 
     def _suggest_out(self, source: str) -> None:
         if self.out.text() == self._suggested:
-            self._suggested = str(projects_folder() / f"{Path(source).name} study") if source else ""
+            name = f"{Path(source).name} {'repeated' if self._by_recipe else 'study'}"
+            self._suggested = str(projects_folder() / name) if source else ""
             self.out.setText(self._suggested)
 
     def _make(self) -> None:
@@ -66,6 +75,11 @@ class NewStudyDialog(FormDialog):
             raise InputError(f"{source}: no such folder")
         if services.job.busy:
             raise InputError("Other work is still under way. Wait for it first.")
+        if self._by_recipe:
+            if not self.profile.text().strip():
+                raise InputError("Choose the recipe: the file that “Save the recipe of the analysis” wrote.")
+            _repeat(services, self._navigation, _path_in(self.profile), source, out)
+            return
         given = ImportOptions.load(_path_in(self.profile)) if self.profile.text().strip() else ImportOptions()
         options = with_remembered(services.preferences, given)
         _import(services, self._navigation, source, out, options)
@@ -104,6 +118,34 @@ def _import(
         dialog.ask(submit)
 
     services.work("Making the study", lambda progress: import_study(source, out, options, progress), go_on)
+
+
+def _repeat(services: Services, navigation: StudyNavigation, recipe: Path, source: Path, out: Path) -> None:
+    from hrv_gui.study.recipe import Recipe, repeat_analysis
+
+    def done(study: Study) -> None:
+        failures = [f"{name}: {cause}" for name, cause in study.failures.items()][:_MOST_FAILURES_SHOWN]
+        offer = ("Go to its statistics", lambda: services.show_panel("statistics"))
+        navigation.show(
+            open_study(study.path), lambda: services.show_notice(*study.notes[::-1], *failures, offer=offer)
+        )
+
+    Recipe.load(recipe)  # A wrong file is refused while the dialog is still open.
+    services.work("Repeating the analysis", lambda step: repeat_analysis(recipe, source, out, step), done)
+
+
+def ask_to_save_recipe(services: Services, study: Study, rules: Rules) -> None:
+    from hrv_gui.study.recipe import save_recipe
+
+    def write(path: Path) -> None:
+        services.work(
+            "Saving the recipe",
+            lambda progress: save_recipe(study.path, path, rules, progress),
+            lambda notes: services.show_notice(f"The recipe is in {path}", *notes),
+        )
+
+    suggested = study.path.with_name(f"{study.name} recipe.json")
+    choose_file(services.widget, "Save the recipe of the analysis", write, "Recipe (*.json)", suggested)
 
 
 def _path_in(field: QLineEdit) -> Path:

@@ -68,8 +68,9 @@ _QUIET_MS = 800
 
 
 class StatisticsView(QWidget):
-    def __init__(self, services: Services, navigation: StudyNavigation) -> None:
+    def __init__(self, services: Services, navigation: StudyNavigation, report: Callable[[], None]) -> None:
         super().__init__()
+        self._report = report
         self._services, self.session, self._navigation = services, services.session, navigation
         self._reading, self._computing, self._rest = Job(self), Job(self), QTimer(self)
         self._path: Path | None = None
@@ -327,6 +328,8 @@ class StatisticsView(QWidget):
         def save() -> None:
             save_analysis(study, named := replace(plan, name=name.text()))
             self._list_saved(named.name)
+            offer = ("See the report", lambda: self.session.perform(self._report))
+            self._services.show_notice(f"“{named.name}” is now in the study's report.", offer=offer)
             self._compute()
 
         dialog.ask(save)

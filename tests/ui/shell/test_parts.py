@@ -52,7 +52,7 @@ PANELS = {
     "hurst": HurstView,
     "study": lambda each: StudyEvaluationView(each, Comparing(each.session), navigation(each)),
     "study-table": lambda each: StudyTableView(each, navigation(each), {}),
-    "statistics": lambda each: StatisticsView(each, navigation(each)),
+    "statistics": lambda each: StatisticsView(each, navigation(each), print),
     "raters": lambda each: RatersView(each, Comparing(each.session), timeline(each)),
     "groups": GroupsView,
     "tables": TablesView,
