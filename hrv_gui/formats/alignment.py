@@ -7,11 +7,11 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
-from hrv_gui.formats.clock import parse_moment, time_zone
+from hrv_gui.formats.clock import packed_clock_s, parse_moment, time_zone
 from hrv_gui.formats.contract import NO_DATE, Contents, InputFile
 from hrv_gui.formats.spool import mapped
 from hrv_gui.model import Channel
-from hrv_gui.model.channel import Samples
+from hrv_gui.model.channel import Floats, Samples
 from hrv_gui.signals import DAY_S
 
 _SAME_START_S = 120
@@ -62,6 +62,8 @@ def line_up(parts: Sequence[Part]) -> datetime | None:
         _count_in_seconds(part, signals)
         if not part.contents.start_time and (given := part.file.options.get("start_time")):
             part.start_at(parse_moment(part.file, given))
+        if part.contents.start_time and part.start.tzinfo and (zone := time_zone(part.file)):
+            part.start_at(part.start.astimezone(zone))
     for part in sorted(parts, key=lambda part: part not in signals):
         if part.contents.times == "clock or elapsed" and _is_elapsed(part, parts, signals):
             part.file.warn("times such as 00:10:30 are taken as counted from the start of the recording")
@@ -74,7 +76,11 @@ def line_up(parts: Sequence[Part]) -> datetime | None:
             part.file.warn(
                 "it has no clock times, so its 0 s is put at the others' start (option start_time)"
             )
-        _check_against_signals(part, [other for other in signals if other is not part])
+        if part in clocked and part not in signals and part.contents.times == "clock or elapsed":
+            _to_afternoon(part, signals)
+        if origin and signals and part.contents.times == "unstated":
+            _from_clock_digits(part, origin, max(each.span_s[1] for each in signals))
+        _check_unit(part, [other for other in signals if other is not part])
     if origin and origin.date() == NO_DATE:
         clocked[0].file.warn(f"the time of day is known but not the date, for which {NO_DATE} stands")
     return origin
@@ -206,11 +212,56 @@ def _apart_s(moment: datetime, origin: datetime) -> float:
     ).total_seconds()
 
 
-def _check_against_signals(part: Part, signals: list[Part]) -> None:
-    if not part.contents.sensors and not any(map(len, part.contents.tracks)):
+def _from_clock_digits(part: Part, origin: datetime, length_s: float) -> None:
+    """Labels at 10.16, 1016 or 101600 that fit the signals as times of day, and hardly do as seconds."""
+    tracks = part.contents.tracks
+    numbers = np.concatenate([[], *(ends for track in tracks for ends in (track.onset, track.end))])
+    if not len(numbers) or any(track.kind == "beats" for track in tracks) or 24 < numbers.max() <= length_s:
+        return
+    scale = 1e4 if numbers.max() <= 24 else 100 if numbers.max() <= 2400 else 1
+
+    def into_s(values: Floats) -> Floats:
+        packed = np.round(values * scale, 3)
+        is_time = (
+            (packed % 100 < 60) & (packed % 1e4 < 6000) & (packed <= 24e4) & (packed % min(scale, 100) == 0)
+        )
+        seconds = (packed_clock_s(packed) - _since_midnight_s(origin) + _SAME_START_S) % DAY_S - _SAME_START_S
+        return np.where(is_time, seconds, np.inf)
+
+    if (
+        length_s > 120
+        and (into_s(numbers) <= length_s + _SAME_START_S).all()
+        and (numbers % 1).any() == (scale == 1e4)
+    ):
+        part.file.doubt(
+            f"times such as {numbers[0]:g} fit the signals as times of day, and are taken as such",
+            "If they are seconds, say so (option time_unit)",
+        )
+        moved = [
+            track.replace(
+                onset=into_s(track.onset), duration=np.maximum(into_s(track.end) - into_s(track.onset), 0)
+            )
+            for track in tracks
+        ]
+        part.contents = replace(part.contents, tracks=moved, times="seconds")
+
+
+def _to_afternoon(part: Part, signals: list[Part]) -> None:
+    """Labels at 2:15 that miss the signals, and fit them at 14:15, are from a clock of 12 hours."""
+    if not signals or not 1 <= part.start.hour <= 12:
         return
     first_s, last_s = part.span_s
-    from_s = min((other.span_s[0] for other in signals), default=-math.inf)
+    from_s, to_s = min(each.span_s[0] for each in signals), max(each.span_s[1] for each in signals)
+    for shift_s in (DAY_S / 2, -DAY_S / 2) if first_s > to_s or last_s < from_s else ():
+        if first_s + shift_s >= from_s - _SAME_START_S and last_s + shift_s <= to_s + _SAME_START_S:
+            part.file.warn("its times fit the signals only as those of a clock of 12 hours, and were moved")
+            part.move(shift_s)
+
+
+def _check_unit(part: Part, signals: list[Part]) -> None:
+    if not part.contents.sensors and not any(map(len, part.contents.tracks)):
+        return
+    last_s = part.span_s[1]
     to_s = max((other.span_s[1] for other in signals), default=math.inf)
     if part.contents.times == "unstated":
         are_whole = all((track.onset % 1 == 0).all() for track in part.contents.tracks)
@@ -219,8 +270,3 @@ def _check_against_signals(part: Part, signals: list[Part]) -> None:
             question = f"The labels run to {last_s:g}, which is too far for seconds. What is their unit?"
             raise part.file.question("time_unit", question, ("samples", "ms", "s"))
         part.file.warn("the times have no unit, and are taken to be in s (option time_unit)")
-    if first_s > to_s or last_s < from_s:
-        spans = (
-            f"it runs from {first_s:,.1f} s to {last_s:,.1f} s, they from {from_s:,.1f} s to {to_s:,.1f} s"
-        )
-        part.file.warn(f"it does not overlap the other signals: {spans}")

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from hrv_gui.formats.clock_text import clock_form, parse_clock, unpack_date
 from hrv_gui.formats.contract import NO_DATE, InputFile
 from hrv_gui.formats.spool import Spool, blocks, mapped
+from hrv_gui.formats.wraps import unwound, unwrapped
 from hrv_gui.model.channel import Floats, Samples
 from hrv_gui.signals import DAY_S
 
@@ -93,6 +94,35 @@ def from_serial_days(file: InputFile, days: Samples, is_steady: bool) -> Times:
     return _from_local(file, local, _EXCEL_EPOCH + timedelta(days=float(first)), is_steady)
 
 
+def from_time_of_day(file: InputFile, seconds: Samples) -> Times:
+    """Seconds since the midnight of a day whose date is not known."""
+    return _from_local(file, seconds, datetime.combine(NO_DATE, datetime.min.time()), is_steady=False)
+
+
+def from_packed_digits(file: InputFile, values: Samples) -> Times | None:
+    """Times such as 101559.96 or 101559960, if their leaps from second 59 to the next minute prove them."""
+    for per_s in (1, 1000):
+        last, leaps = np.empty(0), 0
+        for block in blocks(values):
+            packed = np.concatenate([last, block[~np.isnan(block)] / per_s])
+            if len(packed) < 2 or not ((packed % 100 < 60) & (packed % 1e4 < 6000) & (packed < 24e4)).all():
+                break
+            last, steps = packed[-1:], np.diff(packed_clock_s(packed)) % DAY_S
+            is_leap = np.diff(packed // 100) != 0
+            leaps += int((steps[is_leap] <= min(3 * np.quantile(steps, 0.9), 5)).sum())
+        else:
+            if leaps:
+                file.warn("the times are taken as hours, minutes and seconds written as one number")
+                seconds = mapped(values, lambda block, per_s=per_s: packed_clock_s(block / per_s), exact=True)  # type: ignore[misc]
+                return from_time_of_day(file, unwound(seconds, _midnight_shifts)[0])
+    return None
+
+
+def packed_clock_s(packed: Floats) -> Floats:
+    """The seconds since midnight of numbers such as 101559.96."""
+    return packed // 1e4 * 3600 + packed % 1e4 // 100 * 60 + packed % 100
+
+
 class ClockColumn:
     """Takes a column of clock times, block by block. `is_steady` says that they come at a rate."""
 
@@ -105,6 +135,7 @@ class ClockColumn:
         self._offset_s: float | None = None
         self._has_local = self._is_elapsed = False
         self._example = ""
+        self._may_lack_pm = True
 
     def add(self, texts: Texts, date_texts: Texts | None = None) -> None:
         fields = parse_clock(texts, self._pair_is_hours)
@@ -120,6 +151,10 @@ class ClockColumn:
             self._offset_s = float(offsets_s[has_zone][0])
         if not self._example and (is_open := is_read & (dates < 0)).any():
             self._example = str((texts if date_texts is None else date_texts)[int(is_open.argmax())]).strip()
+        if self._may_lack_pm and is_read.any():
+            hours = fields.seconds[is_read] // 3600
+            has_half = re.search(r"\d\s*[ap]\.?m", str(texts[int(is_read.argmax())]), re.IGNORECASE)
+            self._may_lack_pm = bool(hours.min() >= 1 and hours.max() <= 12 and not has_half)
         self._date_codes.update(np.unique(dates[is_read]).tolist())
         self._dates.append(np.where(is_read, dates, 0))
         self._seconds.append(fields.seconds - np.nan_to_num(fields.utc_offset_s))
@@ -128,7 +163,10 @@ class ClockColumn:
         if self._has_local and self._offset_s is not None:
             raise self._file.refusal(f"some times in {self._title!r} name a time zone and others do not")
         if self._is_elapsed:
-            return Times(self._seconds.finish())
+            seconds, turn_s = unwrapped(self._seconds.finish(), (3600,) if self._is_steady else ())
+            if turn_s:
+                self._file.warn("the minutes start again after 59, which is taken as the next hour")
+            return Times(seconds)
         days = self._days()
         seconds, midnight = self._seconds.finish(), datetime.combine(NO_DATE, datetime.min.time())
         if days:
@@ -145,8 +183,14 @@ class ClockColumn:
             seconds, midnight = mapped(seconds, dated, exact=True), datetime.fromordinal(first_day)
         elif self._date_codes - {0}:
             raise self._file.refusal(f"the dates in {self._title!r} are not in the calendar")
-        else:
-            seconds, passes = _unwound(seconds, _midnight_shifts)
+        # With dates, a step back among labels is only a row out of order.
+        if self._may_lack_pm and (self._is_steady or not days):
+            mended, falls = unwound(seconds, _half_day_shifts)
+            if falls:
+                seconds = mended
+                self._file.warn("the times go from 12 back to 1, which is taken as a clock of 12 hours")
+        if not days:
+            seconds, passes = unwound(seconds, _midnight_shifts)
             if passes:
                 self._file.warn("the times have no dates and start again, which is taken as midnight")
         if self._offset_s is None:
@@ -215,30 +259,19 @@ def _from_local(file: InputFile, seconds: Samples, midnight: datetime, is_steady
         return _from_first(in_utc, midnight.replace(tzinfo=UTC), zone)
     changes = 0
     if is_steady:
-        seconds, changes = _unwound(seconds, _clock_change_shifts)
+        seconds, changes = unwound(seconds, _clock_change_shifts)
     if changes:
         file.warn("a jump of one hour at night is taken as a clock change, and closed (option time_zone)")
     times = _from_first(seconds, midnight)
     return Times(times.seconds, times.start_time, clock_changed=bool(changes))
 
 
-def _unwound(seconds: Samples, shifts_at: Callable[[Floats, Floats], Floats]) -> tuple[Samples, int]:
-    """The times with each jump that `shifts_at(times, steps)` finds taken out, and how many there were."""
-    last, total_s, count = np.nan, 0.0, 0
-
-    def unwind(block: Floats) -> Floats:
-        nonlocal last, total_s, count
-        is_read = ~np.isnan(block)
-        times = block[is_read]
-        if not len(times):
-            return block
-        shifts_s = shifts_at(times, np.diff(times, prepend=last))
-        block = block.copy()
-        block[is_read] += total_s + np.cumsum(shifts_s)
-        last, total_s, count = times[-1], total_s + shifts_s.sum(), count + int(np.count_nonzero(shifts_s))
-        return block
-
-    return mapped(seconds, unwind, exact=True), count
+def _half_day_shifts(times: Floats, steps: Floats) -> Floats:
+    """A clock of 12 hours falls at 1 o'clock, and with dates it leaps a day at midnight."""
+    half_s = DAY_S / 2
+    is_fall = (steps < _MIDNIGHT_STEP_S) & (steps >= -half_s)
+    is_leap = (steps >= DAY_S) & (steps < DAY_S + 60) & (times % DAY_S >= half_s)
+    return half_s * (is_fall - 2.0 * is_leap)
 
 
 def _midnight_shifts(times: Floats, steps: Floats) -> Floats:

@@ -21,26 +21,50 @@ _MAX_LENGTH = 48
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ZONES_H = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
 _ZONES_H |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
-_MONTH = rf"(?P<month_name>{'|'.join(_MONTHS)})[a-z]*\.?"
+# German, French and Spanish, where they start otherwise. A letter outside ASCII has become a question mark.
+_MONTH_NUMBERS = {name: number for number, name in enumerate(_MONTHS, 1)}
+_MONTH_NUMBERS |= {"ene": 1, "f?v": 2, "m?r": 3, "mrz": 3, "avr": 4, "abr": 4, "mai": 5, "juin": 6, "juil": 7}
+_MONTH_NUMBERS |= {"ao?": 8, "ago": 8, "okt": 10, "dez": 12, "d?c": 12, "dic": 12}
+_MONTH = rf"(?P<month_name>{'|'.join(map(re.escape, _MONTH_NUMBERS))})[a-z]*\.?"
 _ZONE = rf"\s*(?P<zone>{'|'.join(_ZONES_H)})?\s*(?:(?P<sign>[+-])(?P<zone_h>00?)(?::?(?P<zone_min>00))?)?"
-_TIME = (
-    r"(?P<hour>0{1,3}):(?P<minute>00?)(?::(?P<second>00?))?(?:[.,:](?P<fraction>0+))?"
-    rf"\s*(?:(?P<half>[ap])\.?m\.?)?{_ZONE}"
+_HALF = r"\s*(?P<half>[ap])\.? ?m\.?"
+_OCLOCK = r"\s*(?P<oclock>uhr|hrs?|h|o'clock)"
+_AFTER = rf"(?:{_HALF}|{_OCLOCK})?{_ZONE}"
+_TIME = rf"(?P<hour>0{{1,3}}):(?P<minute>00?)(?::(?P<second>00?))?(?:[.,:](?P<fraction>0+))?{_AFTER}"
+# Beside a date, nothing else can be meant by 10.15.40, 10-15-40 or 10h15.
+_DATED_TIME = (
+    r"(?P<hour>00?)(?:[:.\-_]|\s?h\s?)(?P<minute>00?)(?:(?:[:.\-_]|\s?m(?:in)?\s?)(?P<second>00?))?"
+    rf"(?:(?:[.,:_ ]|-(?=000(?:000)?(?!0)))(?P<fraction>0+))?\s?s?{_AFTER}"
+)
+_SECONDS = r"(?P<second>00?)(?:[.,](?P<fraction>0+))?"
+_WORDED_TIMES = (
+    rf"(?P<hour>00?)\.(?P<minute>00)\.(?P<second>00)[.,:](?P<fraction>0+){_AFTER}",
+    rf"(?P<hour>00?)(?:\.(?P<minute>00)(?:\.(?P<second>00))?)?(?:{_HALF}|\s*(?P<oclock>uhr|o'clock))",
+    rf"(?P<hour>00?)\s?(?P<oclock>h|uhr)\s?(?P<minute>00?)(?:\s?m(?:in)?(?:\s?{_SECONDS}\s?(?:s|sec)?)?)?",
+    r"(?P<minutes>0{1,3})\s?min",
+    rf"(?P<minutes>0{{1,3}})\s?(?:min|m|')\s?{_SECONDS}\s?(?:s|sec|sek|\")?",
 )
 _DATES = (
-    r"(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?)",
+    r"(?P<year>0000)[-/._](?P<month>00?)[-/._](?P<day>00?)",
     r"(?P<first>00?)[-/.](?P<other>00?)[-/.](?P<year>0000|00)",
-    rf"(?P<day>00?)[-./ ]*{_MONTH}[-/, ]*(?P<year>0000|00)",
-    rf"{_MONTH} +(?P<day>00?),? +(?P<year>0000)",
+    rf"(?P<day>00?)(?:st|nd|rd|th)?[-./ ]*{_MONTH}[-/, ]*(?P<year>0000|00)",
+    rf"{_MONTH} +(?P<day>00?)(?:st|nd|rd|th)?,? +(?P<year>0000)",
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
-_COMPACT = r"(?P<year>0000)(?P<month>00)(?P<day>00)[t_](?P<hour>00)(?P<minute>00)(?P<second>00)"
+_COMPACT_DATE = r"(?P<year>0000)(?P<month>00)(?P<day>00)[t_ -]"
+_COMPACT_TIME = rf"(?P<hour>00)(?P<minute>00)(?P<second>00)(?:[.,_]?(?P<fraction>0+))?{_ZONE}"
 _PATTERNS = [
     re.compile(rf"[\s'\[]*{pattern}[\s'\]]*", re.IGNORECASE)
     for pattern in (
         _TIME,
         *(rf"{_WEEKDAY}{date}(?:[t_, ]+{_TIME})?" for date in _DATES),
-        rf"{_COMPACT}(?:[.,](?P<fraction>0+))?{_ZONE}",
+        *(rf"{_WEEKDAY}{date}(?:[t_, -]+|,? (?:at|um) ){_DATED_TIME}" for date in _DATES),
+        *(rf"{_TIME},? +{date}" for date in _DATES),
+        rf"{_WEEKDAY}{_MONTH} +(?P<day>00?) +{_TIME} +(?P<year>0000)",
+        _COMPACT_DATE + _COMPACT_TIME,
+        _COMPACT_DATE + _TIME,
+        rf"{_DATES[0]}[t_ ]{_COMPACT_TIME}",
+        *_WORDED_TIMES,
     )
 ]
 _DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
@@ -67,7 +91,7 @@ def clock_form(text: str) -> str:
     has = {name for name, part in found.groupdict().items() if part}
     if "year" in has:
         return "date and time" if "hour" in has else "date"
-    if has == {"hour", "minute", "fraction"}:
+    if has == {"hour", "minute", "fraction"} or "minutes" in has:
         return "minutes"
     return "pair" if has == {"hour", "minute"} else "time"
 
@@ -122,7 +146,11 @@ def _fields(found: re.Match[str], characters: NDArray[np.uint8], pair_is_hours: 
     if "half" in parts:
         is_valid &= hour <= 12
         hour = hour % 12 + 12 * (parts["half"] == "p")
-    if not parts.keys() & {"second", "year", "half"} and ("fraction" in parts or not pair_is_hours):
+    if "minutes" in parts:
+        minute = number("minutes")
+    elif not parts.keys() & {"second", "year", "half", "oclock"} and (
+        "fraction" in parts or not pair_is_hours
+    ):
         hour, minute, second = 0, hour, minute
     seconds = hour * 3600 + minute * 60 + second + number("fraction") / 10 ** len(parts.get("fraction", ""))
 
@@ -131,7 +159,7 @@ def _fields(found: re.Match[str], characters: NDArray[np.uint8], pair_is_hours: 
         year, is_open = number("year"), "first" in parts
         if len(parts["year"]) == 2:
             year += np.where(year < 69, 2000, 1900)
-        month = _MONTHS.index(parts["month_name"]) + 1 if "month_name" in parts else number("month")
+        month = _MONTH_NUMBERS[parts["month_name"]] if "month_name" in parts else number("month")
         first, other = (number("first"), number("other")) if is_open else (month, number("day"))
         is_valid &= (first >= 1) & (first < 32) & (other >= 1) & (other < 32) & (hour <= 24)
         dates = (year * 1024 + first * 32 + other) * (-1 if is_open else 1)

@@ -2,6 +2,8 @@
 
 import gzip
 import io
+import os
+import re
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -10,11 +12,14 @@ from pathlib import Path
 from typing import Literal
 
 from hrv_gui.formats.names import split_unit
-from hrv_gui.formats.options import ImportOptions, NeedsChoice
+from hrv_gui.formats.options import ImportOptions, NeedsChoice, fits
 from hrv_gui.model import InputError, Progress, Sensor, Track, guess_site, no_progress
 
 NO_DATE = date(1900, 1, 1)
 """The date of a start time of which only the time of day is known."""
+
+DOUBT = "CHECK: "
+"""Starts a warning that says that what was read is probably wrong."""
 
 HEAD_BYTES = 1 << 18
 BLOCK_BYTES = 1 << 22
@@ -54,10 +59,14 @@ class Contents:
 
 @dataclass(frozen=True)
 class Choices:
-    """The user's options. `archives` pairs each folder that a zip was unpacked into with that zip's path."""
+    """The user's options. `archives` pairs each folder that a zip was unpacked into with that zip's path.
+
+    `fitted` collects the patterns that have fitted a file.
+    """
 
     options: ImportOptions
     archives: tuple[tuple[Path, Path], ...] = ()
+    fitted: set[str] = field(default_factory=set, compare=False)
 
     def shown(self, path: Path) -> Path:
         """The path as the user knows it, such as `walk.zip/chest.csv`."""
@@ -69,8 +78,23 @@ class Choices:
     def for_file(self, *paths: Path) -> dict[str, str]:
         """What is said of an archive holds for all that is in it."""
         places = [*map(self.shown, paths), *(archive for _, archive in self.archives)]
-        rules = [ImportOptions((rule,)) for rule in self.options.rules]
-        return {name: value for rule in rules for at in places for name, value in rule.for_file(at).items()}
+        rules = [rule for rule in self.options.rules if any(fits(rule[0], at) for at in places)]
+        self.fitted.update(pattern for pattern, _, _ in rules)
+        return {name: value for _, name, value in rules}
+
+    def unused(self) -> list[str]:
+        """A note for each option whose pattern fitted no file. An answer about another file is no slip."""
+        return [
+            f"the option {pattern}:{name}={value} was not used, as no file fits {pattern!r}"
+            for pattern, name, value in self.options.rules
+            if pattern and pattern not in self.fitted and not _is_about_a_file(pattern)
+        ]
+
+
+def _is_about_a_file(pattern: str) -> bool:
+    """Whether it is the whole path of a file, or of a sheet or member in one."""
+    path = Path(re.sub(r"\[([*?\[])\]", r"\1", pattern))
+    return path.is_absolute() and any(map(os.path.isfile, (path, *path.parents)))
 
 
 @dataclass
@@ -201,6 +225,20 @@ class InputFile:
             What it is about.
         """
         self.warnings.setdefault(topic or text, f"{self.path.name}: {text}")
+
+    def doubt(self, finding: str, cause: str, topic: str = "") -> None:
+        """Warn that what was read is probably wrong. Such warnings are listed first.
+
+        Parameters
+        ----------
+        finding : str
+            What is not plausible.
+        cause : str
+            The likely cause, and the option that mends it.
+        topic : str
+            What it is about.
+        """
+        self.warn(f"{DOUBT}{finding}. {cause}", topic)
 
     def refusal(self, cause: str) -> InputError:
         """Make the error to raise for a file that cannot be used.

@@ -90,8 +90,8 @@ def read_notes(file: InputFile, text_columns: Sequence[int]) -> Contents:
     time, rows = layout.columns[0], [row.cells for row in TableRows(file, layout).all()]
     values = to_numbers([row[0] for row in rows], time.decimal)
     unit = file.options.get("time_unit") or epoch_unit(time) or "ms"
-    if unit == "samples":
-        raise file.refusal("its times do not count samples (option time_unit)")
+    if unit in ("samples", "mm:ss"):
+        raise file.refusal(f"its times do not count {unit} (option time_unit)")
     times: Times = in_seconds(file, values, unit, float(np.median(time.numbers)), is_steady=False)
     onset_s = np.asarray(times.seconds[:], dtype=np.float64)
     is_timed = ~np.isnan(onset_s)

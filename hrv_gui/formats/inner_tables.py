@@ -83,7 +83,10 @@ def read_tables(file: InputFile, tables: Sequence[InnerTable], beside: Contents 
                 raise view.not_data("kind=ignore was given for it")
             if not view.head.strip():
                 raise view.not_data("it is empty")
-            parts.append((view, table.READER.read(view)))
+            contents = table.READER.read(view)
+            parts += contents.parts or [(view, contents)]
+            if contents.parts:
+                file.warnings.update(view.warnings)
         except NotData as error:
             if is_alone:
                 raise

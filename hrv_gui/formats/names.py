@@ -25,7 +25,7 @@ _SPELLINGS = {
     "samples": "sample samples",
     COUNTS: "count counts adc adu lsb au",
     "bpm": "beatsmin beatsperminute",
-    "deg/s": "dps °s degsec degreess degreessec degreespersecond",
+    "deg/s": "dps ds °s degsec degreess degreessec degreespersecond",
     "rad/s": "radsec radianss radianspersecond",
     "deg": "deg degrees",
 }
@@ -39,7 +39,13 @@ _FOREIGN = (
     "|gps|accuracy"
 )
 _LEAD = re.compile(r"i|v\d?r?|v[xyz]|mv\d|c[mcs]\d+|d[123]|mod\w?v\d|[ae][is]|ll\w?ra|la\w?ra|ll\w?la")
-_RR = re.compile(r"(rr|rri|nn|nni|ibi|interbeat)s?(intervall?[se]?|data|values?|times?)?")
+_RR = re.compile(
+    r"(rr|rri|nn|nni|ibi|interbeat|ppi|bbi|btb|rtor|r2r|heartperiod)s?(intervall?[se]?|data|values?|times?)?"
+)
+_RR_IN_WORDS = re.compile(
+    r"\b(r r|r to r|(p ?p|(inter |to |heart ?)?beat|beattobeat|pulse|peak to peak) intervall?[se]?"
+    r"|beat to beat$)\b"
+)
 
 
 def words(name: str) -> list[str]:
@@ -101,7 +107,7 @@ def kind_of_stream(stream_type: str, name: str) -> str:
 def _kind_among(name: str, kinds: Iterable[SignalKind]) -> str:
     parts = words(name)
     spaced, whole = " ".join(parts), "".join(parts)
-    if _RR.fullmatch(whole) or any(_RR.fullmatch(part) for part in parts):
+    if _RR.fullmatch(whole) or any(_RR.fullmatch(part) for part in parts) or _RR_IN_WORDS.search(spaced):
         return "rr"
 
     def has(pattern: str, text: str = spaced) -> bool:
@@ -127,7 +133,8 @@ def may_be_lead(name: str) -> bool:
 def split_axis(name: str) -> tuple[str, str]:
     """`back_acc_x` is the sensor `back` and the axis `x`. The axis is empty if the name has none."""
     axis, rest = "", []
-    for part in words(name):
+    # Physics Toolbox calls the g-force gFx.
+    for part in words(re.sub(r"(?i)\bgf([xyz])\b", r"gforce \1", name)):
         if found := re.fullmatch(
             r"([xyz])(?:acc|accel|axis)?|(?:acc|accel|acceleration|accelerometer|a|axis)([xyz])", part
         ):

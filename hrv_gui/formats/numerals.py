@@ -18,7 +18,7 @@ _GROUPED = re.compile(
     rf"[+\-−]?[1-9][0-9]{{0,2}}([.,{_SPACERS}])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:(?!\1)[.,][0-9]+)?"
 )
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
-_OTHER_MARK = {".": ",", ",": "."}
+OTHER_MARK = {".": ",", ",": "."}
 
 
 def is_number(cell: str) -> bool:
@@ -41,7 +41,7 @@ def decimal_mark(cells: Sequence[str]) -> str:
         if not grouped or grouped[1] != marks[-1]:
             votes[marks[-1]] += 1
         elif len(marks) > 1:
-            votes[_OTHER_MARK[marks[0]]] += 1
+            votes[OTHER_MARK[marks[0]]] += 1
         else:
             doubtful = marks[0]
     if any(votes.values()):
@@ -53,7 +53,7 @@ def decimal_mark(cells: Sequence[str]) -> str:
             cell.lstrip("+-−").index(doubtful) for cell in cells if doubtful in cell and is_number(cell)
         ]
         if 3 in whole and min(marked) == 1:
-            return _OTHER_MARK[doubtful]
+            return OTHER_MARK[doubtful]
     return ""
 
 

@@ -20,12 +20,14 @@ _KIND_CHOICES = (*imported_kinds(), "rr", "label", OTHER, "ignore")
 OPTION_HELP: dict[str, str] = {
     "rate_hz": "samples a second, for a file with no time column or with times counted in samples",
     "time_column": "the name or number (from 1) of the column of times, or none",
-    "time_unit": "s, ms, us, ns, min, h or samples; excel for a spreadsheet's serial days",
+    "time_unit": "s, ms, us, ns, min, h or samples; excel for a spreadsheet's serial days; mm:ss for labels",
     "time_zone": "where local times were taken, such as Europe/Berlin, UTC or +01:00",
     "start_time": "the clock time at 0 s of a file that has no clock times, such as 2024-05-17 09:30:00",
     "day_first": "yes if 01/02/2024 is 1 February, no if it is 2 January",
     "kind": f"what the columns hold: {', '.join(_KIND_CHOICES[:-1])} or ignore; kind.COLUMN for one",
     "unit": "the unit of the values, such as uV, m/s2, hPa, ms or counts; unit.COLUMN or unit.KIND for some",
+    "offset": "the raw value that stands for zero, such as 2048; offset.COLUMN or offset.KIND for some",
+    "rows": "rows.COLUMN=VALUE reads only the rows that have this value, such as rows.subject=P01",
     "site": "where the sensor was worn: trunk, thigh or none; site.SENSOR for one of several",
     "meaning": "what a label file holds, such as postures, beats, calibration or stand_ups",
     "class": "class.THEIRS=OURS gives a label the name of a class of the scheme, such as class.Sit=sitting",
@@ -34,10 +36,10 @@ OPTION_HELP: dict[str, str] = {
     "decimal": "the decimal mark: point or comma",
     "skip_rows": "how many lines at the top to pass over",
 }
-_PER_COLUMN = ("kind", "unit", "site", "class")
+_PER_COLUMN = ("kind", "unit", "offset", "rows", "site", "class")
 _PROFILE = VersionedJson("hrv_gui_import_profile", "profile", "an import profile")
 CHOICES = {
-    "time_unit": ("s", "ms", "us", "ns", "min", "h", "samples", "excel"),
+    "time_unit": ("s", "ms", "us", "ns", "min", "h", "samples", "excel", "mm:ss"),
     "day_first": ("yes", "no"),
     "kind": _KIND_CHOICES,
     "site": (*SITES, "none"),
@@ -236,8 +238,14 @@ def _rule(pattern: str, name: str, value: str) -> tuple[str, str, str]:
         name = f"class.{class_key(column)}"
     elif option in CHOICES:
         value = _SYNONYMS.get(value.lower(), value.lower())
-    elif option == "rate_hz":
-        value = value.lower().removesuffix("hz").strip().replace(",", ".")
+    elif option == "rows" and not column:
+        raise InputError(f"the option rows needs a column: {OPTION_HELP[option]}")
+    elif option in ("rate_hz", "offset"):
+        value = value.lower().removesuffix("hz").strip()
+        if re.fullmatch(r"[1-9]\d?,\d{3}", value):
+            forms = f"{value.replace(',', '')} or {value.replace(',', '.')}"
+            raise InputError(f"{name}={value} can be read in two ways; write {forms}")
+        value = value.replace(",", ".")
     if not _is_valid(option, value):
         raise InputError(f"{name} cannot be {value!r}. It is: {OPTION_HELP[option]}")
     return pattern, name, value
@@ -247,6 +255,8 @@ def _is_valid(option: str, value: str) -> bool:
     try:
         if option == "rate_hz":
             return 0 < float(value) < math.inf
+        if option == "offset":
+            return math.isfinite(float(value))
         if option == "skip_rows":
             return int(value) >= 0
         if option == "encoding":

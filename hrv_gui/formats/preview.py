@@ -10,6 +10,7 @@ from hrv_gui.formats.assembly import assemble
 from hrv_gui.formats.contract import Choices, InputFile, NotData
 from hrv_gui.formats.names import split_unit
 from hrv_gui.formats.options import ImportOptions, NeedsChoice
+from hrv_gui.formats.plausibility import check_contents, doubts_first
 from hrv_gui.formats.readers import table
 from hrv_gui.formats.readers.table.layout import find_layout
 from hrv_gui.formats.readers.table.roles import time_columns
@@ -110,6 +111,7 @@ def preview(
             for each in own
         ]
         for view, part in zip(views, own, strict=True):
+            view.text, view.is_partial = shown.text, shown.is_partial
             _describe(part, view)
             parts.append((view, part))
         result.files += views or [shown]
@@ -118,7 +120,12 @@ def preview(
     # Parts of files need not overlap in time, so lining them up would ask about nothing.
     if parts and not any(each.is_partial or each.problem for each in result.files):
         _put_together(parts, result)
+    else:
+        for _, part in parts:
+            check_contents(part.file, part.contents)
     result.warnings += [line for _, part in parts for line in part.file.warnings.values()]
+    is_all_seen = not any(each.problem or each.is_partial for each in result.files)
+    result.warnings = doubts_first([*(choices.unused() if is_all_seen else ()), *result.warnings])
     return result
 
 
@@ -160,7 +167,8 @@ def _read(job: Job, shown: FilePreview, choices: Choices, reading: Reading) -> l
         return []
     if job.reader is None:
         return read_zip(job, choices, reading)
-    if is_table or is_large:
+    # The rows that were chosen may lie anywhere in the table.
+    if is_large or (is_table and not any(option.startswith("rows.") for option in file.options)):
         file = _FirstPart(**{each.name: getattr(file, each.name) for each in fields(file)})
     try:
         contents = job.reader.read(file)

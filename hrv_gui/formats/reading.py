@@ -15,6 +15,7 @@ from hrv_gui.formats.alignment import Part
 from hrv_gui.formats.assembly import assemble
 from hrv_gui.formats.contract import Choices, InputFile, NotData, Reader
 from hrv_gui.formats.options import ImportOptions, NeedsChoice
+from hrv_gui.formats.plausibility import doubts_first
 from hrv_gui.formats.provenance import take_roles
 from hrv_gui.formats.registry import plugin_readers, reader_for
 from hrv_gui.model import HrvGuiError, InputError, Progress, Project, Source, no_progress
@@ -59,7 +60,8 @@ def read_files(
     given = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100 (resolve would follow links)
     warnings: list[str] = []
     reading = Reading(plugin_readers(reader_folder, warnings), warnings)
-    done = list(_read_all(given, Choices(options), reading, progress))
+    choices = Choices(options)
+    done = list(_read_all(given, choices, reading, progress))
     parts = [part for _, own, _ in done for part in own]
     if not parts:
         cause = f" ({warnings[0]})" if warnings else ""
@@ -68,6 +70,7 @@ def read_files(
         recording, tracks = assemble(_name(given, [(file, own) for file, own, _ in done]), parts)
     warnings += [line for part in parts for line in part.file.warnings.values()]
     tracks, roles = take_roles(tracks, warnings)
+    warnings = doubts_first([*choices.unused(), *warnings])
     sources = {source.path: source for _, _, own in done for source in own}
     progress(1, "Read")
     recording = replace(recording, sources=tuple(sources.values()), warnings=tuple(warnings))
@@ -110,7 +113,9 @@ def read_zip(job: Job, choices: Choices, reading: Reading) -> list[Part]:
     reading.left_bytes -= sum(member.file_size for member in members)
     with tempfile.TemporaryDirectory(prefix="hrv-gui-", ignore_cleanup_errors=True) as temporary:
         folder = Path(temporary).resolve() / (file.stem.strip(". ") or "zip")
-        inner = Choices(choices.options, (*choices.archives, (folder, choices.shown(file.path))))
+        inner = Choices(
+            choices.options, (*choices.archives, (folder, choices.shown(file.path))), choices.fitted
+        )
         file.progress = _part_of(progress, 0, _UNPACKING_SHARE)
         archive.unpack(file, members, folder)
         rest, known = _part_of(progress, _UNPACKING_SHARE, 1 - _UNPACKING_SHARE), len(reading.warnings)

@@ -1,10 +1,14 @@
 """RR intervals as a beats track, for every format that has them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hrv_gui.formats.contract import InputFile
+from hrv_gui.formats.labels import label_track
 from hrv_gui.formats.numerals import to_numbers
 from hrv_gui.formats.timing import lasting_rises
 from hrv_gui.model import Floats, Track
@@ -12,6 +16,15 @@ from hrv_gui.model import Floats, Track
 _USUAL_RR_S = (0.25, 2.5)
 _LATE_ARRIVAL_S = 3.0
 _EXACT_S = 0.02
+
+
+@dataclass(frozen=True)
+class RrMarks:
+    """For each interval: the class of the beat that ends it, whether it is bad, and further labels."""
+
+    classes: NDArray[Any]
+    is_bad: NDArray[np.bool_]
+    labels: Mapping[str, NDArray[Any]]
 
 
 def unit_by_size(intervals: Floats) -> str:
@@ -37,7 +50,9 @@ def listed_rr_s(file: InputFile, cells: Sequence[str]) -> Floats:
     return values / (1000 if unit == "ms" else 1)
 
 
-def rr_tracks(file: InputFile, rr_s: Floats, times_s: Floats | None = None) -> tuple[list[Track], float]:
+def rr_tracks(
+    file: InputFile, rr_s: Floats, times_s: Floats | None = None, marks: RrMarks | None = None
+) -> tuple[list[Track], float]:
     """Beats from 0 s, and the moment in `times_s` of the first.
 
     `times_s` may be when each interval began, ended or arrived. They only show where beats are missing: each
@@ -62,14 +77,31 @@ def rr_tracks(file: InputFile, rr_s: Floats, times_s: Floats | None = None) -> t
         first_s = float(lag_s[0] if is_exact else times_s[rows[0]])
     ends_s = ends_s + np.cumsum(missing_s)
     resumes_s = (ends_s - rr_s)[missing_s > 0]
-    onset_s = np.round(np.sort(np.concatenate([[0], ends_s, resumes_s])), 9)
-    info = {"source": file.path.name, "detector": "device"}
-    tracks = [Track(file.stem, "beats", onset_s, 0, "N", meaning="beats", info=info)]
+    onset_s = np.round(np.concatenate([[0], ends_s, resumes_s]), 9)
+    order = np.argsort(onset_s, kind="stable")
+    classes = np.full(len(onset_s), "N", object)
+    lengths_s = missing_s[missing_s > 0]
     if len(resumes_s):
-        lengths_s = missing_s[missing_s > 0]
         file.warn(
             f"by its times, beats are missing at {len(lengths_s)} places, {lengths_s.sum():.1f} s in all"
         )
+    labelled: list[Track] = []
+    if marks:
+        classes[1 : len(rr_s) + 1], is_bad = marks.classes[is_usable], marks.is_bad[is_usable]
+        resumes_s, lengths_s = np.append(resumes_s, ends_s[is_bad]), np.append(lengths_s, rr_s[is_bad])
+        for name, labels in marks.labels.items():
+            labelled += _runs(file, f"{file.stem} {name}", labels[is_usable], ends_s - rr_s, ends_s)
+    info = {"source": file.path.name, "detector": "device"}
+    tracks = [Track(file.stem, "beats", onset_s[order], 0, classes[order], meaning="beats", info=info)]
+    if len(resumes_s):
         gaps = Track(f"{file.stem} gaps", "intervals", resumes_s - lengths_s, lengths_s, "unreadable")
         tracks.append(gaps.replace(meaning="quality", info=info))
-    return tracks, first_s
+    return tracks + labelled, first_s
+
+
+def _runs(file: InputFile, name: str, labels: NDArray[Any], starts_s: Floats, ends_s: Floats) -> list[Track]:
+    firsts = np.flatnonzero(np.append(True, labels[1:] != labels[:-1]))
+    lasts = np.append(firsts[1:], len(labels)) - 1
+    firsts, lasts = firsts[labels[firsts] != ""], lasts[labels[firsts] != ""]
+    onset_s, duration_s = starts_s[firsts].round(9), (ends_s[lasts] - starts_s[firsts]).round(9)
+    return [label_track(file, onset_s, duration_s, labels[firsts], name=name)] if len(firsts) else []

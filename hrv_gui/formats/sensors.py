@@ -14,12 +14,23 @@ from hrv_gui.formats.names import (
     telling_kind,
     words,
 )
-from hrv_gui.formats.units import Signal, listed, shows_gravity, standard_axes, standard_signal
+from hrv_gui.formats.units import (
+    Signal,
+    is_gravity,
+    listed,
+    shows_gravity,
+    standard_axes,
+    standard_signal,
+    without_offset,
+)
 from hrv_gui.model import Channel, Sensor
 from hrv_gui.signals.kinds import OTHER, imported_kinds, signal_kind
 
 _PLAIN_NAMES = {"column", "value", "values", "sample", "samples", "signal", "sig", "data", "raw", "amplitude"}
 _PLAIN_NAMES |= {"voltage", "ch", "chan", "channel", "lead", "v", "unit"}
+_BODY_AXES = {"v", "vt", "ml", "ap", "vertical", "lateral", "sagittal", "mediolateral", "anteroposterior"}
+_BODY_AXES |= {f"axis {number}" for number in range(4)}
+_MOST_SEARCHED = 15
 
 
 def named_kinds(file: InputFile, names_and_units: Sequence[tuple[str, str]]) -> list[str]:
@@ -74,15 +85,9 @@ def make_sensors(file: InputFile, signals: Sequence[Signal], name: str = "") -> 
     >>> make_sensors(InputFile(Path("chest.txt")), [signal])[0].channels[0].read().tolist()
     [0.0, 1.0]
     """
-    signals = _with_kinds(file, signals)
-    triads: dict[str, list[Signal]] = {}
-    rest = []
-    for signal in signals:
-        if signal.kind == "acc":
-            place, axis = split_axis(split_unit(signal.name)[0])
-            triads.setdefault(place if axis else "", []).append(signal)
-        else:
-            rest.append(signal)
+    signals = [without_offset(file, signal) for signal in _with_kinds(file, signals)]
+    triads = _by_place([signal for signal in signals if signal.kind == "acc"])
+    rest = [signal for signal in signals if signal.kind != "acc"]
     groups = {place: standard_axes(file, axes) for place, axes in triads.items()}
     places = [place for place, axes in groups.items() if axes[0].kind == "acc"]
     own = name or file.stem
@@ -92,6 +97,7 @@ def make_sensors(file: InputFile, signals: Sequence[Signal], name: str = "") -> 
     rest = [*axes, *(signal for signal in rest if not _is_axis(signal))]
     for signal in [*(axis for axes in groups.values() for axis in axes), *rest]:
         fitting = [place for place in places if set(place.split()) <= set(words(signal.name))]
+        fitting = [place for place in places if any(signal is axis for axis in groups[place])] or fitting
         members.setdefault(max(fitting, key=len) if len(places) > 1 and fitting else "", []).append(signal)
 
     sensors = []
@@ -103,6 +109,31 @@ def make_sensors(file: InputFile, signals: Sequence[Signal], name: str = "") -> 
         )
         sensors.append(Sensor(title, _channels(group), site))
     return sensors
+
+
+def _by_place(axes: Sequence[Signal]) -> dict[str, list[Signal]]:
+    """In `1:Acc X`, `2:Acc Y` and `3:Acc Z`, the numbers count channels, and do not name three sensors."""
+    groups: dict[str, list[Signal]] = {}
+    for signal in axes:
+        place, axis = split_axis(split_unit(signal.name)[0])
+        groups.setdefault(place if axis else "", []).append(signal)
+    lone = [place for place, group in groups.items() if len(group) == 1 and place]
+    for first in range(0, len(lone) - 2, 3):
+        places = lone[first : first + 3]
+        shared = {" ".join(word for word in place.split() if not word.isdigit()) for place in places}
+        letters = {split_axis(split_unit(groups[place][0].name)[0])[1] for place in places}
+        if len(shared) == 1 and len(letters) == 3:
+            triad = [groups.pop(place)[0] for place in places]
+            groups[unique_name(shared.pop(), groups).strip()] = triad
+    return groups
+
+
+def _gravity_among(signals: Sequence[Signal], indices: list[int]) -> list[int]:
+    """Of more than three nameless columns, the three neighbours that show gravity. Axes come in threes."""
+    runs = [indices[first : first + 3] for first in range(min(len(indices), _MOST_SEARCHED) - 2)]
+    fitting = [run for run in runs if is_gravity([signals[index] for index in run])]
+    aligned = [run for run in fitting if run in runs[::3]]
+    return aligned[0] if aligned else fitting[0] if len(fitting) == 1 else []
 
 
 def _with_kinds(file: InputFile, signals: Sequence[Signal]) -> list[Signal]:
@@ -117,14 +148,21 @@ def _with_kinds(file: InputFile, signals: Sequence[Signal]) -> list[Signal]:
         place, axis = split_axis(split_unit(signal.name)[0])
         if not kinds[index] and not signal.unit and (axis or words(signal.name)[:1] == ["column"]):
             triads.setdefault(place if axis else "column", []).append(index)
+        elif not kinds[index] and not signal.unit and " ".join(words(signal.name)) in _BODY_AXES:
+            triads.setdefault("body", []).append(index)
     file_kind = telling_kind(file.stem)
     is_something_else = file_kind == OTHER or (signal_kind(file_kind).axes == 3 and file_kind != "acc")
     for indices in () if is_something_else else triads.values():
+        if len(indices) > 3 and "acc" not in kinds:
+            indices = _gravity_among(signals, indices)
         axes = [signals[index] for index in indices]
         if len(axes) == 3 and shows_gravity(file, axes):
             file.warn(f"{listed(axes)} are taken as acceleration (option kind)")
             for index in indices:
                 kinds[index] = "acc"
+        elif len(axes) == 3 and not any(kinds) and split_axis(axes[0].name)[1] and not file_kind:
+            cause = "If they are acceleration in counts, give unit.acc, such as 1/64g, and any offset.acc"
+            file.doubt(f"{listed(axes)} show no gravity in g or m/s2, and are not used for posture", cause)
     if not any(kinds):
         if all(words(signal.name)[:1] == ["column"] for signal in signals):
             question = "The columns have no names. What do they hold?"

@@ -9,10 +9,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
-from hrv_gui.formats.contract import Contents, InputFile
-from hrv_gui.formats.spool import Spool, blocks
+from hrv_gui.formats.contract import InputFile
+from hrv_gui.formats.spool import Spool, blocks, mapped
 from hrv_gui.model.channel import BLOCK_SAMPLES, Floats, Samples, typical_rate_hz
-from hrv_gui.signals import DAY_S
 
 _EXACT_S = 1.5e-6
 _SAME_TIME_S = 1e-4
@@ -22,6 +21,12 @@ _REPAIRS = {
     "doubled": "{:,} rows that repeat the row before were left out",
     "in bursts": "{:,} timestamps come in bursts; the samples were spaced evenly from the start of each",
     "repeated": "{:,} timestamps are the same as the one before; all samples were kept",
+}
+_DOUBTFUL_SHARE = 0.02
+_WITHOUT_TIMES = "pass over the times with time_column=none and rate_hz"
+_CAUSES = {
+    "untimed": f"The times may change their form on the way; correct them, or {_WITHOUT_TIMES}",
+    "out of order": f"Rows of several sensors may be mixed (option rows.COLUMN); or {_WITHOUT_TIMES}",
 }
 
 
@@ -84,7 +89,8 @@ def without_padding(values: Samples, timing: Timing) -> tuple[Samples, Timing]:
 
 def tidy(file: InputFile, times_s: Samples, columns: Sequence[Samples]) -> tuple[Timing, list[Samples]]:
     """Puts rows in order, drops those with no time or written twice, and spreads bursts, and says so."""
-    if not all(map(_is_tidy, _overlapping_blocks(times_s))):
+    times_s = _stamped_throughout(times_s, columns)
+    if not all(map(_is_tidy, overlapping_blocks(times_s))):
         counts: Counter[str] = Counter()
         tidied, spools = Spool(exact=True), [Spool(shared_by=len(columns)) for _ in columns]
         latest_s = -np.inf
@@ -99,7 +105,10 @@ def tidy(file: InputFile, times_s: Samples, columns: Sequence[Samples]) -> tuple
                 spool.append(column[piece][rows])
         times_s, columns = tidied.finish(), [spool.finish() for spool in spools]
         for repair, count in (+counts).items():
-            file.warn(_REPAIRS[repair].format(count))
+            if repair in _CAUSES and count > max(3, _DOUBTFUL_SHARE * (len(times_s) + counts["untimed"])):
+                file.doubt(_REPAIRS[repair].format(count), _CAUSES[repair])
+            else:
+                file.warn(_REPAIRS[repair].format(count))
     if not len(times_s):
         raise file.refusal("no row has a readable time")
     if len(times_s) > 1 and times_s[:1][0] == times_s[len(times_s) - 1 :][0]:
@@ -107,24 +116,25 @@ def tidy(file: InputFile, times_s: Samples, columns: Sequence[Samples]) -> tuple
     return timing_of(times_s), list(columns)
 
 
-def warn_of_jumps(file: InputFile, contents: Contents) -> None:
-    """More than a day between two samples or beats is seldom a pause, and often a clock that was set."""
-    clocks = {id(each.times_s): each.times_s for sensor in contents.sensors for each in sensor.channels}
-    beats = [track.onset for track in contents.tracks if track.kind == "beats"]
-    for times_s in (*clocks.values(), *beats):
-        if times_s is None or len(times_s) < 2 or times_s[len(times_s) - 1 :][0] - times_s[:1][0] < DAY_S:
-            continue
-        jump_s, at_s = max(
-            (float(steps_s.max()), float(block[steps_s.argmax()]))
-            for block in _overlapping_blocks(times_s)
-            if len(steps_s := np.diff(block))
-        )
-        if (days := jump_s / DAY_S) > 1:
-            length = f"{days / 365.25:,.1f} years" if days > 365 else f"{days:.1f} days"
-            file.warn(
-                f"the clock jumps by {length} at {at_s:,.1f} s, which is kept as a gap. "
-                "If the clock was set there, split the file or correct its times"
-            )
+def _stamped_throughout(times_s: Samples, columns: Sequence[Samples]) -> Samples:
+    """Where only one row of each packet has a time, the rows after it get the same, as in a burst."""
+    start = np.asarray(times_s[:BLOCK_SAMPLES])
+    stamped = np.flatnonzero(~np.isnan(start))
+    if len(stamped) < 3 or np.median(np.diff(stamped)) < 2:
+        return times_s
+    between = np.isnan(start[: stamped[-1]])
+    if not any((~np.isnan(column[: stamped[-1]][between])).mean() > 0.9 for column in columns):
+        return times_s
+    latest_s = start[stamped[0]] - stamped[0] * np.median(np.diff(start[stamped]) / np.diff(stamped))
+
+    def filled(block: Floats) -> Floats:
+        nonlocal latest_s
+        known = np.append(latest_s, block)
+        known = known[np.maximum.accumulate(np.where(np.isnan(known), 0, np.arange(len(known))))]
+        latest_s = known[-1]
+        return known[1:]
+
+    return mapped(times_s, filled, exact=True)
 
 
 def lasting_rises(lag_s: Floats, least_s: float, look_ahead: int = 8) -> NDArray[np.intp]:
@@ -162,7 +172,7 @@ def _fits(times_s: Samples, rate_hz: float, tolerance_s: float) -> bool:
     return True
 
 
-def _overlapping_blocks(times_s: Samples) -> Iterator[Floats]:
+def overlapping_blocks(times_s: Samples) -> Iterator[Floats]:
     return (times_s[first : first + BLOCK_SAMPLES + 1] for first in range(0, len(times_s), BLOCK_SAMPLES))
 
 
@@ -183,7 +193,12 @@ def _rows_to_keep(
     file: InputFile, times: Floats, columns: list[tuple[Samples, slice]], counts: Counter[str]
 ) -> NDArray[np.intp]:
     rows = np.flatnonzero(~np.isnan(times))
-    counts["untimed"] += len(times) - len(rows)
+    if len(rows) < len(times):
+        # Below the end of a shorter signal, a row has neither time nor value, and nothing is lost.
+        is_blank = np.logical_and.reduce([np.isnan(column[piece]) for column, piece in columns] or [False])
+        ends_at = rows[-1] + 1 if len(rows) else 0
+        is_lost = np.isnan(times) & ~(is_blank & (np.arange(len(times)) >= ends_at))
+        counts["untimed"] += int(is_lost.sum())
     steps = np.diff(times[rows])
     steps_back = int((steps < 0).sum())
     counts["out of order"] += steps_back
@@ -206,6 +221,7 @@ def _rows_to_keep(
     if steps_back and before_s - after_s > 1 and (np.diff(rows) < 0).sum() > 5 * steps_back + 5:
         raise file.refusal(
             f"the time goes back from {before_s:.3f} s to {after_s:.3f} s and runs again with other values. "
+            "If a column says whose the rows are, choose with --read rows.COLUMN=VALUE. "
             "Split the file there, or pass over its times with --read time_column=none --read rate_hz=RATE"
         )
     return rows

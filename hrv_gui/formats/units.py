@@ -1,6 +1,7 @@
 """Signals in the units of a project, checked against what a body and the air can give."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -62,12 +63,13 @@ def standard_axes(file: InputFile, axes: list[Signal]) -> list[Signal]:
     if len(axes) != 3:
         file.warn(f"{listed(axes)}: not three axes, so not used for posture (option kind.COLUMN)")
         return [replace(signal, kind="other") for signal in axes] + extra
-    size = _steady_size(axes)
+    size = stated_size = _steady_size(axes)
     units = [_given_unit(file, signal, "acc") or _stated_unit(signal, "acc") for signal in axes]
     if not all(units):
         unit = next(filter(None, units), "") or _unit_by_gravity(size)
         if not unit and not size < _GRAVITY_RANGE_G[0]:
             question = f"What is the unit of {listed(axes)}? At rest they measure about {size:.3g}."
+            question += " For raw counts, give a scale such as 1/64g, and the count at 0 g as offset.acc."
             raise file.question("unit.acc", question, ("mg", "m/s2", "g", COUNTS))
         if unit:
             file.warn(f"{listed(axes)} have no unit, and are taken to be in {unit} (option unit.acc)")
@@ -79,10 +81,14 @@ def standard_axes(file: InputFile, axes: list[Signal]) -> list[Signal]:
         axes = [_converted(signal, unit) for signal, unit in zip(axes, units, strict=True)]
         size = _steady_size(axes)
     if size < _GRAVITY_RANGE_G[0] / 2 or not all(units):
-        file.warn(f"{listed(axes)} show no gravity, so they are not used for posture")
+        finding = f"{listed(axes)} show no gravity, so they are not used for posture"
+        if stated_size > size and KINDS["acc"].is_plausible(stated_size):
+            file.doubt(
+                finding, f"They would show it if they were in g, and not in {units[0]} (option unit.acc)"
+            )
+        else:
+            file.warn(finding)
         return [replace(signal, kind="linear_acc") for signal in axes] + extra
-    if size > 2 * _GRAVITY_RANGE_G[1]:
-        file.warn(f"{listed(axes)} measure {size:.3g} g at rest: is their unit right (option unit.acc)?")
     return axes + extra
 
 
@@ -103,9 +109,8 @@ def standard_signal(file: InputFile, signal: Signal) -> Signal:
 
 def _by_row(file: InputFile, signal: Signal, kind: SignalKind, measure: float) -> Signal:
     # A bare `unit` may be meant for another kind, as kPa for air pressure, so the file's own goes first.
-    bare_is_ignored = replace(
-        file, options={key: value for key, value in file.options.items() if key != "unit"}
-    )
+    bare_is_ignored = copy(file)
+    bare_is_ignored.options = {key: value for key, value in file.options.items() if key != "unit"}
     unit = (
         _given_unit(bare_is_ignored, signal, kind.name)
         or _stated_unit(signal, kind.name)
@@ -122,9 +127,6 @@ def _by_row(file: InputFile, signal: Signal, kind: SignalKind, measure: float) -
     if not factor:
         file.warn(f"what is named as {kind.title} has no known unit, and is not used as such ({option})")
         return replace(signal, kind=OTHER, unit=unit or signal.unit)
-    if not kind.is_plausible(measure * factor):
-        size = f"a {kind.judged_by} of {measure * factor:.3g} {kind.unit}"
-        file.warn(f"{signal.name!r} has {size}, unlike {kind.title}: is its unit right ({option})?")
     return _converted(signal, unit)
 
 
@@ -139,9 +141,6 @@ def _ecg(file: InputFile, signal: Signal, unit: str, values: Floats) -> Signal:
     if unit == COUNTS:
         file.warn(f"{signal.name!r} is in raw counts: its beats can be found, but its size is not in mV")
         return replace(signal, unit=COUNTS)
-    swing_mv = swing * (factor_to_standard("ecg", unit) or 1)
-    if swing and not low / 4 <= swing_mv <= high * 4:
-        file.warn(f"{signal.name!r} swings by {swing_mv:.3g} mV: is its unit right (option unit.ecg)?")
     return _converted(signal, unit)
 
 
@@ -193,19 +192,38 @@ def _converted(signal: Signal, unit: str) -> Signal:
     )
 
 
-def _steady_size(axes: Sequence[Signal]) -> float:
-    """The usual length of the vector once movement is averaged out: 1 g if gravity is there."""
+def steady_sizes(axes: Sequence[Samples], rate_hz: float) -> Floats:
+    """The length of the vector in many stretches, with movement averaged out: 1 g if gravity is there."""
     squares = []
-    for signal in axes:
-        stretches = excerpts(signal.values, int(np.clip(signal.timing.rate_hz, 10, 2000)), 200)
+    for values in axes:
+        stretches = excerpts(values, int(np.clip(rate_hz, 10, 2000)), 200)
         counts = (~np.isnan(stretches)).sum(axis=1)
         squares.append(
             (np.nansum(stretches, axis=1) / np.where(counts, counts, np.nan)).clip(-1e100, 1e100) ** 2
         )
     sizes = np.sqrt(sum(square[: min(map(len, squares))] for square in squares))
-    sizes = sizes[~np.isnan(sizes)]
     # Some devices write zeros while they sleep.
-    return float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0
+    return np.asarray(sizes[sizes > 0])
+
+
+def _steady_size(axes: Sequence[Signal]) -> float:
+    sizes = steady_sizes([signal.values for signal in axes], axes[0].timing.rate_hz)
+    return float(np.median(sizes)) if len(sizes) else 0.0
+
+
+def is_gravity(axes: Sequence[Signal]) -> bool:
+    """A closer test than `shows_gravity`, for picking three of many columns."""
+    size = _steady_size(axes)
+    return any(abs(size * KINDS["acc"].factors[unit] - 1) < 0.12 for unit in ("g", "m/s2"))
+
+
+def without_offset(file: InputFile, signal: Signal) -> Signal:
+    """Less the raw value that the user says stands for zero. A bare `offset` is for ECG and acceleration."""
+    given = file.column_option("offset", signal.name, signal.number) or file.options.get(
+        f"offset.{signal.kind}"
+    )
+    offset = float(given or (file.options.get("offset", 0) if signal.kind in ("acc", "ecg") else 0))
+    return replace(signal, values=mapped(signal.values, lambda block: block - offset)) if offset else signal
 
 
 def _unit_by_gravity(size: float) -> str:

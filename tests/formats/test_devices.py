@@ -329,3 +329,34 @@ def test_a_damaged_file_is_read_or_refused(read_once, text, data):
     with contextlib.suppress(InputError):
         project = read_once(text[:at] + put + text[at + lost :])
         assert channels(project) or project.tracks
+
+
+@pytest.mark.parametrize(
+    ("phone", "sign"), [("ios,false", -1), ("ios,", -1), ("ios,true", 1), ("android,false", 1)]
+)
+def test_sensor_logger_has_one_sign_on_every_phone(read, phone, sign):
+    files = {
+        "Accelerometer.csv": logged("0,0,0"),
+        "Gravity.csv": logged(f"0,{sign * G},0"),
+        "Metadata.csv": "version,device name,recording timezone,platform,standardisation\n"
+        f"3,a,Asia/Tokyo,{phone}\n",
+    }
+    recording = read(files).recording
+    assert recording.channels("acc")[1].read()[0] == pytest.approx(1)
+    assert f"{recording.start_time:%z}" == "+0900"
+    assert f"{read(files, 'time_zone=-05:00').recording.start_time:%z}" == "-0500"
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "site"),
+    [
+        ("Time,Vertical,Lateral,Sagittal", "25/03/2024 10:15:00.{n:02}0,2048,1965,2048", "trunk"),
+        ("sep=;\nTime;Index;X;Y;Z", "{day:.10f};{n};127;64;127", "thigh"),
+        ("sep=;\nTime;Index;X;Y;Z", "{day:.10f};{n};514;386;513", "thigh"),
+    ],
+)
+def test_counts_above_an_offset(read, header, row, site):
+    lines = [row.format(n=n, day=45365.5 + n / 100 / 86400) for n in range(99)]
+    (sensor,) = read("\n".join([header, *lines, ""]), name="a.csv").recording.sensors
+    np.testing.assert_allclose([each.read().mean() for each in sensor.of_kind("acc")], [0, -1, 0], atol=0.005)
+    assert (sensor.site, round(sensor.channels[0].rate_hz)) == (site, 100)

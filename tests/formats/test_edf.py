@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from hrv_gui.formats import read_files
 from hrv_gui.model import InputError
+from hrv_gui.workflow.export import export
 
 ECG_UV = 1000 * np.sin(np.arange(1000) / 3)
 
@@ -81,3 +82,11 @@ def test_damage_is_read_or_refused(tmp_path_factory, at, damage):
     path.write_bytes(content[:at] + damage + content[at + len(damage) :])
     with suppress(InputError):
         assert all(0 < each.rate_hz < np.inf for each in read_files([path]).recording.channels())
+
+
+def test_an_export_keeps_its_time_zone(read, ecg_table, tmp_path):
+    project = read(ecg_table(1_710_411_300 + np.arange(500) / 250), "time_zone=Asia/Kolkata")
+    (path,) = export(project, tmp_path / "a.edf")
+    assert (
+        read(path.read_bytes(), name="a.edf").recording.start_time.isoformat() == "2024-03-14T15:45:00+05:30"
+    )

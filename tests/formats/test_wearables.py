@@ -144,3 +144,11 @@ def test_fit_cut_short_and_without_rr(read):
     project = read(fit(range(30), with_rr=False), name="a.fit")
     assert not project.tracks
     assert set(project.recording.channels()[0].read()) == {60}
+
+
+def test_nilspod_keeps_its_gaps_past_midnight_and_takes_a_zone(read):
+    counts = np.array([-9, -8, -4, -3, -2, -1, 0, 1, 5, 6])
+    content = nilspod(list(range(10)), counts % (86_400 * 256))
+    recording = read(content, "time_zone=Europe/Berlin", name="a.bin").recording
+    np.testing.assert_allclose(recording.channels("ecg")[0].times(), (counts + 9) / 256)
+    assert recording.start_time.isoformat() == "2020-09-13T14:26:40+02:00"

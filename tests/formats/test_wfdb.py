@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from hrv_gui.formats import NeedsChoice, read_files
+from hrv_gui.formats import ImportOptions, NeedsChoice, read_files
 from hrv_gui.formats.readers import wfdb_record
 from hrv_gui.model import InputError
 
@@ -110,3 +110,12 @@ def test_real_annotations_agree_with_wfdb(shared_data, name):
     tracks = [track for track in read_files([path]).tracks.values() if track.columns]
     found = [row for track in tracks for row in zip(track.onset, track.columns["symbol"], strict=True)]
     assert sorted(found) == sorted(zip(expected.sample / expected.fs, expected.symbol, strict=True))
+
+
+def test_an_option_reaches_the_annotations_beside_a_record(tmp_path):
+    wfdb.wrsamp(
+        "a", 100, ["mV"], ["ECG"], np.sin(np.arange(900.0))[:, None], fmt=["16"], write_dir=str(tmp_path)
+    )
+    wfdb.wrann("a", "note", np.array([100]), ['"'], aux_note=["up"], write_dir=str(tmp_path))
+    project = read_files([tmp_path / "a.hea"], ImportOptions.parse(["*.note:meaning=stand_ups"]))
+    assert [track.meaning for track in project.tracks.values()] == ["stand_ups"]

@@ -90,3 +90,12 @@ def test_cancelling_reaches_the_caller(tmp_path):
     (tmp_path / "a.xdf").write_bytes(polar(np.arange(len(ECG_UV)) / 130))
     with pytest.raises(Cancelled):
         read_files([tmp_path / "a.xdf"], progress=cancel)
+
+
+@pytest.mark.parametrize(("lost", "jitter_s"), [(1, 0), (8, 0), (8, 0.002)])
+def test_a_short_loss_stays_a_gap_if_jitter_does_not_explain_it(read, lost, jitter_s):
+    rows = np.arange(len(ECG_UV))
+    true_s = (rows + lost * (rows // 730)) / 130
+    stamps_s = 500 + true_s + np.random.default_rng(0).uniform(-jitter_s, jitter_s, len(rows))
+    (ecg,) = read(polar(stamps_s), name="a.xdf").recording.channels("ecg")
+    np.testing.assert_allclose(ecg.times() - ecg.start_s, true_s, atol=5e-4)

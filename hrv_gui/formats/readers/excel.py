@@ -16,6 +16,7 @@ from hrv_gui.formats.contract import Contents, InputFile, Reader
 from hrv_gui.formats.inner_tables import InnerTable, Text, read_tables
 
 _OLD_MARK = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_FIRST_DAY = datetime(1899, 12, 31)
 _BLOCK_ROWS = 2000
 _MAX_ROWS = 1 << 20
 
@@ -114,6 +115,8 @@ def _written(value: Any) -> str:
     if isinstance(value, float):
         # Excel holds 15 digits; the rest is the noise of formulas.
         return f"{value:.15g}"
+    if isinstance(value, datetime) and value < _FIRST_DAY + timedelta(days=59):
+        value -= _FIRST_DAY  # A time of over 24 hours, such as a typed 25:30.
     if isinstance(value, datetime | time):
         return value.isoformat(timespec="milliseconds")
     if isinstance(value, timedelta):

@@ -12,7 +12,9 @@ from hrv_gui.formats.sensors import make_sensors
 from hrv_gui.formats.spool import Spool, mapped
 from hrv_gui.formats.timing import Timing
 from hrv_gui.formats.units import Signal
-from hrv_gui.model.channel import BLOCK_SAMPLES, Samples
+from hrv_gui.formats.wraps import unwound
+from hrv_gui.model.channel import BLOCK_SAMPLES, Floats, Samples
+from hrv_gui.signals import DAY_S
 
 _BASE_RATE_HZ = 1024
 _DIVIDERS = (1, 2, 4, 5, 10, 20, 40, 80, 160)
@@ -126,9 +128,24 @@ def _sample_count(file: InputFile, header: _Header, size_bytes: int) -> int:
     return stored
 
 
+def _past_midnight(counter: Samples, rate_hz: float) -> Samples:
+    """The counter starts again at midnight UTC. One that had not counted a whole day just goes on."""
+    day = DAY_S * rate_hz
+
+    def shifts(counts: Floats, steps: Floats) -> Floats:
+        before = counts - steps
+        is_midnight = (steps < -day / 2) & (before < 1.001 * day)
+        is_restart = (steps < -60 * rate_hz) & (counts < rate_hz) & (before < day / 2)
+        return np.where(is_midnight, np.maximum(day, 1 - steps), np.where(is_restart, 1 - steps, 0))
+
+    mended, restarts = unwound(counter, shifts)
+    # More restarts than days are damage.
+    return mended if restarts <= (mended[len(mended) - 1 :][0] - mended[:1][0]) / day + 1 else counter
+
+
 def _timing(file: InputFile, counter: Samples, rate_hz: float) -> Timing:
     """The counter shows lost samples, and the pauses of a sensor that records only while it moves."""
-    lost = odd = 0
+    counter, lost, odd = _past_midnight(counter, rate_hz), 0, 0
     for first in range(0, len(counter), BLOCK_SAMPLES):
         steps = np.diff(counter[first : first + BLOCK_SAMPLES + 1])
         lost, odd = lost + int((steps[steps > 1] - 1).sum()), odd + int((steps < 1).sum())

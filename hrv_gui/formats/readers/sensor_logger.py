@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from zoneinfo import available_timezones
 
 import numpy as np
 
@@ -55,6 +56,13 @@ def _main_file(file: InputFile) -> Path:
     return (_sensor(file) == "accelerometer" and _beside(file, "TotalAcceleration")) or file.path
 
 
+def _phone(file: InputFile) -> dict[str, str]:
+    """What `Metadata.csv` says."""
+    path = _beside(file, "Metadata") if _sensor(file) else file.path.with_name("Metadata.csv")
+    lines = first_lines(InputFile(path), 2) if path and path.is_file() else ["", ""]
+    return dict(zip(cells_in(lines[0].lower()), cells_in(lines[1]), strict=False))
+
+
 def _companions(file: InputFile) -> list[Path]:
     others = {"accelerometer": ["Gravity"], "totalacceleration": ["Accelerometer", "Gravity"]}
     return [path for name in others.get(_sensor(file), ()) if (path := _beside(file, name))]
@@ -63,6 +71,8 @@ def _companions(file: InputFile) -> list[Path]:
 def _read(file: InputFile) -> Contents:
     if _is_metadata(file):
         raise file.not_data("it only describes the phone")
+    if (zone := _phone(file).get("recording timezone", "")) in available_timezones():
+        file = with_defaults(file, {"time_zone": zone})
     if "text" in _names(file) and _names(file)[0] == "time":
         return read_notes(file, [_names(file).index("text")])
     sensor, companions = _sensor(file), _companions(file)
@@ -102,17 +112,37 @@ def _table(file: InputFile, kind_of_axes: str) -> Contents:
 
 def _with_gravity(file: InputFile, gravity_file: InputFile) -> Contents:
     """Accelerometer.csv has gravity taken out, and posture needs it."""
-    moving, gravity = _table(replace(file, options={}), "other"), _table(gravity_file, "other")
+    zone = {name: value for name, value in file.options.items() if name == "time_zone"}
+    moving, gravity = _table(replace(file, options=zone), "other"), _table(gravity_file, "other")
     parts = [{each.name.lower(): each for s in c.sensors for each in s.channels} for c in (moving, gravity)]
     if not (moving.start_time and gravity.start_time and all(set(part) >= set("xyz") for part in parts)):
         raise file.refusal(f"it and {gravity_file.path.name} must both have clock times and x, y and z")
     later_s = (gravity.start_time - moving.start_time).total_seconds()
-    signals = [_sum(file, parts[0][axis], parts[1][axis], later_s, at) for at, axis in enumerate("zyx", 3)]
+    sign = _sign(file)
+    signals = [
+        _sum(file, parts[0][axis], parts[1][axis], later_s, at, sign) for at, axis in enumerate("zyx", 3)
+    ]
     file.warn(f"gravity was added to it from {gravity_file.path.name}")
     return replace(moving, sensors=make_sensors(file, signals))
 
 
-def _sum(file: InputFile, moving: Channel, gravity: Channel, later_s: float, number: int) -> Signal:
+def _sign(file: InputFile) -> int:
+    """An accelerometer at rest points up. iOS has it point down, unless the app standardised the axes."""
+    phone = _phone(file)
+    if "platform" not in phone:
+        file.doubt(
+            "it is taken to be from Android",
+            "From iOS, standing up would look like sitting down; put the app's Metadata.csv beside it",
+        )
+    if phone.get("platform", "").lower() != "ios" or phone.get("standardisation", "").lower() == "true":
+        return 1
+    file.warn("it is from iOS and not standardised, so all three axes were negated")
+    return -1
+
+
+def _sum(
+    file: InputFile, moving: Channel, gravity: Channel, later_s: float, number: int, sign: int
+) -> Signal:
     gravity_s, gravity_values = gravity.times(0, len(gravity)) + later_s, gravity.read()
     spool = Spool()
     for first in range(0, len(moving), BLOCK_SAMPLES):
@@ -123,7 +153,7 @@ def _sum(file: InputFile, moving: Channel, gravity: Channel, later_s: float, num
         lacks_gravity = near == np.searchsorted(gravity_s, times_s - _MAX_GRAVITY_DISTANCE_S)
         if lacks_gravity.any():
             file.warn("samples with no value of gravity within a second count as missing")
-        spool.append(np.where(lacks_gravity, np.nan, total / STANDARD_GRAVITY_M_S2))
+        spool.append(np.where(lacks_gravity, np.nan, sign * total / STANDARD_GRAVITY_M_S2))
     timing = Timing(moving.rate_hz, moving.start_s, moving.times_s)
     return Signal(moving.name, "g", spool.finish(), timing, number, "acc")
 

@@ -12,7 +12,7 @@ import numpy as np
 from hrv_gui.formats import provenance
 from hrv_gui.formats.archive import is_zip
 from hrv_gui.formats.contract import Contents, InputFile, Reader
-from hrv_gui.formats.labels import BEAT_CLASSES
+from hrv_gui.formats.labels import BEAT_CLASSES, TRACK_KINDS
 from hrv_gui.formats.readers.wfdb_header import Header, header_beside
 from hrv_gui.formats.text import is_text
 from hrv_gui.model import Track
@@ -90,6 +90,12 @@ def annotation_tracks(file: InputFile, header: Header | None) -> list[Track]:
     if not beats.any():
         # Intervals come back as marks, which cannot take their place.
         facts = {key: text for key, text in facts.items() if key not in ("roles", "meaning")}
+    # Marks have no length, so they cannot be postures or the like.
+    given = file.options.get("meaning", "")
+    if given and not beats.any() and TRACK_KINDS.get(given, "events") == "events":
+        tracks[given] = tracks.pop("annotations")
+    elif given and given != "beats":
+        file.warn(f"meaning={given} does not fit its annotations, and was not used")
     return [
         provenance.stated(track.replace(meaning=meaning, info=info), facts)
         for meaning, track in tracks.items()

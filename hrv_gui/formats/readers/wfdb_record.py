@@ -83,7 +83,10 @@ def _annotation_files(file: InputFile, signal_files: list[Path]) -> list[InputFi
         path for path in beside if path.is_file() and path.stem == file.path.stem and path not in signal_files
     ]
     return list(
-        filter(is_annotation_file, (InputFile(path, file.options, warnings=file.warnings) for path in paths))
+        filter(
+            is_annotation_file,
+            (InputFile(path, file.options_within(path), warnings=file.warnings) for path in paths),
+        )
     )
 
 

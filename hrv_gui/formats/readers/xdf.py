@@ -31,7 +31,7 @@ from hrv_gui.signals.kinds import signal_kind
 
 _FILE_HEADER, _STREAM_HEADER, _SAMPLES, _STREAM_FOOTER = 1, 2, 3, 6
 _MAX_XML_BYTES = 1 << 26
-_LEAST_LOSS_S = 0.1
+_SURE_LOSS_S = 0.1
 _MOST_JITTER_S = 0.25
 _POLAR_UNITS = {"ecg": "uV", "acc": "mg"}
 
@@ -243,10 +243,17 @@ def _without_jitter(times_s: Floats, rate_hz: float) -> Floats:
     """A straight line through each stretch in which no samples were lost, if one fits."""
     from scipy.ndimage import minimum_filter1d
 
-    reach = min(max(int(rate_hz), 4), len(times_s))
-    lag_s = times_s - np.arange(len(times_s)) / rate_hz
-    floor_s = minimum_filter1d(lag_s, 2 * reach + 1, mode="nearest", origin=-reach)
-    losses = np.flatnonzero(np.diff(floor_s) > max(_LEAST_LOSS_S, 2.5 / rate_hz)) + 1
+    reach = min(max(int(rate_hz), 4), len(times_s) - 1)
+
+    def lag_and_floor(period_s: float) -> tuple[Floats, Floats]:
+        lag_s = times_s - np.arange(len(times_s)) * period_s
+        return lag_s, minimum_filter1d(lag_s, 2 * reach + 1, mode="nearest", origin=-reach)
+
+    # A loss raises the floor, and jitter lies above it, once the rate is the true one.
+    measured_s = float(np.median(times_s[reach:] - times_s[:-reach])) / reach
+    jitter_s = np.quantile(np.subtract(*lag_and_floor(measured_s)), 0.99)
+    least_loss_s = min(0.6 / rate_hz + 2 * jitter_s, max(_SURE_LOSS_S, 2.5 / rate_hz))
+    losses = np.flatnonzero(np.diff(lag_and_floor(1 / rate_hz)[1]) > least_loss_s) + 1
     smooth_s = times_s.copy()
     for first, last in pairwise([0, *losses.tolist(), len(times_s)]):
         if last - first > 2:

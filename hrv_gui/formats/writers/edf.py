@@ -202,10 +202,12 @@ def _header(
 ) -> bytes:
     day = start if start and 1985 <= start.year <= 2084 else None
     long_date = f"{day.day:02}-{_MONTHS[day.month - 1]}-{day.year}" if day else "X"
+    # EDF+ has no field for the zone, and allows further subfields here.
+    zone = f" TZ={day:%z}" if day and day.tzinfo else ""
     fields: list[tuple[object, int]] = [
         (0, 8),
         (f"{_ascii(name).replace(' ', '_')[:70] or 'X'} X X X", 80),
-        (f"Startdate {long_date} X X hrv-gui", 80),
+        (f"Startdate {long_date} X X hrv-gui{zone}", 80),
         (f"{day:%d.%m.%y}" if day else "01.01.85", 8),
         (f"{start:%H.%M.%S}" if start else "00.00.00", 8),
         (256 * (len(signals) + 2), 8),

@@ -7,12 +7,12 @@ from hrv_gui.formats.contract import InputFile
 from hrv_gui.formats.names import known_unit
 from hrv_gui.formats.readers.table.cells import COMMENT_MARKS, ONE_COLUMN, has_value, is_value, split_rows
 
-_DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 
 
 def find_delimiter(file: InputFile, lines: list[str]) -> str:
     if given := file.options.get("delimiter"):
-        return _DELIMITERS[given]
+        return DELIMITERS[given]
     if lines and (declared := re.fullmatch(r'"?sep=([^"\r\n])"?[,;\s]*', lines[0], re.IGNORECASE)):
         return declared[1]
     if lines and lines[0].startswith("onset\tduration\t"):
@@ -21,7 +21,7 @@ def find_delimiter(file: InputFile, lines: list[str]) -> str:
         -60:
     ]
     scores = {}
-    for delimiter in (ONE_COLUMN, *_DELIMITERS.values()):
+    for delimiter in (ONE_COLUMN, *DELIMITERS.values()):
         rows = [row for row in split_rows("".join(last_lines), delimiter) if has_value(row)]
         if delimiter != ONE_COLUMN:
             rows = [row for row in rows if len(row.cells) > 1]
@@ -31,6 +31,18 @@ def find_delimiter(file: InputFile, lines: list[str]) -> str:
             for row in rows
         )
     best = max(scores, key=lambda delimiter: scores[delimiter])
+    # A list within a cell, as in `10:15,71,850|892`, has a mark that the names above it lack.
+    names = next((line for line in lines if line.strip() and not line.startswith(COMMENT_MARKS)), "")
+    if best in ";|" and best not in names and scores[","] > 0.5 * len(last_lines):
+        commas = {line.partition(best)[0].count(",") for line in last_lines}
+        if commas == {names.count(",") or -1}:
+            return ","
+    if best == " ":  # As in `30 s,90 s,lying`.
+        for mark in ";,":
+            if " " not in names.strip() and {line.count(mark) for line in last_lines} == {
+                names.count(mark) or -1
+            }:
+                return mark
     if not scores[best]:
         return next((each for each in "\t;,|" if last_lines and each in last_lines[-1]), ONE_COLUMN)
     if best in (ONE_COLUMN, ",") and scores[","] and scores[ONE_COLUMN] > 0.8 * len(last_lines) - 2:

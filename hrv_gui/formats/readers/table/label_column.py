@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrv_gui.formats.contract import InputFile
-from hrv_gui.formats.labels import label_track
+from hrv_gui.formats.labels import label_track, spelling_key
 from hrv_gui.formats.timing import Timing
 from hrv_gui.model import Channel, Floats, Track
 from hrv_gui.model.channel import BLOCK_SAMPLES, Samples
@@ -16,24 +16,32 @@ _NO_LABEL = ("", "n/a", "NA", "nan", "NaN", "null")
 
 
 class LabelCodes:
-    """Numbers a column's texts, so that they can be kept and sorted like samples. NaN is no label."""
+    """Numbers a column's texts, so that they can be kept and sorted like samples. NaN is no label.
+
+    Spellings of one label share a number. `respelled` gives the first spelling for each later one.
+    """
 
     def __init__(self) -> None:
-        self._codes: dict[str, int] = {}
-
-    @property
-    def texts(self) -> list[str]:
-        return list(self._codes)
+        self.texts: list[str] = []
+        self.respelled: dict[str, str] = {}
+        self._codes: dict[str, float] = dict.fromkeys(_NO_LABEL, np.nan)
+        self._by_key: dict[str, int] = {}
 
     def encode(self, cells: NDArray[Any]) -> Floats:
-        if not len(cells) or len(self._codes) > _MAX_CLASSES:
+        if not len(cells) or len(self.texts) > _MAX_CLASSES:
             return np.full(len(cells), np.nan)
         starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
         texts = [str(cell).strip() for cell in cells[starts]]
-        codes = [
-            np.nan if text in _NO_LABEL else self._codes.setdefault(text, len(self._codes)) for text in texts
-        ]
+        codes = [self._codes[text] if text in self._codes else self._add(text) for text in texts]
         return np.repeat(np.array(codes, dtype=np.float64), np.diff(starts, append=len(cells)))
+
+    def _add(self, text: str) -> float:
+        code = self._codes[text] = self._by_key.setdefault(spelling_key(text), len(self.texts))
+        if code == len(self.texts):
+            self.texts.append(text)
+        else:
+            self.respelled[text] = self.texts[code]
+        return code
 
 
 def runs_as_track(
@@ -44,6 +52,8 @@ def runs_as_track(
     if len(texts) > _MAX_CLASSES:
         file.warn(f"{name!r} has over {_MAX_CLASSES:,} different texts, so it is not taken as labels")
         return []
+    if changes := [f"{later!r} as {first!r}" for later, first in coder.respelled.items()]:
+        file.warn(f"two spellings of one label were joined: {', '.join(changes[:10])}")
     channel = Channel(name, "", "", codes, timing.rate_hz, timing.start_s, timing.times_s)
     rows, onsets, ends, labels = [[0]], [channel.times(0, 1)], [], [channel.read(0, 1)]
     for first in range(0, len(channel) - 1, BLOCK_SAMPLES):

@@ -1,6 +1,7 @@
 """Tables with a row a label: a start, an end or a duration, a label, and further columns."""
 
 import re
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -8,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrv_gui.formats import provenance
-from hrv_gui.formats.clock import ClockColumn, Times
+from hrv_gui.formats.clock import ClockColumn, Times, from_time_of_day
 from hrv_gui.formats.clock_text import parse_clock
 from hrv_gui.formats.contract import NO_DATE, Contents, InputFile, unique_name
-from hrv_gui.formats.labels import BEAT_CLASSES, are_states, label_track, meaning_in_name
+from hrv_gui.formats.labels import OTHER_CODES, are_states, beat_codes, label_track, meaning_in_name
 from hrv_gui.formats.names import tells_of_samples
 from hrv_gui.formats.numerals import is_missing, is_number, measured, to_numbers
 from hrv_gui.formats.readers.table import roles
@@ -20,6 +21,7 @@ from hrv_gui.formats.readers.table.rows import TableRows
 from hrv_gui.formats.readers.table.signals import label_columns
 from hrv_gui.formats.readers.table.times import (
     SECONDS_IN,
+    counts_minutes,
     epoch_unit,
     in_seconds,
     may_be_serial_days,
@@ -48,8 +50,15 @@ def find_label_columns(
     file: InputFile, layout: Layout, columns: list[Column], times: list[Column]
 ) -> LabelColumns | None:
     """None if the table is not one of labels."""
-    timed = [column for column in columns if column.type != "text" and roles.form_of(column) != "date"]
+    days = [roles.day_column(column, columns) for column in columns if column.type == "clock"]
+    timed = [
+        each for each in columns if each.type != "text" and roles.form_of(each) != "date" and each not in days
+    ]
     if not layout.has_header:
+        if (codes := next(filter(has_beat_codes, columns), None)) and timed:
+            return (
+                LabelColumns(timed[0], label=codes) if timed[0].type == "clock" or _rises(timed[0]) else None
+            )
         # Prose with a number here and there splits into many words.
         is_prose = layout.delimiter == " " and [column.type for column in columns[:3]].count("text") > 1
         return None if is_prose else _by_position(file, columns, timed)
@@ -65,6 +74,7 @@ def find_label_columns(
     label = (
         next((column for column in rest if roles.given_kind(file, column) == "label"), None)
         or roles.named(rest, roles.LABEL[:2])
+        or next(filter(has_beat_codes, texts), None)
         or next((column for column in texts if column.words == ["trial", "type"]), None)
         or roles.named(texts, roles.LABEL + roles.TEXT)
         or roles.named([column for column in rest if not column.unit], roles.LABEL)
@@ -86,8 +96,12 @@ def find_label_columns(
     is_peak_list = len(columns) == 1 and "beats" in (meaning_in_name(columns[0].name), _meaning(file))
     if is_peak_list and _rises(columns[0]):
         return LabelColumns(columns[0])
+    if not start and has_beat_codes(label):
+        start = next(filter(_rises, timed), None)
     if not start or has_signals:
         return None
+    if meaning_in_name(start.name) == "beats" and _rises(start) and not duration:
+        return LabelColumns(start, label=label)
     has_labels = label is not None and label in label_columns(file, rest)
     if (
         duration
@@ -100,13 +114,20 @@ def find_label_columns(
 
 
 def has_beat_codes(label: Column | None) -> bool:
-    return label is not None and "N" in label.cells and set(label.cells) <= set(BEAT_CLASSES)
+    """Among them may be WFDB's codes for what is no beat."""
+    if label is None or label.type != "text" or len(present := set(label.cells)) > 50:
+        return False
+    codes = beat_codes(present)
+    return "N" in codes.values() and present - set(codes) <= OTHER_CODES
 
 
 def read_labels(file: InputFile, layout: Layout, found: LabelColumns) -> Contents:
     rows = TableRows(file, layout).all()
     cells = {column: [row.cells[column.index] for row in rows] for column in layout.columns}
     start = found.start
+    if meaning_in_name(start.name) == "beats" and not (found.end or found.duration):
+        file = copy(file)
+        file.options = {"meaning": "beats", **file.options}
     unit = "clock" if start.type == "clock" else _unit(file, start)
     times, end_s = (
         _clock_times(file, layout, found, cells)
@@ -164,6 +185,8 @@ def read_labels(file: InputFile, layout: Layout, found: LabelColumns) -> Content
     distinct = list(dict.fromkeys(names.tolist())) or [""]
     if len(distinct) > _MAX_TRACKS:
         raise file.refusal(f"it names over {_MAX_TRACKS:,} tracks (option kind.track=ignore)")
+    if has_beat_codes(found.label) and not named_by and (is_note := np.isin(labels, list(OTHER_CODES))).any():
+        names, distinct = np.where(is_note, f"{file.stem} notes", ""), ["", f"{file.stem} notes"]
     tracks = []
     for name in distinct:
         own = names == name
@@ -281,7 +304,15 @@ def _clock_times(
 ) -> tuple[Times, Floats | None]:
     start, end = found.start, found.end
     dates = roles.date_column(start, layout.columns)
-    hours_first = pair_is_hours(file, start, bool(dates))
+    if counts_minutes(file, start) and roles.form_of(start) != "date and time":
+        return _halved(Times(_minutes_and_seconds(file, cells[start] + (cells[end] if end else []))), found)
+    days = roles.day_column(start, layout.columns)
+    hours_first = pair_is_hours(file, start, bool(dates or days))
+    if days:
+        numbers = to_numbers(cells[days], ".")
+        starts_s = parse_clock(cells[start]).seconds + DAY_S * (numbers - np.nanmin(numbers))
+        times = from_time_of_day(file, starts_s)
+        return times, times.seconds[:] + _lengths_s(cells[start], cells[end], True) if end else None
     clock = ClockColumn(file, f"{start.name} {dates.name}" if dates else start.name, hours_first)
     clock.add(cells[start], cells[dates] if dates else None)
     if not end:
@@ -291,9 +322,27 @@ def _clock_times(
         clock.add(cells[end], cells[end_dates] if end_dates else None)
         return _halved(clock.finish(), found)
     times = clock.finish()
-    length_s = parse_clock(cells[end], hours_first).seconds - parse_clock(cells[start], hours_first).seconds
-    # An end that is hours before its start is on the next day.
-    return times, times.seconds[:] + np.where(length_s < -3600, length_s + DAY_S, length_s)
+    return times, times.seconds[:] + _lengths_s(cells[start], cells[end], hours_first)
+
+
+def _lengths_s(starts: list[str], ends: list[str], hours_first: bool) -> Floats:
+    """An end that is hours before its start is on the next day, or after 12 on a clock of 12 hours."""
+    start_s, end_s = (parse_clock(cells, hours_first).seconds for cells in (starts, ends))
+    hours = np.append(start_s, end_s) // 3600
+    lacks_pm = not ((hours < 1) | (hours > 12)).any() and not re.search("[ap].?m", "".join(ends).lower())
+    return np.where(end_s - start_s < -3600, DAY_S / 2 if lacks_pm else DAY_S, 0) + end_s - start_s
+
+
+def _minutes_and_seconds(file: InputFile, cells: list[str]) -> Floats:
+    """A spreadsheet takes a typed 6:30 as hours and minutes, and keeps it as 06:30:00."""
+    seconds = parse_clock(cells, pair_is_hours=False).seconds
+    has_three = np.array([cell.count(":") == 2 for cell in cells], bool) & ~np.isnan(seconds)
+    # In a list that passes the hour as 59:30, 1:00:00, the times of three parts start at one hour.
+    passes_the_hour = (seconds[~has_three] >= 1800).any() and (seconds[has_three] < 3 * 3600).all()
+    if (seconds[has_three] >= 3600).any() and not (seconds[has_three] % 60).any() and not passes_the_hour:
+        file.warn("times such as 06:30:00 are taken as minutes and seconds that a spreadsheet took for hours")
+        return np.where(has_three, seconds / 60, seconds)
+    return seconds
 
 
 def _halved(times: Times, found: LabelColumns) -> tuple[Times, Floats | None]:
@@ -305,6 +354,8 @@ def _halved(times: Times, found: LabelColumns) -> tuple[Times, Floats | None]:
 
 
 def _durations_s(file: InputFile, column: Column, cells: list[str], start_unit: str) -> Floats:
+    if column.type == "clock" and counts_minutes(file, column):
+        return _minutes_and_seconds(file, cells)
     if column.type == "clock":
         return parse_clock(cells, pair_is_hours(file, column, has_dates=False)).seconds
     unit = column.unit if column.unit in (*SECONDS_IN, "samples") else stated_unit(file, column) or start_unit

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Literal
 
 import numpy as np
@@ -15,9 +15,11 @@ from hrv_gui.formats.contract import HEAD_BYTES, InputFile, unique_name
 from hrv_gui.formats.names import known_unit, split_unit, words
 from hrv_gui.formats.numerals import decimal_mark, is_missing, is_number, measured, to_numbers
 from hrv_gui.formats.readers.table.cells import Row, has_value, is_value, split_rows
+from hrv_gui.formats.readers.table.clock_columns import Respelling, clock_respelling
 from hrv_gui.formats.readers.table.delimiter import find_delimiter
 from hrv_gui.formats.readers.table.header import data_start, find_header
 from hrv_gui.formats.text import head_text
+from hrv_gui.formats.wraps import COUNTER_TURNS, unwrapped
 from hrv_gui.model import Floats
 
 MAX_COLUMNS = 1024
@@ -26,7 +28,10 @@ _SAMPLE_ROWS = 500
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`name` is as written, `cells` are the first rows, and `decimal` is the mark that its numbers use."""
+    """`name` is as written, `cells` are the first rows, and `decimal` is the mark that its numbers use.
+
+    `respell` takes clock times in a form that only the whole column shows to a usual one, as in `cells`.
+    """
 
     index: int
     name: str
@@ -34,6 +39,7 @@ class Column:
     type: Literal["number", "clock", "text", "empty"]
     decimal: str
     cells: list[str]
+    respell: Respelling | None = None
 
     @cached_property
     def words(self) -> list[str]:
@@ -43,6 +49,11 @@ class Column:
     def numbers(self) -> Floats:
         numbers = measured(to_numbers(self.cells, self.decimal))
         return numbers[~np.isnan(numbers)]
+
+    @cached_property
+    def unwrapped(self) -> Floats:
+        """The numbers, counted on where they wrap as a clock or a counter does."""
+        return np.asarray(unwrapped(self.numbers, COUNTER_TURNS)[0][:])
 
 
 @dataclass(frozen=True)
@@ -80,11 +91,22 @@ def find_layout(file: InputFile) -> Layout:
         delimiter,
         _columns(file, header.names, header.units, body, width, delimiter),
         has_header=bool(header.names),
-        titles=[" ".join(filter(None, row.cells)) for row in rows[:start] if row not in header.rows],
+        titles=[_title(row, delimiter) for row in rows[:start] if row not in header.rows],
         skipped_lines=skipped + (rows[start].line if start < len(rows) else len(lines)),
         least_width=min(width, usual_width, *common_widths),
         usual_width=usual_width,
     )
+
+
+def _title(row: Row, delimiter: str) -> str:
+    """In `Rate: 1,000 Hz`, the comma is no delimiter."""
+    title = ""
+    for before, cell in pairwise(["", *filter(None, row.cells)]):
+        is_in_number = (
+            delimiter == "," and before[-1:].isdigit() and cell[0].isdigit() and not is_value(before)
+        )
+        title += f",{cell}" if is_in_number else f" {cell}"
+    return title[1:]
 
 
 def _first_lines(file: InputFile) -> list[str]:
@@ -114,7 +136,9 @@ def _columns(
         name = unique_name(written or f"column {index + 1}", columns)
         unit = units[index] if index < len(units) and not is_missing(units[index]) else ""
         unit = known_unit(unit) or unit or split_unit(written)[1]
-        columns[name] = Column(index, name, unit, _type(each), marks[index] or usual, each)
+        respell = clock_respelling(f"{written} {unit}", each)
+        shown = respell(each) if respell else each
+        columns[name] = Column(index, name, unit, _type(shown), marks[index] or usual, shown, respell)
     return list(columns.values())
 
 

@@ -1,12 +1,14 @@
 """Which columns hold times, starts, ends and labels, by their names and their first rows."""
 
+import re
 from collections.abc import Collection, Sequence
+from itertools import islice
 
 import numpy as np
 
 from hrv_gui.formats.clock_text import clock_form
 from hrv_gui.formats.contract import InputFile
-from hrv_gui.formats.names import kind_in_name, known_unit, split_unit
+from hrv_gui.formats.names import kind_in_name, known_unit, split_unit, tells_of_samples
 from hrv_gui.formats.readers.table.layout import Column, Layout
 
 _TIME = {
@@ -34,7 +36,21 @@ _TIME |= {
     "tijd",
     "tid",
 }
-_MAYBE_TIME = {"t", "ts", "unix", "utc", "since"}
+_MAYBE_TIME = {
+    "t",
+    "ts",
+    "unix",
+    "utc",
+    "since",
+    "tick",
+    "ticks",
+    "millis",
+    "micros",
+    "sec",
+    "secs",
+    "seconds",
+}
+_TIME_IN_WORD = re.compile(r"time|stamp|zeit")
 _NOT_TIME = {"delta", "dt", "diff", "duration", "interval", "zone", "reaction", "response"}
 _COUNTER = {"sample", "samples", "index", "idx", "frame", "counter", "n", "nr", "no", "row", "seq", "unnamed"}
 _COMMON_WORDS = {"from", "to", "von", "bis", "until", "offset", "length"}
@@ -66,7 +82,11 @@ LABEL: tuple[str, ...] = (
 )
 LABEL += ("event", "marker", "phase", "task", "condition", "symbol", "aktivität")
 TEXT = ("description", "text", "note", "notes", "comment", "name", "type", "state", "value", "code")
-SENSOR = ("sensor", "device", "location", "placement", "site", "subject", "participant", "id")
+PERSON = ("subject", "participant", "person", "patient", "proband", "volunteer", "athlete", "user", "subj")
+PERSON += ("pid", "ppt", "vp", "vpn", "teilnehmer", "sujet", "sujeto", "subjectid", "participantid", "userid")
+SENSOR = ("sensor", "device", "location", "placement", "site", *PERSON, "id")
+SOURCE = (*SENSOR, "session", "visit", "recording", "record", "file", "filename")
+_OF_A_SOURCE = {"id", "name", "type", "code", "nr", "no", "num", "number"}
 
 
 def named(columns: Sequence[Column], names: Sequence[str]) -> Column | None:
@@ -80,6 +100,19 @@ def _is_part(name: str, column: Column) -> bool:
     """`from_time` is a start, but `distance_from_wall` is none, and `stride_length` no duration."""
     others = set(column.words) - {name}
     return name in column.words and (name not in _COMMON_WORDS or others <= _TIME | _COUNTER)
+
+
+def naming(file: InputFile, columns: Sequence[Column], names: Sequence[str]) -> list[Column]:
+    """The columns that say whose a row is, such as `Subject ID`; not `subject_age`, nor a row's id."""
+    return [
+        column
+        for column in columns
+        if set(column.words) & set(names)
+        and set(column.words) <= {*names, *_OF_A_SOURCE}
+        and column.type in ("text", "number")
+        and not given_kind(file, column)
+        and (column.words != ["id"] or len(set(column.cells)) <= len(column.cells) / 2)
+    ]
 
 
 def given_kind(file: InputFile, column: Column) -> str | None:
@@ -107,7 +140,21 @@ def time_columns(file: InputFile, layout: Layout, columns: Sequence[Column]) -> 
         return leading or rising[:1]
     candidates = [column for column in columns if column.type in ("number", "clock") and _may_be_time(column)]
     sure = [column for column in candidates if column.type == "clock" or _runs_forward(column)]
-    return sure or [column for column in candidates if _TIME.intersection(column.words)][:1]
+    if found := sure or [column for column in candidates if _TIME.intersection(column.words)][:1]:
+        return found
+    is_beside_signals = "rate_hz" not in file.options and any(
+        tells_of_samples(each.name) for each in columns[1:]
+    )
+    return [column for column in columns[:1] if is_beside_signals and _is_a_ramp(column)]
+
+
+def _is_a_ramp(column: Column) -> bool:
+    """Whether it rises evenly as only times do, and by another step than row numbers."""
+    steps = np.diff(column.unwrapped)
+    if column.type != "number" or len(steps) < 20 or is_counter(column) or kind_in_name(column.name):
+        return False
+    step = np.median(steps)
+    return bool(step > 0 and step != 1 and (np.abs(steps - step) < 0.3 * step).mean() > 0.95)
 
 
 def date_column(time: Column, columns: Collection[Column]) -> Column | None:
@@ -125,9 +172,22 @@ def date_column(time: Column, columns: Collection[Column]) -> Column | None:
     )
 
 
+def day_column(time: Column, columns: Collection[Column]) -> Column | None:
+    """The column that numbers the days of a diary, beside times of day that have no dates."""
+    days = [
+        column
+        for column in columns
+        if column.type == "number"
+        and {"day", "date", "tag"} & set(column.words)
+        and set(column.words) <= {"day", "date", "tag", "nr", "no", "number", "study", *time.words}
+        and ((column.numbers % 1 == 0) & (np.abs(column.numbers) < 1000)).all()
+    ]
+    return days[0] if days and form_of(time) in ("time", "pair") and not date_column(time, columns) else None
+
+
 def form_of(column: Column) -> str:
     """The `clock_form` that its first rows have; the fullest, if they differ."""
-    forms = {clock_form(cell) for cell in column.cells[:20]} if column.type == "clock" else set()
+    forms = set(map(clock_form, islice(filter(None, column.cells), 20))) if column.type == "clock" else set()
     return next((form for form in ("date and time", "time", "minutes", "pair", "date") if form in forms), "")
 
 
@@ -135,15 +195,19 @@ def _may_be_time(column: Column) -> bool:
     if _NOT_TIME.intersection(column.words) or kind_in_name(split_unit(column.name)[0]) == "rr":
         return False
     is_unit = known_unit(column.name) in ("s", "ms", "us", "ns", "min")
-    is_named = bool((_TIME | _MAYBE_TIME).intersection(column.words)) or (column.words[:1] == ["seconds"])
-    return column.type == "clock" or is_unit or is_named
+    is_named = bool(
+        (_TIME | _MAYBE_TIME).intersection(column.words) or _TIME_IN_WORD.search(column.name.lower())
+    )
+    # Programs that plot a signal call its times X.
+    is_abscissa = column.unit in ("s", "ms", "us", "min") and column.words[:1] == ["x"]
+    return column.type == "clock" or is_unit or is_named or is_abscissa
 
 
 def _runs_forward(column: Column) -> bool:
     """Mostly: timestamps may repeat, and a few may be out of order."""
     if column.type != "number":
         return False
-    numbers = column.numbers
+    numbers = column.unwrapped
     if len(numbers) < 20:
         return len(numbers) == 1 or bool((np.diff(numbers) >= 0).mean() > 0.85 and numbers[-1] > numbers[0])
     ranks = np.argsort(np.argsort(numbers, kind="stable"))

@@ -14,6 +14,7 @@ from hrv_gui.formats.contract import InputFile
 from hrv_gui.formats.numerals import MISSING, is_missing, is_number, measured, to_numbers
 from hrv_gui.formats.readers.table.cells import Row, split_rows
 from hrv_gui.formats.readers.table.layout import Column, Layout
+from hrv_gui.formats.readers.table.marks import DecimalMarks
 from hrv_gui.formats.text import text_blocks
 
 Block = dict[Column, NDArray[Any]]
@@ -30,13 +31,23 @@ _FLAWS = {
     "ragged": "{count:,} lines have too few or too many cells and were not used, the first at line {line}",
     "no number": "{count:,} cells hold no number and count as missing, the first at line {line}: {text!r}",
 }
+_DOUBTFUL_SHARE = 0.02
+_CAUSES = {
+    "remark": "The file may hold several tables; read one with the option skip_rows, or split the file",
+    "ragged": "A decimal comma or a text may hold the delimiter (options delimiter and decimal)",
+    "no number": "The column may hold labels or units (option kind.COLUMN), or the delimiter is another",
+}
 
 
 class TableRows:
-    """Reads the body of a table, and lists in the file's warnings what it could not use."""
+    """Reads the body of a table, and lists in the file's warnings what it could not use.
 
-    def __init__(self, file: InputFile, layout: Layout) -> None:
-        self._file, self._layout = file, layout
+    If `spills`, a row may have any number of cells, and those beyond the last column join it after a `|`.
+    """
+
+    def __init__(self, file: InputFile, layout: Layout, spills: bool = False) -> None:
+        self._file, self._layout, self._spills = file, layout, spills
+        self._marks = DecimalMarks(file, layout.columns)
         self._flaws: Counter[str] = Counter()
         self._first: dict[str, tuple[int, str]] = {}
         self._count = 0
@@ -50,7 +61,10 @@ class TableRows:
         np.empty(_ALLOCATOR_WARM_UP_BYTES, np.uint8)
         for line, text, data in self._texts():
             block = self._quickly(data, numbers, texts) if len(text) > _QUICK_FROM_CHARACTERS else None
-            yield block or self._carefully(line, text, numbers, texts)
+            block = block or self._carefully(line, text, numbers, texts)
+            yield block | {
+                each: np.array(each.respell(block[each]), object) for each in texts if each.respell
+            }
         self._report()
 
     def all(self) -> list[Row]:
@@ -61,6 +75,13 @@ class TableRows:
             if len(rows) > MAX_LABEL_ROWS:
                 raise self._file.refusal(f"more than {MAX_LABEL_ROWS:,} labels")
         self._report()
+        columns = [each for each in self._layout.columns if each.type in ("number", "empty") or each.respell]
+        cells = {column: [row.cells[column.index] for row in rows] for column in columns}
+        self._marks.follow({column: own for column, own in cells.items() if column.type == "number"})
+        for column, own in cells.items():
+            mended = column.respell(own) if column.respell else self._marks.read_as(column, own)
+            for row, cell in zip(rows, mended, strict=True) if mended is not own else ():
+                row.cells[column.index] = cell
         return rows
 
     def _texts(self) -> Iterator[tuple[int, str, bytes]]:
@@ -91,7 +112,7 @@ class TableRows:
         import pandas as pd
 
         delimiter, width = self._layout.delimiter, self._layout.usual_width
-        decimals = {column.decimal for column in numbers} or {"."}
+        decimals = {self._marks[column] for column in numbers} or {"."}
         if len(decimals) > 1 or delimiter in decimals or not delimiter.isascii() or b"\0" in data:
             return None
         if self._is_plain and not texts and b'"' not in data:
@@ -147,7 +168,7 @@ class TableRows:
                     column_types=types,
                     include_columns=list(types),
                     null_values=[],
-                    decimal_point=numbers[0].decimal,
+                    decimal_point=self._marks[numbers[0]],
                 ),
             )
         except (pa.ArrowException, IndexError):
@@ -163,9 +184,10 @@ class TableRows:
         block: Block = {
             column: np.array([row.cells[column.index] for row in rows], object) for column in texts
         }
-        for column in numbers:
-            cells = [row.cells[column.index] for row in rows]
-            block[column] = measured(to_numbers(cells, column.decimal))
+        written = {column: [row.cells[column.index] for row in rows] for column in numbers}
+        self._marks.follow(written)
+        for column, cells in written.items():
+            block[column] = measured(to_numbers(self._marks.read_as(column, cells), column.decimal))
             for index in np.flatnonzero(np.isnan(block[column])).tolist():
                 if not is_missing(cells[index]):
                     self._note("no number", rows[index].line, cells[index])
@@ -182,7 +204,9 @@ class TableRows:
             if not cells[0][:1].isdigit() and self._is_remark(row):
                 self._note("remark", line, " ".join(filter(None, cells)))
                 continue
-            if len(cells) > width and ends_in_text and layout.delimiter in ", ":
+            if self._spills:
+                cells = [*cells[: width - 1], "|".join(filter(None, cells[width - 1 :]))]
+            elif len(cells) > width and ends_in_text and layout.delimiter in ", ":
                 joiner = ", " if layout.delimiter == "," else " "
                 cells = [*cells[: width - 1], joiner.join(cells[width - 1 : row.width])]
             elif len(cells) < layout.least_width - ends_in_text or any(cells[width:]):
@@ -216,7 +240,10 @@ class TableRows:
                 raise self._file.refusal(
                     f"{message}. Is the table whole, and has it one delimiter (option delimiter)?"
                 )
-            self._file.warn(message)
+            if count > max(3, _DOUBTFUL_SHARE * self._count):
+                self._file.doubt(message, _CAUSES[flaw])
+            else:
+                self._file.warn(message)
 
 
 def _count(data: bytes, character: str) -> int:

@@ -1,8 +1,7 @@
 """Tables with a row a sample."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,20 +9,23 @@ from numpy.typing import NDArray
 
 from hrv_gui.formats.clock import Times
 from hrv_gui.formats.contract import NO_DATE, Contents, InputFile
-from hrv_gui.formats.names import words
+from hrv_gui.formats.device_files import device_beats
+from hrv_gui.formats.names import kind_in_name, split_unit, telling_kind, tells_of_samples, words
 from hrv_gui.formats.readers.table import roles
+from hrv_gui.formats.readers.table.groups import MAX_GROUPS, takes_turns, values_in, whose_rows
+from hrv_gui.formats.readers.table.header import rates_in_title
 from hrv_gui.formats.readers.table.label_column import LabelCodes, runs_as_track
 from hrv_gui.formats.readers.table.layout import Column, Layout
 from hrv_gui.formats.readers.table.rows import TableRows
+from hrv_gui.formats.readers.table.rr_cells import seconds_in_unit
 from hrv_gui.formats.readers.table.times import TimeAxis, stated_rate_hz, stated_unit
+from hrv_gui.formats.rr import unit_by_size
 from hrv_gui.formats.sensors import make_sensors, named_kinds
 from hrv_gui.formats.spool import Spool, blocks, excerpts, mapped
 from hrv_gui.formats.timing import Timing, tidy, timing_of
 from hrv_gui.formats.units import Signal
 from hrv_gui.model import Sensor, Track
 from hrv_gui.model.channel import Samples
-
-_MAX_SENSORS_IN_ROWS = 16
 
 
 @dataclass
@@ -35,8 +37,16 @@ class _Plan:
     sensor: Column | None = None
 
 
-def read_signals(file: InputFile, layout: Layout, columns: list[Column], times: list[Column]) -> Contents:
-    plan = _plan(file, layout, columns, times)
+def read_signals(
+    file: InputFile,
+    layout: Layout,
+    columns: list[Column],
+    times: list[Column],
+    named_by: Column | None = None,
+) -> Contents:
+    """`named_by` is a column that names each row's signal, where the axes of a sensor take turns."""
+    plan = _plan(file, layout, [column for column in columns if column is not named_by], times)
+    plan.sensor = named_by or plan.sensor
     axes = [axis for axis, _ in plan.groups if axis]
     rate_hz = 0.0 if axes else stated_rate_hz(file, layout)
     coders = {column: LabelCodes() for column in (*plan.labels, plan.sensor) if column}
@@ -57,6 +67,7 @@ def read_signals(file: InputFile, layout: Layout, columns: list[Column], times: 
 
     sensors: list[Sensor] = []
     tracks: list[Track] = []
+    by_name: list[Signal] = []
     for name, rows in _sensor_rows(file, plan.sensor, data, coders):
         signals = []
         for index, ((_, group), own) in enumerate(zip(plan.groups, finished, strict=True)):
@@ -70,9 +81,16 @@ def read_signals(file: InputFile, layout: Layout, columns: list[Column], times: 
                 if column in coders:
                     title = f"{name or file.stem} {column.name}"
                     tracks += runs_as_track(file, title, coders[column], each, timing)
+                elif beats := _noted_beats(file, layout, column, each, timing):
+                    tracks += beats
                 elif signal := _signal(file, column, each, timing, sparse):
                     signals.append(signal)
-        sensors += make_sensors(file, signals, name) if signals else []
+            _compare_with_title(file, layout, timing if own and len(plan.groups) == 1 else None)
+        if named_by:
+            by_name += [replace(each, name=name, number=each.number + len(by_name)) for each in signals]
+        elif signals:
+            sensors += make_sensors(file, signals, name)
+    sensors += make_sensors(file, by_name) if by_name else []
     if not sensors and not tracks:
         raise file.not_data("the table has no values")
     if not sensors and len(tracks) == 1:
@@ -93,6 +111,10 @@ def label_columns(file: InputFile, columns: Sequence[Column]) -> list[Column]:
     def is_label(column: Column) -> bool:
         if given := roles.given_kind(file, column):
             return given == "label"
+        if tells_of_samples(column.name) and column.type == "number":
+            return False
+        if column.words in (["artifact"], ["artefact"], ["bad"]):
+            return set(column.numbers.tolist()) <= {0, 1}
         if column.type == "number":
             is_coded = (column.numbers % 1 == 0).all() and not {"count", "counts", "level"} & set(
                 column.words
@@ -105,27 +127,29 @@ def label_columns(file: InputFile, columns: Sequence[Column]) -> list[Column]:
 
 
 def _plan(file: InputFile, layout: Layout, columns: list[Column], times: list[Column]) -> _Plan:
-    plan = _Plan()
+    plan, sources = _Plan(), []
     rest = [column for column in columns if column not in times]
-    for column in rest:
-        cells = column.cells
-        changes = sum(a != b for a, b in pairwise(cells))
-        is_named = roles.named([column], roles.SENSOR) and set(column.words) <= {
-            *roles.SENSOR,
-            "name",
-            "type",
-        }
-        if (
-            is_named
-            and not roles.given_kind(file, column)
-            and (column.type == "text" or (changes and len(set(cells)) <= 8))
-        ):
-            plan.sensor = column if changes or not plan.sensor else plan.sensor
-    plan.labels = label_columns(file, [column for column in rest if column is not plan.sensor])
+    for column in roles.naming(file, rest, roles.SENSOR):
+        changes = len(set(column.cells)) > 1
+        # The first rows may all be of one person or sensor.
+        if column.type == "text" or (len(set(column.cells)) <= 8 and (changes or column.words != ["id"])):
+            if plan.sensor and (people := roles.naming(file, [plan.sensor, column], roles.PERSON)):
+                if len(names := values_in(file, layout, people[0])) > 1:
+                    raise whose_rows(file, people[0], names)
+                plan.sensor = column if people[0] is plan.sensor else plan.sensor
+            elif changes or not plan.sensor:
+                plan.sensor = column
+            sources.append(column)
+    if not plan.sensor or len(set(plan.sensor.cells)) == 1:
+        turning = [each for each in rest if takes_turns(each) and not roles.given_kind(file, each)]
+        if turning and not roles.named(turning[:1], roles.LABEL + roles.TEXT[:5]):
+            plan.sensor = turning[0]
+            sources.append(turning[0])
+    plan.labels = label_columns(file, [column for column in rest if column not in sources])
     counters = [column for column in rest if roles.is_counter(column) and not roles.given_kind(file, column)]
     if not layout.has_header and not times:
         counters = []
-    unused = {*plan.labels, plan.sensor, *counters}
+    unused = {*plan.labels, *sources, *counters}
     values = [column for column in rest if column.type in ("number", "empty") and column not in unused]
     kinds = named_kinds(file, [(column.name, column.unit) for column in values])
     kinds += [roles.given_kind(file, column) or "" for column in values]
@@ -156,11 +180,17 @@ def _sensor_rows(
     if not column or len(names) < 2:
         yield "", None
         return
-    if len(names) > _MAX_SENSORS_IN_ROWS:
-        raise file.refusal(
-            f"{column.name!r} names over {_MAX_SENSORS_IN_ROWS} sensors; save a file for each recording"
+    if len(names) > MAX_GROUPS:
+        raise whose_rows(file, column, names)
+    if roles.naming(file, [column], roles.PERSON):
+        file.doubt(
+            f"the rows were split into sensors by {column.name!r}, but a recording is of one person",
+            f"Choose one with rows.{column.name.lower()}={names[0]}, or make a study of the folder",
         )
-    file.warn(f"the rows were split into sensors by {column.name!r} (option kind.{column.index + 1}=ignore)")
+    elif not kind_in_name(names[0]):
+        file.warn(
+            f"the rows were split into sensors by {column.name!r} (option kind.{column.index + 1}=ignore)"
+        )
     for code, name in enumerate(names):
         rows = np.concatenate([block == code for block in blocks(data[column])])
         yield (f"{column.name} {name}" if all(map(str.isdigit, words(name))) else name), rows
@@ -179,6 +209,35 @@ def _on_clock_of(first: Times, own: Times) -> Samples:
         return own.seconds
     later_s = (own.start_time.replace(tzinfo=None) - first.start_time.replace(tzinfo=None)).total_seconds()
     return mapped(own.seconds, lambda block: block + later_s, exact=True)
+
+
+def _compare_with_title(file: InputFile, layout: Layout, timing: Timing | None) -> None:
+    stated = list(filter(None, map(rates_in_title, layout.titles)))
+    if timing and stated and all(abs(timing.rate_hz / hz - 1) > 0.2 for _, rates in stated for hz in rates):
+        file.doubt(
+            f"its times give {timing.rate_hz:.4g} Hz, but above the table it says {stated[0][0]!r}",
+            "The times may be in another unit (option time_unit); time_column=none takes the stated rate",
+        )
+
+
+def _noted_beats(
+    file: InputFile, layout: Layout, column: Column, values: Samples, timing: Timing
+) -> list[Track]:
+    """From a column that has an RR interval in the row of each beat, and is blank or 0 between."""
+    if (roles.given_kind(file, column) or telling_kind(split_unit(column.name)[0])) != "rr":
+        return []
+    is_noted = np.concatenate([block > 0 for block in blocks(values)])
+    if not 0 < is_noted.mean() < 0.5:
+        return []
+    intervals = np.asarray(_picked(values, is_noted)[:], np.float64)
+    if not unit_by_size(intervals):
+        return []
+    if timing.times_s is None:
+        ends_s = timing.start_s + np.flatnonzero(is_noted) / timing.rate_hz
+    else:
+        ends_s = np.asarray(_picked(timing.times_s, is_noted)[:])
+    rr_s = intervals.round(6) * seconds_in_unit(file, column, layout.titles, intervals, ends_s)
+    return device_beats(file, rr_s, ends_s, f"{file.stem} device beats")
 
 
 def _signal(
