@@ -12,7 +12,7 @@ from hrv_gui.formats.options import NeedsChoice
 from hrv_gui.model import InputError, Progress, SaveError, no_progress
 from hrv_gui.store import SUFFIX, is_project
 from hrv_gui.study.participants import PARTICIPANTS, Participants, provide_participants
-from hrv_gui.study.sources import MARKER, find_recordings, natural_order
+from hrv_gui.study.sources import MARKER, by_person, find_recordings, natural_order
 from hrv_gui.study.state import State, project_state
 from hrv_gui.workflow.parallel.processes import run_tasks
 
@@ -145,7 +145,8 @@ def import_study(
 ) -> tuple[Study, list[NeedsChoice]]:
     """As `make_study`, with the questions that kept recordings from being read."""
     source, out = Path(source).resolve(), Path(out).resolve()
-    recordings = find_recordings(source, out)
+    options = options or ImportOptions()
+    recordings = by_person(find_recordings(source, out, options), options)
     if out.suffix == SUFFIX or is_project(out) or out.is_file():
         raise InputError(f"{out}: a study needs a folder that is not a project; choose another name")
     failures = {name: cause for name, cause in _saved_failures(out).items() if name not in recordings}
@@ -156,10 +157,9 @@ def import_study(
     provide_participants(source, out, list(dict.fromkeys([*recordings, *(p.stem for p in _projects(out))])))
     _save_failures(out, failures)
 
-    rules = (options or ImportOptions()).to_json()
     tasks = {
-        name: {"paths": list(map(str, paths)), "project": str(project), "options": rules}
-        for name, paths in recordings.items()
+        name: {"paths": list(map(str, paths)), "project": str(project), "options": own.to_json()}
+        for name, (paths, own) in recordings.items()
         if not (project := out / f"{name}{SUFFIX}").exists()
     }
     answers = run_tasks("hrv_gui.study.sources:import_recording", tasks, jobs, progress)

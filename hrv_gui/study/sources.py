@@ -8,17 +8,22 @@ from dataclasses import replace
 from pathlib import Path
 
 from hrv_gui.formats import ImportOptions
-from hrv_gui.formats.contract import InputFile, NotData
+from hrv_gui.formats.contract import InputFile, NotData, unique_name
 from hrv_gui.formats.options import NeedsChoice
+from hrv_gui.formats.readers import excel, parquet, table
+from hrv_gui.formats.readers.table.groups import ASK_FOR_PERSON
+from hrv_gui.formats.reading import explained
 from hrv_gui.formats.registry import plugin_readers, reader_for
 from hrv_gui.model import InputError, Progress, Project
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.store import SUFFIX, is_project, save_project
 from hrv_gui.store.codec import Json
 from hrv_gui.store.folders import plugins_folder
+from hrv_gui.study.participants import name_key
 from hrv_gui.workflow.opening import opened
 
 MARKER = "study.json"
+_TABLES = (table.READER, excel.READER, parquet.READER)
 # Words that say which part of a recording a file holds, rather than which recording it is of.
 _PART = re.compile(
     r"(?:^|[-_. ]+)(?:ecg|ekg|acc|accel|accelerometer|acceleration|imu|gyro?|magn|ppg|hr|rri?|ibi|baro|"
@@ -34,8 +39,8 @@ _NO_RECORDING = re.compile(
 )
 
 
-def find_recordings(source: Path, out: Path) -> dict[str, list[Path]]:
-    """The files and folders of each recording, by its name."""
+def find_recordings(source: Path, out: Path, options: ImportOptions | None = None) -> dict[str, list[Path]]:
+    """The files and folders of each recording, by its name. Tables of several people may have none."""
     groups: dict[str, list[Path]] = defaultdict(list)
     spellings: dict[str, str] = {}
     try:
@@ -45,15 +50,59 @@ def find_recordings(source: Path, out: Path) -> dict[str, list[Path]]:
         raise InputError(
             f"{error.filename or source}: cannot be read as a folder: {error.strerror}"
         ) from error
-    if is_project(source) or list(groups) == [""]:
+    is_shared = all(_people_in(path, options or ImportOptions()) for path in groups.get("", ()))
+    if is_project(source) or (list(groups) == [""] and not is_shared):
         raise InputError(f"{source}: this is one recording; choose the folder that holds all of them")
-    if "" in groups:
+    if not is_shared:
         raise InputError(
             f"{groups[''][0]}: its name does not say which recording it belongs to; rename it or move it"
         )
     if not groups:
         raise InputError(f"{source}: there are no recordings in this folder")
     return {name: groups[name] for name in sorted(groups, key=natural_order)}
+
+
+def by_person(
+    recordings: dict[str, list[Path]], options: ImportOptions
+) -> dict[str, tuple[list[Path], ImportOptions]]:
+    """With a recording for each person of a table of several, and the options that pick that person's rows.
+
+    The rows join the files that are named after the person, if there are any.
+    """
+    shared = {
+        path: asked
+        for paths in recordings.values()
+        for path in paths
+        if path.is_file() and (asked := _people_in(path, options))
+    }
+    found = {
+        name: (own, options)
+        for name, paths in recordings.items()
+        if (own := [path for path in paths if path not in shared])
+    }
+    names = {name_key(name): name for name in found}
+    for path, asked in shared.items():
+        for person in asked.choices:
+            name = re.sub(r"[^\w .+-]", "_", person).strip(". ")[:100] or "_"
+            name = names.setdefault(name_key(person), unique_name(name, found))
+            paths, own_options = found.get(name, ([], options))
+            found[name] = [*paths, path], own_options.with_choice(path, asked.option, person)
+    return {name: found[name] for name in sorted(found, key=natural_order)}
+
+
+def _people_in(path: Path, options: ImportOptions) -> NeedsChoice | None:
+    """The question that a table of several people asks."""
+    file = InputFile(path, options.for_file(path) | ASK_FOR_PERSON)
+    try:
+        with explained(file, [], skippable=True):
+            if file.options.get("kind") != "ignore" and (reader := reader_for(file)) in _TABLES:
+                assert reader
+                reader.read(file)
+    except NeedsChoice as asked:
+        return asked if asked.option.startswith("rows.") and asked.option not in file.options else None
+    except InputError:  # Importing it reports this.
+        pass
+    return None
 
 
 def _entries(source: Path, out: Path) -> Iterator[tuple[str, Path]]:
