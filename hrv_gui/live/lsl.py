@@ -38,6 +38,7 @@ _ANSWER_S = 3.0
 _MOST_SAMPLES = 8192
 _SMOOTHING_S = 10.0
 _FOREIGN_CLOCK_S = 600.0
+_JITTER_LEARNING_S, _JITTER_MEMORY_S, _JITTER_MARGIN = 3.0, 60.0, 6
 _configured: list[str] = []
 
 
@@ -145,6 +146,7 @@ class _Outlet:
         self._heard_at: float | None = None
         self._last_s = -math.inf
         self._shift_s = 0.0
+        self._jitter = Jitter()
 
     def pull(self, zero_s: float) -> list[Packet]:
         if self._heard_at is None:
@@ -171,7 +173,8 @@ class _Outlet:
         # Some senders stamp with a clock of their own, such as the date. Arrival is then the best guide.
         if abs(stamps_s[-1] + self._shift_s - self._lsl.local_clock()) > _FOREIGN_CLOCK_S:
             self._shift_s = self._lsl.local_clock() - stamps_s[-1]
-        times_s = steadied(stamps_s + self._shift_s - zero_s, self._last_s, self._info.nominal_srate())
+        rate_hz = self._info.nominal_srate()
+        times_s = steadied(stamps_s + self._shift_s - zero_s, self._last_s, rate_hz, self._jitter)
         self._last_s = times_s[-1]
         return [Packet(part.stream, times_s, values[:, part.columns] * part.factors) for part in self.parts]
 
@@ -192,10 +195,30 @@ class _Outlet:
                 return
 
 
-def steadied(stamps_s: Floats, last_s: float, rate_hz: float) -> Floats:
+@dataclass
+class Jitter:
+    """How untidy a stream's stamps have lately been. Early ones show it, as a loss only makes them late."""
+
+    early_s: float = 0.0
+    heard_s: float = 0.0
+    last_stamp_s: float = math.inf
+
+    def lost_s(self, stamp_s: float, late_s: float, period_s: float) -> float:
+        """The time that was lost before this stamp, if that is more than jitter explains; otherwise 0."""
+        excess_s, self.last_stamp_s = stamp_s - self.last_stamp_s - period_s, stamp_s
+        self.early_s = max(self.early_s * math.exp(-period_s / _JITTER_MEMORY_S), -late_s)
+        self.heard_s += period_s
+        is_lost = (
+            self.heard_s > _JITTER_LEARNING_S and excess_s > 0.6 * period_s + _JITTER_MARGIN * self.early_s
+        )
+        return excess_s if is_lost else 0.0
+
+
+def steadied(stamps_s: Floats, last_s: float, rate_hz: float, jitter: Jitter | None = None) -> Floats:
     """Times that follow the stamps slowly, so that the jitter of sending does not enter RR intervals.
 
-    A jump ahead of over 0.25 s, or five samples if that is longer, is a gap. Times never fall.
+    A jump ahead of over 0.25 s, or five samples if that is longer, is a gap. So is a shorter one that
+    the stream's `jitter`, which is kept up to date, does not explain. Times never fall.
     """
     if rate_hz <= 0:
         return np.maximum.accumulate(np.maximum(stamps_s, last_s))
@@ -203,7 +226,9 @@ def steadied(stamps_s: Floats, last_s: float, rate_hz: float) -> Floats:
     gap_s, gain = max(0.25, 5 * period_s), min(period_s / _SMOOTHING_S, 1)
     for stamp_s in stamps_s.tolist():
         late_s = stamp_s - last_s - period_s
-        last_s = stamp_s if late_s > gap_s else last_s + max(period_s + gain * late_s, period_s / 2)
+        lost_s = jitter.lost_s(stamp_s, late_s, period_s) if jitter else 0.0
+        step_s = max(period_s + lost_s + gain * (late_s - lost_s), period_s / 2)
+        last_s = stamp_s if late_s > gap_s else last_s + step_s
         times_s.append(last_s)
     return np.array(times_s)
 

@@ -47,6 +47,17 @@ def test_jitter_is_smoothed_and_a_gap_is_kept():
     assert np.array_equal(lsl.steadied(stamps_s[77:], times_s[76], 250), times_s[77:])
 
 
+def test_a_short_loss_is_a_gap_where_the_stamps_are_tidy_enough():
+    rows = np.arange(15_000)
+    true_s = (rows + 16 * (rows // 5000)) / 250
+    np.testing.assert_allclose(lsl.steadied(true_s, -np.inf, 250, lsl.Jitter()), true_s, atol=1e-6)
+    for stamps_s in (
+        rows / 250 + np.repeat(np.random.default_rng(0).uniform(-0.02, 0.02, 600), 25),
+        rows // 20 * 20 / 250,
+    ):
+        assert np.diff(lsl.steadied(stamps_s, -np.inf, 250, lsl.Jitter())).max() < 0.0045
+
+
 def test_outlets_are_recorded_across_a_drop_and_only_loopback_is_addressed(tmp_path):
     can_isolate = (
         shutil.which("unshare") and not subprocess.run([*ALONE, "true"], capture_output=True).returncode
