@@ -9,7 +9,7 @@ from hrv_gui.cli.output import parse_pairs, print_json, print_table, warn
 from hrv_gui.formats import ImportOptions
 from hrv_gui.model import InputError
 from hrv_gui.plugin.runner import Runner
-from hrv_gui.store import open_project
+from hrv_gui.store import SUFFIX, is_project, open_project
 from hrv_gui.workflow.opening import opened
 from hrv_gui.workflow.review.stand_ups import doubtful_stand_ups, settle_stand_ups, stand_ups_to_review
 from hrv_gui.workflow.running import keep, run_plugin
@@ -21,8 +21,11 @@ def events(options: Namespace) -> None:
     from hrv_gui.study.valid_events import valid_events
 
     limits = parse_pairs(options.limit, "--limit")
-    if len(options.paths) == 1 and is_study(options.paths[0]):
-        count = valid_events(open_study(options.paths[0]), limits)
+    first, *others = options.paths
+    if not others and (
+        is_study(first) or (first.is_dir() and any(map(is_project, first.glob(f"*{SUFFIX}"))))
+    ):
+        count = valid_events(open_study(first), limits)
     else:
         with opened(options.paths, ImportOptions.parse(options.read), read_only=True) as saved:
             if (project := saved.snapshot()).best("orthostatic") is None:

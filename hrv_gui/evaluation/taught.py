@@ -4,6 +4,8 @@ import numpy as np
 
 from hrv_gui.model import Project, Track
 
+# How long the label is that one click makes.
+MOMENT_S = 1.0
 TAUGHT = "the postures that the detector was told"
 TEACHING_LABELS = {each: f"{each}_reference" for each in ("standing", "sitting", "lying")}
 
@@ -20,7 +22,7 @@ def taught_time(project: Project, detected: Track, reference: Track, event_windo
         return None
     told = np.isin(calibration.label, list(TEACHING_LABELS.values()))
     if not told.all():  # Beside the calibration's movements, its stretch of standing only sets the axes.
-        told &= (calibration.label != TEACHING_LABELS["standing"]) | (calibration.duration == 0)
+        told &= (calibration.label != TEACHING_LABELS["standing"]) | (calibration.duration <= MOMENT_S + 1e-6)
     if not told.any():
         return None
     starts_s, ends_s = calibration.onset[told], calibration.end[told]

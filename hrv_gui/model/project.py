@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -18,6 +19,8 @@ from hrv_gui.model.track_set import TrackSet
 
 MAIN_SIGNALS = "signals"
 RATER_VARIABLE = "HRV_GUI_RATER"
+
+_VERDICTS = ("valid", "confidence", "confirmed")
 
 
 class Storage(Protocol):
@@ -174,6 +177,10 @@ class Project(TrackSet):
             sensor = self.recording.sensor(name)
             return f"{sensor.site} {sensor.clock.offset_s} {sensor.clock.drift_ppm}" if sensor else ""
         track = self.tracks.get(name) if what == "track" else self.best(name)
+        if track and track.kind == "events" and "confidence" in track.columns:
+            # Whether a detected event counts also hangs on the detector's verdict and on its review.
+            verdicts = {name: track.columns[name].tolist() for name in _VERDICTS if name in track.columns}
+            return f"{track.fingerprint} {zlib.crc32(ascii(verdicts).encode()):x}"
         return track.fingerprint if track else ""
 
     def is_out_of_date(self, track: Track, _seen: frozenset[str] = frozenset()) -> bool:

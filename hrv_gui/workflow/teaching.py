@@ -2,7 +2,7 @@
 
 from contextlib import nullcontext
 
-from hrv_gui.evaluation.taught import TEACHING_LABELS
+from hrv_gui.evaluation.taught import MOMENT_S, TEACHING_LABELS
 from hrv_gui.model import InputError, Progress, Project, Run, Track, edits, no_progress
 from hrv_gui.plugin.runner import Runner
 from hrv_gui.workflow.editing import corrected_copy, edit_track
@@ -38,7 +38,7 @@ def teach_posture(
 
     Examples
     --------
-    >>> "standing_reference" in hrv_gui.teach_posture(project, "standing", 2).label
+    >>> "standing_reference" in hrv_gui.teach_posture(project, "standing", 30).label
     True
     """
     if posture not in TEACHING_LABELS:
@@ -50,8 +50,12 @@ def teach_posture(
         track = Track(project.unused_name(_CALIBRATION), "intervals", meaning=_CALIBRATION)
     elif (copy := corrected_copy(project, track)) is not None:
         track = copy
-    label = TEACHING_LABELS[posture]
-    track = edit_track(project, track, lambda rows: edits.add(rows, time_s, time_s, label), f"Add {label}")
+    label, span_s = TEACHING_LABELS[posture], (time_s - MOMENT_S / 2, time_s + MOMENT_S / 2)
+    if movements := set(track.label[track.between(*span_s)]) - set(TEACHING_LABELS.values()):
+        raise InputError(
+            f"{project.recording.name}: {time_s:g} s lies in a {min(movements)}; pick a quiet moment"
+        )
+    track = edit_track(project, track, lambda rows: edits.add(rows, *span_s, label), f"Add {label}")
     if detect and taught_runs(project):
         with nullcontext(runner) if runner else Runner() as active:
             keep(project, detect_anew(project.snapshot(), active))

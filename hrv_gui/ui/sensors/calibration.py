@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from hrv_gui.evaluation.taught import TEACHING_LABELS
+from hrv_gui.evaluation.taught import MOMENT_S, TEACHING_LABELS
 from hrv_gui.model import InputError, Track
 from hrv_gui.motion import CalibrationQuality, judge_calibration
 from hrv_gui.ui.plots import Plot
@@ -66,7 +66,7 @@ class CalibrationPanel(QWidget):
                 "lift (2) and some still standing (3). Click a label to see how good it is."
             )
         elif piece.label[0] in TEACHING_LABELS.values() and (
-            piece.label[0] != TEACHING_LABELS["standing"] or not piece.duration[0]
+            piece.label[0] != TEACHING_LABELS["standing"] or piece.duration[0] <= MOMENT_S + 1e-6
         ):
             self.title.setText(f"{piece.label[0]}, {times.text(piece.onset[0], 1)}")
             self.verdict.setText("This tells the detectors the posture here. Scores leave that posture out.")

@@ -99,7 +99,7 @@ def protocol_tracks(project: Project, protocol: Protocol, recording: str) -> lis
     sources = [
         each for each in label_tracks(project) if each.meaning == "phases" or mapped & {*texts_of(each)}
     ]
-    inputs = {f"track/{each.name}": each.fingerprint for each in sources}
+    inputs = {f"track/{each.name}": project.input_state(f"track/{each.name}") for each in sources}
     marks, notes, tracks = _marks(sources, protocol), list[str](), []
 
     def run(title: str, method: str, meaning: str) -> Run:

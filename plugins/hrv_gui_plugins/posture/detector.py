@@ -155,7 +155,10 @@ def _explain(body: Body, chosen: dict[Part, Motion], start_s: float, notes: list
             if slow
             else "no walking and no rise was found"
         )
-        raise InputError(f"{lost}: cannot tell which way is up, as {cause}; {advice}")
+        raise InputError(
+            f"{lost}: cannot tell which way is up, as {cause}; {advice}, "
+            "for example with `hrv-gui teach PROJECT --standing TIME`"
+        )
     if lost:
         notes.append(f"Left out {lost}: no walking shows which way is up for it; {advice}.")
     if slow:
