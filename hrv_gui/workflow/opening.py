@@ -45,6 +45,8 @@ def load(
     >>> hrv_gui.load("chest.csv").span_s
     (0.0, 1.5)
     """
+    if saved := next(filter(is_project, map(Path, paths)), None):
+        raise InputError(f"{saved}: this is a saved project; open it with open_project")
     readers = plugins_folder() / "readers"
     project = formats.read_files(
         [Path(path) for path in paths], options or ImportOptions(), progress, readers

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hrv_gui import open_project, save_project
+from hrv_gui import load, open_project, save_project
 from hrv_gui.model import Cancelled, Channel, InputError, Project, Recording, SaveError, Sensor, Track, edits
 from hrv_gui.store import ProjectInUse
 
@@ -188,3 +188,9 @@ def test_a_long_track_of_mostly_equal_values_comes_back(tmp_path):
     beats = Track("beats", "beats", np.arange(3000) * 1.5, 0, np.where(rare, "V", "N"), columns)
     with save_project(Project(Recording("r"), [beats]), tmp_path / "p") as project:
         assert project.track("beats").to_frame().equals(beats.to_frame())
+
+
+def test_a_project_is_not_read_as_loose_files(tmp_path):
+    saved = save_project(Project(Recording("a", ()), [Track("marks", "events", [1.0])]), tmp_path / "a.hrv")
+    with saved, pytest.raises(InputError, match="open_project"):
+        load(saved.path)
