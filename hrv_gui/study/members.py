@@ -11,6 +11,7 @@ from hrv_gui.formats import ImportOptions
 from hrv_gui.formats.options import NeedsChoice
 from hrv_gui.model import InputError, Progress, SaveError, no_progress
 from hrv_gui.store import SUFFIX, is_project
+from hrv_gui.study.import_profile import keep_options
 from hrv_gui.study.participants import PARTICIPANTS, Participants, provide_participants
 from hrv_gui.study.sources import MARKER, by_person, find_recordings, natural_order
 from hrv_gui.study.state import State, project_state
@@ -156,6 +157,7 @@ def import_study(
         raise SaveError(f"{out}: the folder cannot be made: {error.strerror}") from error
     provide_participants(source, out, list(dict.fromkeys([*recordings, *(p.stem for p in _projects(out))])))
     _save_failures(out, failures)
+    keep_options(source, out, options)
 
     tasks = {
         name: {"paths": list(map(str, paths)), "project": str(project), "options": own.to_json()}

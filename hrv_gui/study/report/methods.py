@@ -13,7 +13,7 @@ from hrv_gui.report.sections.provenance import software
 from hrv_gui.report.text import counted, shortened
 from hrv_gui.study.evaluation.sums import RESAMPLES
 from hrv_gui.study.report.findings import StudyFindings
-from hrv_gui.study.report.left_out import BY_RULE, fates
+from hrv_gui.study.report.left_out import BY_RULE, NOT_VALID, fates
 from hrv_gui.study.stats import wording
 from hrv_gui.study.table.rows import BY_HAND
 from hrv_gui.workflow.protocol.tracks import MAKER
@@ -73,29 +73,19 @@ def _exclusions(findings: StudyFindings) -> Iterator[str]:
         return
     rows = fates(table)
     counts = Counter(rows.excluded[rows.fate.isin([BY_RULE, BY_HAND])])
-    causes = [f"{counts[each.describe()]:,} by the rule “{each.describe()}”" for each in table.protocol.rules]
-    if causes := causes + [f"{counts[BY_HAND]:,} by hand"] * bool(counts[BY_HAND]):
-        yield f"Of {len(rows):,} spans and events, we excluded {wording.listed(causes)}."
+    causes = [f"{invalid:,} as not valid" for invalid in [(rows.fate == NOT_VALID).sum()] if invalid]
+    causes += [f"{counts[e.describe()]:,} by the rule “{e.describe()}”" for e in table.protocol.rules]
+    causes += [f"{counts[BY_HAND]:,} by hand"] * bool(counts[BY_HAND])
+    if causes:
+        kinds = wording.listed(dict.fromkeys(f"{each.row or 'row'}s" for each in table.analyses.values()))
+        yield f"Of {len(rows):,} {kinds}, we left out {wording.listed(causes)}."
 
 
 def _statistics(findings: StudyFindings) -> Iterator[str]:
-    """What holds for all analyses is said once, and the rest under the analysis's name."""
-    if not (analyses := findings.analyses):
-        if findings.table is not None and len(findings.table.long):
-            yield "Repeats were averaged within each person, so that everyone counts once."
-        return
-    told = {wording.title(each): wording.method_sentences(each) for each in analyses}
-    first = next(iter(told.values()))
-    shared = [sentence for sentence in first if all(sentence in own for own in told.values())]
-    # Sentences that lean on the one before stay in their place, so only a common start is taken out.
-    common = next((at for at, sentence in enumerate(first) if sentence not in shared), len(first))
-    yield from first[:common]
-    alike: dict[str, list[str]] = {}
-    for title, sentences in told.items():
-        if rest := " ".join(each for each in sentences if each not in first[:common]):
-            alike.setdefault(rest, []).append(f"“{title}”")
-    for rest, titles in alike.items():
-        yield f"For {wording.listed(titles)}, {rest[0].lower()}{rest[1:]}"
+    if findings.analyses:
+        yield wording.method(*findings.analyses)
+    elif findings.table is not None and len(findings.table.long):
+        yield "Repeats were averaged within each person, so that everyone counts once."
 
 
 def _appendix(findings: StudyFindings) -> Iterator[Block]:

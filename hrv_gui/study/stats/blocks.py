@@ -13,6 +13,7 @@ from hrv_gui.study.stats.samples import Sample
 
 _SYMBOLS = {"paired t": "t", "Welch's t": "t", "Wilcoxon signed-rank": "V", "Mann-Whitney U": "U"}
 _SYMBOLS |= {"Friedman": "χ²", "Kruskal-Wallis": "H"}
+_FACTORS = {"label": "phase or event type", "event": "event type"}
 _SECOND_LINES = (
     ("Measure", "In"),
     *((top, "95 % CI") for top in ("Mean", "Difference", "Ratio", "ICC")),
@@ -141,7 +142,7 @@ def _effects(statistics: Statistics) -> Table:
     rows: list[Row] = [
         (
             *_names(statistics, each.sample, each.sample.where),
-            wording.factor_title(each.factor),
+            " × ".join(_FACTORS.get(e, e) for e in wording.factor_title(each.factor).split(" × ")),
             number(each.n),
             _statistic(each.found, each.found.df1, each.found.df2),
             _p(each.found.p),

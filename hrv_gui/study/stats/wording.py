@@ -77,46 +77,47 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def method(statistics: Statistics) -> str:
-    """Sentences for a paper's methods."""
-    return " ".join(method_sentences(statistics))
+def method(*every: Statistics) -> str:
+    """Sentences for a paper's methods. What holds for only some of the analyses names them."""
+    sentences = []
+    for own in zip(*(_method_parts(each, len(every) > 1) for each in every), strict=True):
+        for text in filter(None, dict.fromkeys(own)):
+            names = [f"“{title(each)}”" for each, its in zip(every, own, strict=True) if its == text]
+            is_shared = len(names) == len(every)
+            sentences.append(text if is_shared else f"For {listed(names)}, {_continued(text)}")
+    return " ".join(sentences)
 
 
-def method_sentences(statistics: Statistics) -> list[str]:
+def _continued(sentence: str) -> str:
+    return sentence if sentence.startswith("Hodges") else sentence[0].lower() + sentence[1:]
+
+
+def _method_parts(statistics: Statistics, is_one_of_several: bool) -> list[str]:
+    """The same parts in the same order for any analysis; one that does not apply is empty."""
     plan = statistics.plan
-    sentences = [
-        "Repeats were averaged within each person, so that each person gave one value for each level."
-    ]
-    if plan.pool:
-        sentences.append(f"The levels of {listed(map(factor_title, plan.pool))} were pooled.")
-    if plan.log and statistics.contrasts:
-        sentences.append("The natural logarithms of these values were tested.")
     tested = [each.found for each in statistics.contrasts if not math.isnan(each.found.p)]
-    tests = dict.fromkeys((each.test, each.effect_name) for each in tested)
-    if tests:
-        named = listed(
-            f"{'' if chr(39) in test else 'the '}{test} test (effect size {size})" for test, size in tests
-        )
-        sentences.append(
-            f"Levels were compared with {named}, two-sided. {estimates(plan)} are given with 95 % confidence "
-            "intervals."
-        )
-    if (family := len(tested)) > 1:
-        sentences.append(f"P values were adjusted over the {family} contrasts (Holm 1979).")
-    if omnibus := dict.fromkeys(each.found.test for each in statistics.effects):
-        named = listed(
-            test.replace(", Greenhouse-Geisser", " with the Greenhouse-Geisser correction")
-            if "ANOVA" in test
-            else f"the {test} test"
-            for test in omnibus
-        )
-        sentences.append(f"All levels were tested at once by {named}, in the people who had every level.")
-    if statistics.reliability:
-        sentences.append(
-            "Test-retest reliability is the two-way intraclass correlation of single measures "
-            "(Shrout and Fleiss 1979)."
-        )
-    return sentences
+    tests = listed(
+        f"{'' if chr(39) in test else 'the '}{test} test (effect size {size})"
+        for test, size in dict.fromkeys((each.test, each.effect_name) for each in tested)
+    )
+    omnibus = listed(
+        test.replace(", Greenhouse-Geisser", " with the Greenhouse-Geisser correction")
+        if "ANOVA" in test
+        else f"the {test} test"
+        for test in dict.fromkeys(each.found.test for each in statistics.effects)
+    )
+    family = "all contrasts of each analysis" if is_one_of_several else f"the {len(tested)} contrasts"
+    return [
+        "Repeats were averaged within each person, so that each person gave one value for each level.",
+        f"The levels of {listed(map(factor_title, plan.pool))} were pooled." * bool(plan.pool),
+        "The natural logarithms of these values were tested." * bool(plan.log and statistics.contrasts),
+        f"Levels were compared with {tests}, two-sided." * bool(tests),
+        f"{estimates(plan)} are given with 95 % confidence intervals." * bool(tests),
+        f"P values were adjusted over {family} (Holm 1979)." * (len(tested) > 1),
+        f"All levels were tested at once by {omnibus}, in the people who had every level." * bool(omnibus),
+        "Test-retest reliability is the two-way intraclass correlation of single measures "
+        "(Shrout and Fleiss 1979)." * bool(statistics.reliability),
+    ]
 
 
 def estimates(plan: AnalysisPlan) -> str:

@@ -63,6 +63,7 @@ _SHEETS = {
     "effects": "All levels",
     "reliability": "Reliability",
 }
+_INTERVALS = ("95 % CI", "Quartiles")
 _MOST_LISTED = 2000
 _QUIET_MS = 800
 
@@ -201,6 +202,9 @@ class StatisticsView(QWidget):
         except InputError as error:
             self._fail(error)
             return
+        if any((e.measures, e.factors) != (plan.measures, plan.factors) for e in self._chosen_saved()):
+            self.saved_box.setCurrentIndex(0)
+            self.remove_button.hide()
         # It keeps a saved analysis's name only for as long as it is that analysis.
         plan = next((each for each in self._chosen_saved() if replace(each, name="") == plan), plan)
 
@@ -223,9 +227,12 @@ class StatisticsView(QWidget):
         for place, (name, sheet) in enumerate(self.sheets.items()):
             self.tabs.setTabVisible(place, name in tables)
             if table := tables.get(name):
-                words = [at for at, is_number in enumerate(table.numeric_columns()) if not is_number]
+                kinds = enumerate(zip(table.headings, table.numeric_columns(), strict=True))
+                words = [at for at, (title, is_number) in kinds if not (is_number or title in _INTERVALS)]
                 sheet.fill(table.headings, [[cell.text for cell in row] for row in table.cells()], words)
                 sheet.setToolTip(tip(table.caption))
+                # The numbers need the room more than one measure's name on every row.
+                sheet.setColumnHidden(0, len({row[0] for row in table.rows}) == 1)
         if tables and not had_contrasts:
             self.tabs.setCurrentWidget(self.sheets["contrasts" if "contrasts" in tables else "descriptives"])
         self._list_values([(each, each.rows) for each in statistics.samples] if statistics else [])
