@@ -8,7 +8,9 @@ from hrv_gui.hrv.spectra import LONGEST_HOLE_S, RATE_HZ
 from hrv_gui.model import Floats
 
 DETRENDINGS = {"none": "None", "linear": "Straight line", "smooth": "Smoothness priors"}
-_LAMBDA, _LONGEST_KEPT = 500.0, 5000
+_LAMBDA = 500.0
+# A value moves the trend that lies a margin away by less than the rounding of a float does.
+_BLOCK, _MARGIN = 12_000, 1500
 
 
 def detrended(time_s: Floats, rr_ms: Floats, method: str) -> Floats:
@@ -32,10 +34,17 @@ def _smooth_trend(values: Floats) -> Floats:
     """Tarvainen et al. (2002): solves (I + λ² D'D) trend = values, where D takes second differences."""
     from scipy.linalg.lapack import dpbtrs
 
-    factor = (_kept_factor if len(values) <= _LONGEST_KEPT else _factor)(len(values))
-    return np.asarray(dpbtrs(factor, values, lower=True)[0])
+    trend = np.empty(len(values))
+    for start in range(0, len(values), _BLOCK):
+        first = max(start - _MARGIN, 0)
+        near = values[first : start + _BLOCK + _MARGIN]
+        trend[start : start + _BLOCK] = dpbtrs(_factor(len(near)), near, lower=True)[0][start - first :][
+            :_BLOCK
+        ]
+    return trend
 
 
+@lru_cache(32)  # Sliding windows have only a few different lengths.
 def _factor(count: int) -> Floats:
     from scipy.linalg import cholesky_banded
 
@@ -45,7 +54,3 @@ def _factor(count: int) -> Floats:
     bands *= _LAMBDA**2
     bands[0] += 1
     return np.asarray(cholesky_banded(bands, lower=True))
-
-
-# Sliding windows have only a few different lengths.
-_kept_factor = lru_cache(32)(_factor)

@@ -44,15 +44,24 @@ def of_whole_spectrum(time_s: Floats, rr_ms: Floats, bands: Bands) -> Iterator[t
         return
     from scipy.fft import dct, idct, next_fast_len
 
-    values = spectra.resampled(time_s - time_s[0], rr_ms)
-    rows = np.searchsorted(time_s - time_s[0], np.arange(len(values)) / spectra.RATE_HZ, "right") - 1
+    # A week has millions of values, so few copies of them are alive at a time.
+    waves = spectra.resampled(time_s - time_s[0], rr_ms)
+    count, length = len(waves), next_fast_len(len(waves), True)
     # The line across a long hole only steadies the filter: it adds no power.
-    measured = (np.diff(time_s) <= spectra.LONGEST_HOLE_S)[rows]
+    measured = np.arange(length) < count
+    for row in np.flatnonzero(np.diff(time_s) > spectra.LONGEST_HOLE_S):
+        first, last = np.ceil((time_s[row : row + 2] - time_s[0]) * spectra.RATE_HZ).astype(np.intp)
+        measured[first:last] = False
     # The cosine transform mirrors the ends, so a difference between them does not leak into faster bands.
-    waves = dct(np.pad(values, (0, next_fast_len(len(values), True) - len(values)), "reflect"))
-    frequency_hz = np.arange(len(waves)) * spectra.RATE_HZ / (2 * len(waves))
+    waves = np.pad(waves, (0, length - count), "reflect")
+    waves = dct(waves, overwrite_x=True)
     ulf_top_hz = min(ULF_TOP_HZ, bands["vlf"][1])
     edges_hz = (0, ulf_top_hz), (max(ulf_top_hz, bands["vlf"][0]), bands["vlf"][1]), (0, bands["hf"][1])
-    for name, (low_hz, high_hz) in zip(OF_WHOLE_SPECTRUM, edges_hz, strict=True):
-        in_band = idct(waves * ((frequency_hz >= low_hz) & (frequency_hz < high_hz)))
-        yield name, in_band[: len(values)][measured].var()
+    edges = np.ceil(np.multiply(edges_hz, 2 * length / spectra.RATE_HZ).round(6)).astype(np.intp)
+    waves, in_band = waves[: edges.max()].copy(), waves
+    for name, (first, last) in zip(OF_WHOLE_SPECTRUM, edges, strict=True):
+        in_band[:] = 0
+        in_band[first:last] = waves[first:last]
+        in_band = idct(in_band, overwrite_x=True)
+        in_band -= in_band.mean(where=measured)
+        yield name, np.square(in_band, out=in_band).mean(where=measured)

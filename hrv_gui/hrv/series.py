@@ -33,6 +33,7 @@ LONGEST_RR_MS = 3000.0
 UNREADABLE = "unreadable_s"
 QUALITY_KEYS = {"unreadable": UNREADABLE, "noisy": "noisy_s"}
 _SHORTEST_USUAL_RR_MS = 50.0
+_BLOCK, _MARGIN = 50_000, 1000  # intervals
 _ABNORMAL = ("S", "V", "F", "Q")
 _ESTIMATED = (Fault.MISSED, Fault.ECTOPIC, Fault.SHORT)
 
@@ -229,7 +230,7 @@ def rr_series(
     beat_s, rr_ms = known.beat_s, _intervals_ms(known.beat_s)
     if not len(rr_ms):
         return RrSeries(rr_ms, rr_ms, rr_ms, *np.zeros((3, 0), bool), np.zeros(0, np.int8))
-    judged = judge(rr_ms, known._replace(readable=known.readable & (rr_ms <= LONGEST_RR_MS)))
+    judged = _judged_in_blocks(rr_ms, known._replace(readable=known.readable & (rr_ms <= LONGEST_RR_MS)))
     if artefacts != DEFAULT_RULE:
         return _by_published_rule(known, judged, artefacts)
     beat_s, judged = mended(beat_s, judged)
@@ -270,6 +271,20 @@ def evidence_of(beats: Track, quality: Track | None) -> Evidence:
         touches("noisy"),
         not beats.columns.keys().isdisjoint(("shape", "ectopic")),
     )
+
+
+def _judged_in_blocks(rr_ms: Floats, known: Evidence) -> Judged:
+    """That bounds the memory. The rule looks no further than the margin, so the result is the same."""
+    parts = []
+    for start in range(0, len(rr_ms), _BLOCK):
+        first, last = max(start - _MARGIN, 0), min(start + _BLOCK + _MARGIN, len(rr_ms))
+        # What is known of beats has one row more than what is known of intervals.
+        near = known._make(
+            each[first : last + len(each) - len(rr_ms)] if isinstance(each, np.ndarray) else each
+            for each in known
+        )
+        parts.append([each[start - first :][:_BLOCK] for each in judge(rr_ms[first:last], near)])
+    return Judged._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _by_published_rule(known: Evidence, judged: Judged, rule: str) -> RrSeries:

@@ -18,6 +18,7 @@ BANDS_HZ = {"vlf": (0.0, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
 SEGMENT_S = 300.0
 LONGEST_HOLE_S = 10.0
 RATE_HZ, _TOP_HZ, _AR_ORDER = 4.0, 0.5, 16
+_BLOCK = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,13 +150,16 @@ def resampled(time_s: Floats, rr_ms: Floats) -> Floats:
     # A spline swings wide in a hole, so a straight line crosses it.
     curved = step_s <= 2.5 * median(step_s)
     leaving, arriving = curved * (slope[:-1] - rise), curved * (rise - slope[1:])
-    grid_s = np.arange(0, time_s[-1], 1 / RATE_HZ)
-    rows = np.searchsorted(time_s, grid_s, "right") - 1
-    since_s = grid_s - time_s[rows]
-    share = since_s / step_s[rows]
-    bend = (1 - share) * (leaving[rows] * (1 - share) + arriving[rows] * share)
-    values = rr_ms[rows] + since_s * (rise[rows] + bend)
-    return np.asarray(values - values.mean())
+    values = np.arange(0, time_s[-1], 1 / RATE_HZ)
+    for start in range(0, len(values), _BLOCK):  # Each time gives way to its value, which bounds the memory.
+        grid_s = values[start : start + _BLOCK]
+        rows = np.searchsorted(time_s, grid_s, "right") - 1
+        since_s = grid_s - time_s[rows]
+        share = since_s / step_s[rows]
+        bend = (1 - share) * (leaving[rows] * (1 - share) + arriving[rows] * share)
+        grid_s[:] = rr_ms[rows] + since_s * (rise[rows] + bend)
+    values -= values.mean()
+    return values
 
 
 def median(values: Floats) -> float:
