@@ -214,15 +214,17 @@ def _paired(
     # NOTHING indexes the appended element, which stands for a miss.
     partner_s, partner_class = np.r_[said_s, np.nan][partner], np.r_[said, len(classes)][partner]
     onsets = np.r_[np.where(partner == NOTHING, true_s, partner_s), said_s[free]]
+    cell_type = np.min_scalar_type(-((len(classes) + 2) ** 2))  # It holds the number of any cell.
     cases = Cases(
         onsets,
         np.zeros(len(onsets)),
-        np.r_[true, np.full(free.sum(), len(classes))].astype(np.int32),
-        np.r_[partner_class, said[free]].astype(np.int32),
+        np.r_[true, np.full(free.sum(), len(classes))].astype(cell_type),
+        np.r_[partner_class, said[free]].astype(cell_type),
         np.r_[partner_s - true_s, np.full(free.sum(), np.nan)],
     )
     # The span is applied after pairing, so that its edge does not split a pair into an error.
-    return classes, cases.take(scope.spans(np.r_[true_s, said_s[free]]))
+    cases = cases.take(scope.spans(np.r_[true_s, said_s[free]]))
+    return classes, replace(cases, duration=np.broadcast_to(0.0, len(cases.onset)))
 
 
 def _scored_rows(track: Track, scope: Scope) -> tuple[Indices, Floats]:

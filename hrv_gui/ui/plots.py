@@ -9,6 +9,8 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from hrv_gui.model import Floats
 from hrv_gui.ui.session import Session
 
+_BLOCK = 50_000
+
 
 class PickingBox(pg.ViewBox):
     """A drag picks a rectangle and a click a point, both in data coordinates. The wheel zooms."""
@@ -68,8 +70,9 @@ class Plot(pg.PlotWidget):
                 )
                 / 70
             )
-            _, kept = np.unique(np.floor(x / cell[0]) * 1e6 + np.floor(y / cell[1]), return_index=True)
-            x, y = x[kept], y[kept]
+            blocks = [_one_a_cell(x[at:][:_BLOCK], y[at:][:_BLOCK], cell) for at in range(0, len(x), _BLOCK)]
+            x, y = np.concatenate(blocks, axis=1)
+            x, y = _one_a_cell(x, y, cell)
         dots = pg.ScatterPlotItem(x, y, pen=None, brush=pg.mkBrush(colour), size=size, symbol=symbol)
         dots.setEnabled(False)  # Or a dot would swallow the click that is meant for it.
         self.addItem(dots)
@@ -82,3 +85,8 @@ class Plot(pg.PlotWidget):
             axis.setPen(theme.faint_ink)
             axis.setTextPen(theme.faint_ink)
             axis.setLabel(title or None, color=theme.ink)
+
+
+def _one_a_cell(x: Floats, y: Floats, cell: Floats) -> Floats:
+    _, kept = np.unique(np.floor(x / cell[0]) * 1e6 + np.floor(y / cell[1]), return_index=True)
+    return np.array([x[kept], y[kept]])

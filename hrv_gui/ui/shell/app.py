@@ -1,5 +1,6 @@
 """Starting the application."""
 
+import ctypes
 import gc
 import signal
 import sys
@@ -15,8 +16,11 @@ from hrv_gui.ui.services import explain
 from hrv_gui.ui.shell.window import Window
 from hrv_gui.ui.widgets import tell
 
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+
 
 def start() -> tuple[QCoreApplication, Window]:
+    _return_freed_memory()
     application = QApplication.instance() or QApplication(["hrv-gui"])
     QApplication.setWindowIcon(QIcon(str(files("hrv_gui_resources") / "icons" / "hrv-gui.svg")))
     QApplication.setDesktopFileName("hrv-gui")
@@ -45,6 +49,14 @@ def launch(first: Callable[[Window], object]) -> int:
     window.show()
     window.session.perform(lambda: first(window))
     return application.exec()
+
+
+def _return_freed_memory() -> None:
+    """Left alone, glibc keeps for each thread as much as that thread ever used."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
+        mallopt(_M_MMAP_THRESHOLD, 2 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 16 << 20)
 
 
 def _collect() -> None:

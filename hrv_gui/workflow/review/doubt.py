@@ -66,6 +66,7 @@ def _interval_ratios(onset: Floats) -> Floats:
     intervals_s = np.diff(onset)
     around = sliding_window_view(np.pad(intervals_s, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
     usual_s = np.concatenate(
-        [np.sort(part)[:, _NEIGHBOURS] for part in np.array_split(around, len(onset) // 50_000 + 1)]
+        # Copied, since a view would keep all that was sorted.
+        [np.sort(part)[:, _NEIGHBOURS].copy() for part in np.array_split(around, len(onset) // 50_000 + 1)]
     )
     return np.append(1.0, intervals_s / np.maximum(usual_s, 1e-9))
