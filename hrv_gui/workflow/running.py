@@ -187,6 +187,8 @@ def compute(
         for meaning, track in tracks.items()
         if meaning in info.gives and not track.is_automatic
     ]
+    # Every event rests on what its detector assumed, such as which way is up, and nobody has seen that yet.
+    notes += [note for each in results if "stand_ups" in each.tracks for note in each.run.notes]
     if is_of_pulses := "beats" in tracks and tracks["beats"].is_of_pulses:
         notes.append(_OF_PULSES)
     state = {key: snapshot.input_state(key) for key in state}

@@ -204,10 +204,24 @@ def study_sections(digests: Sequence[Digest]) -> Iterator[Section]:
     ]
     text = "Each value is one person’s mean over their valid events of a type, so that everyone counts once."
     start, events = Paragraph(text if tables else "No stand-up is valid."), event_table(measured)
+    smoothed = sum("method" in each.tables[PLUGIN].info for each in measured)
+    cautions = [
+        Paragraph(
+            f"In {smoothed} of {len(measured)} recordings the heart rate is the device’s. It is smoothed, "
+            "so its peak is lower and later than one from beats, and it gives no HRV.",
+            "caution",
+        )
+    ] * bool(smoothed)
     rules = rule_tables({each.name: each.tables[PLUGIN] for each in measured})
     parts = [dict(tables[first : first + _SIDE_BY_SIDE]) for first in range(0, len(tables), _SIDE_BY_SIDE)]
     every, own_blocks = (
-        [start, *(block for part in parts for block in group_blocks(part, with_papers)), *rules, events]
+        [
+            start,
+            *(block for part in parts for block in group_blocks(part, with_papers)),
+            *cautions,
+            *rules,
+            events,
+        ]
         for with_papers in (True, False)
     )
     yield Section("Stand-up response", every, own_blocks=own_blocks)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 USABLE = "usable_pct"
 PARAMETERS = (*(each.parameter for each in LIMITS), USABLE)
-HEADINGS = ("Rule", "Removes", "No other rule does")
+HEADINGS = ("Rule", "Removes", "As the only rule")
 _TOO_LITTLE_SIGNAL = "Too little usable heart signal"
 _TITLES = {
     "usable (beats|values) cover": _TOO_LITTLE_SIGNAL,
@@ -138,4 +138,5 @@ def _title(reason: str) -> str:
     known = [each.title for each in LIMITS if each.gave(reason)]
     known += [title for pattern, title in _TITLES.items() if re.search(pattern, reason)]
     text = re.sub(r"\d[\d.,]*", "…", re.sub(r" in the [\d.]+ s (before|after)$", "", reason))
+    text = reason if reason.lower().startswith("excluded") else text  # A study's rule is named by its limit.
     return known[0] if known else text[:1].upper() + text[1:]

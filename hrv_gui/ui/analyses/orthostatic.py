@@ -20,9 +20,13 @@ from hrv_gui.ui.widgets import button, choice_box, plain_label, row_of, set_choi
 _COLUMNS = {
     "Mean RR %": ("mean_rr_ms_change_pct", 1),
     "RMSSD %": ("rmssd_ms_change_pct", 0),
-    "Rise bpm": ("initial_rise_bpm", 0),
     "Peak bpm": ("peak_hr_bpm", 0),
     "30:15": ("ratio_30_15", 2),
+}
+_COLUMNS_WITHOUT_HRV = {
+    "Before bpm": ("mean_hr_bpm_before", 0),
+    "After bpm": ("mean_hr_bpm_after", 0),
+    "Peak bpm": ("peak_hr_bpm", 0),
 }
 _SPECTRA = "spectra"
 _CURVES = {
@@ -126,14 +130,11 @@ class OrthostaticView(QWidget):
 
     def _show_events(self) -> None:
         listed = [] if self.track is None else self._listed(self.track).tolist()
-
-        def has(column: str) -> bool:
-            return self.track is not None and bool(np.isfinite(responses.numbers(self.track, column)).any())
-
+        shown = _COLUMNS if self.track is None or responses.measured([self.track]) else _COLUMNS_WITHOUT_HRV
         columns: list[tuple[str, Cell]] = [
             ("Label", lambda rows, row: rows.label[row]),
             ("Valid", lambda rows, row: "no" if responses.reason(rows, row) else "yes"),
-            *((title, partial(_number, *column)) for title, column in _COLUMNS.items() if has(column[0])),
+            *((title, partial(_number, *column)) for title, column in shown.items()),
         ]
         self.table.show_rows(self.track, columns, listed)
         for column in range(1, len(columns) + 1):

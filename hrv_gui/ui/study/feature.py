@@ -58,17 +58,18 @@ class StudyFeature(Feature):
             batch(chain)
 
         def valid_events() -> None:
-            from hrv_gui.study.batch import Chain, Step, usual_chain
+            from hrv_gui.study.batch import LAST_CHAIN, Chain, Step
             from hrv_gui.ui.analyses.orthostatic_limits import ask_limits
 
             def measure(parameters: Mapping[str, object]) -> None:
-                chain = usual_chain(study)
+                last = study.path / LAST_CHAIN
+                chain = Chain.load(last) if last.is_file() else Chain()
                 if "orthostatic" not in (each.plugin for each in chain.steps):
                     chain = Chain((*chain.steps, Step("orthostatic")), chain.tracks)
                 batch(chain.with_parameters("orthostatic", parameters))
 
             study = navigation.require()
-            ask_limits(services, study, measure)
+            ask_limits(services, study, lambda given: services.session.perform(lambda: measure(given)))
 
         def design() -> None:
             from hrv_gui.ui.study.design_dialog import DesignDialog

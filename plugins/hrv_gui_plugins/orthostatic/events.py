@@ -21,7 +21,7 @@ EVENT_COLUMNS = (
     Column("rise_duration_s", "Duration of rise", "s", "median"),
     Column("peak_velocity_m_s", "Peak vertical velocity", "m/s", "median"),
 )
-_MOST_UNKNOWN_S = 15.0
+_MOST_UNKNOWN_S, _LONGEST_RISE_S = 15.0, 12.0
 _MOST_WALKING_IN_A_PHASE_PCT = 20.0
 
 
@@ -109,12 +109,15 @@ def _event(
     reasons += broken_limits(values, asdict(settings))
     if is_detected and around.unknown_before_s(settings.before_s) > _MOST_UNKNOWN_S:
         reasons.append("the posture is not known before")
+    if is_detected and (gap_s := around.gap_s()) > _LONGEST_RISE_S:
+        reasons.append(f"time uncertain: no posture for {gap_s:.0f} s")
     if phases_s < settings.after_s <= until_s:
         reasons.append("the posture is not known after")
     for column, (start_s, end_s) in phase_spans_s(phases_s).items():
         if start_s >= INITIAL_S and around.walking_pct(start_s, end_s) > _MOST_WALKING_IN_A_PHASE_PCT:
             values[column] = np.nan
-    return Event(onset_s, name, least_s if least_s == most_s else np.nan, phases_s, reasons, values)
+    upright_s = least_s if least_s == most_s else np.nan
+    return Event(onset_s, name, upright_s, phases_s, list(dict.fromkeys(reasons)), values)
 
 
 def limits_sentence(settings: Settings) -> str:

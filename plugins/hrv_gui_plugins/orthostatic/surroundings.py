@@ -34,6 +34,11 @@ class Surroundings:
     def unknown_before_s(self, span_s: float) -> float:
         return span_s - self._time_s((*ON_FOOT, *_RESTING), -span_s, 0) if len(self._labels) else np.nan
 
+    def gap_s(self) -> float:
+        """How long there is no posture at the event itself."""
+        before_s, after_s = self._ends_s[self._starts_s <= 0], self._starts_s[self._ends_s > 0]
+        return max(float(after_s.min() - before_s.max()), 0.0) if len(before_s) and len(after_s) else np.nan
+
     def walking_pct(self, start_s: float, end_s: float) -> float:
         if not self._time_s((*ON_FOOT, *_RESTING), start_s, end_s):
             return np.nan

@@ -17,6 +17,7 @@ def measure(*bouts, bpm=STEP_BPM, onsets_s=(600,), columns=(), **settings):
     """Bouts are (label, seconds), one after the other. The event is a detector's."""
     labels, lengths_s = zip(*bouts, strict=True)
     postures = Track("postures", "intervals", np.cumsum(lengths_s) - lengths_s, lengths_s, list(labels))
+    postures = postures.take(postures.label != "")
     columns = {"valid": True, "reason": "", "confidence": 0.95} | dict(columns)
     events = Track("stand_ups", "events", onsets_s, 0, "sit-to-stand", columns)
     device = Sensor("patch", (Channel.stamped("hr", "heart_rate", "bpm", bpm, TIMES_S),))
@@ -56,6 +57,7 @@ def test_a_device_s_marks_for_no_value_are_not_averaged():
         ([("sitting", 600)], [("standing", 40), ("sitting", 99)], "upright for less than 60 s"),
         ([("upright", 570), ("sitting", 30)], [("standing", 70)], "the posture is not known before"),
         ([("sitting", 600)], [("standing", 20), ("upright", 300)], "the posture is not known after"),
+        ([("sitting", 590), ("", 20)], [("standing", 70)], "time uncertain: no posture for 20 s"),
     ],
 )
 def test_both_spans_must_be_what_they_are_called(before, after, reason):
