@@ -7,7 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hrv_gui.model.remarks import BLANKS
+from hrv_gui.model.roles import REVIEWED
 from hrv_gui.model.track import Column, Track
+
+# The columns that an edit of some rows can bring into a track, and what all other rows then hold.
+LATER_COLUMNS = BLANKS | {REVIEWED: False}
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class SettingChange:
 class RowChange:
     """Rows leave a track from `removed_at`, and others arrive so that they end up at `added_at`.
 
-    The first remark brings its column into the track, and the inverse takes the column away again.
+    The first remark or review brings its column into the track, and the inverse takes it away again.
     """
 
     name: str
@@ -57,7 +61,7 @@ class RowChange:
 
     @property
     def changes_columns(self) -> bool:
-        return any((title in self.added.columns) != (title in self.removed.columns) for title in BLANKS)
+        return any((each in self.added.columns) != (each in self.removed.columns) for each in LATER_COLUMNS)
 
     def inverse(self) -> "RowChange":
         return RowChange(self.name, self.added_at, self.added, self.removed_at, self.removed)
@@ -77,7 +81,7 @@ class RowChange:
             return np.insert(kept, _single(self.added_at - np.arange(len(new))), new) if len(new) else kept
 
         if self.changes_columns:
-            columns = {title: track.columns.get(title, BLANKS.get(title)) for title in self.added.columns}
+            columns = {each: track.columns.get(each, LATER_COLUMNS.get(each)) for each in self.added.columns}
             track = track.replace(columns=columns)
         return track.replace(
             onset=spliced(track.onset, self.added.onset),

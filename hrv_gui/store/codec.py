@@ -14,7 +14,7 @@ import numpy as np
 import orjson
 
 from hrv_gui.model import Recording, Run, Source, Track
-from hrv_gui.model.changes import Change, RowChange, SettingChange, TrackChange
+from hrv_gui.model.changes import LATER_COLUMNS, Change, RowChange, SettingChange, TrackChange
 from hrv_gui.model.track import Column
 
 Json = dict[str, Any]
@@ -74,7 +74,10 @@ def _unpacked(packed: list[Any] | Json, length: int, dtype: type) -> Column:
     if isinstance(packed, list):
         # Equal texts share one object, or a week of labels would take ten times the memory.
         return np.array(list(map(sys.intern, packed)) if dtype is object else packed, dtype=dtype)
-    values = np.repeat(_unpacked([packed["usual"]], 1, dtype), length)
+    values = np.broadcast_to(_unpacked([packed["usual"]], 1, dtype), length)
+    if not len(packed["at"]):
+        return values
+    values = values.copy()
     values[packed["at"]] = _unpacked(packed["values"], len(packed["at"]), dtype)
     return values
 
@@ -90,9 +93,11 @@ def _joined(parts: list[Column], *, may_share: bool) -> Column:
 def track_from(head: Json, pages: Iterable[Json]) -> Track:
     types = {"onset": "number", "duration": "number", "label": "text"} | head["columns"]
     parts: dict[str, list[Column]] = {title: [np.empty(0, _DTYPES[name])] for title, name in types.items()}
+    blanks = {title: {"usual": blank, "at": []} for title, blank in LATER_COLUMNS.items()}
     for page in pages:
         for title, name in types.items():
-            parts[title].append(_unpacked(page[title], len(page["onset"]), _DTYPES[name]))
+            packed = page[title] if title in page else blanks[title]
+            parts[title].append(_unpacked(packed, len(page["onset"]), _DTYPES[name]))
     columns = {title: _joined(parts.pop(title), may_share=title != "onset") for title in types}
     return Track(
         head["name"],

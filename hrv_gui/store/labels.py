@@ -57,6 +57,7 @@ class LabelFile:
         self.path = path
         self._saved_steps: list[Step] = []
         self._changed_tracks: set[str] = set()
+        self._has_new_columns = False
         self._changed_pages: dict[str, set[int]] = defaultdict(set)
         self._page_crcs: dict[tuple[str, int], int] = {}
         self._migration: Migration | None = None
@@ -111,9 +112,13 @@ class LabelFile:
 
     def note(self, changes: Sequence[Change]) -> None:
         for change in changes:
-            if isinstance(change, TrackChange) or (isinstance(change, RowChange) and change.changes_columns):
+            if isinstance(change, TrackChange):
                 self._changed_tracks.add(change.name)
             elif isinstance(change, RowChange):
+                # A page may lack a new column, but one that kept an old column could revive it.
+                if change.changes_columns and change.removed.columns.keys() - change.added.columns.keys():
+                    self._changed_tracks.add(change.name)
+                self._has_new_columns |= change.changes_columns
                 self._changed_pages[change.name] |= _pages_of(change.removed) | _pages_of(change.added)
 
     def check(self) -> None:
@@ -129,7 +134,7 @@ class LabelFile:
         with self._unchanged("BEGIN IMMEDIATE") as database:
             if self._migration and self._version() == 1:
                 self._migration.upgrade()
-            if self._changed_tracks or self._migration:
+            if self._changed_tracks or self._has_new_columns or self._migration:
                 database.execute("DELETE FROM tracks")
                 rows = [(_cell(head["name"]), at, codec.dumps(head)) for at, head in enumerate(heads)]
                 database.executemany("INSERT INTO tracks VALUES (?, ?, ?)", rows)
@@ -156,6 +161,7 @@ class LabelFile:
             state = self._state()
         self._saves, self._left_as, self._file_facts = saves, state, _facts_of(self.path)
         self._saved_steps, self._migration = list(project.history.steps), None
+        self._has_new_columns = False
         self._changed_tracks.clear()
         self._changed_pages.clear()
 

@@ -89,10 +89,14 @@ def plan_edit(
     if not decided or track.kind != "beats":
         rows = make(target)
         return Edit(rows, [*first, rows])
-    if REVIEWED not in target.columns:
+    is_first = REVIEWED not in target.columns
+    if is_first:
         target = target.replace(columns=target.columns | {REVIEWED: False})
-        first = [project.put(target), *first[1:]]
+        first = first and [project.put(target), *first[1:]]
     rows = make(target)
+    if is_first and not first:  # The rows bring the column, so the history need not hold the whole track.
+        others = {title: values for title, values in rows.removed.columns.items() if title != REVIEWED}
+        rows = replace(rows, removed=rows.removed.replace(columns=others))
     if record := note_decision(project, target, rows, at_s):
         rows = replace(rows, added=rows.added.replace(columns=rows.added.columns | {REVIEWED: True}))
     return Edit(rows, [*first, rows, *record])

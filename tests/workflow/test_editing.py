@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hrv_gui import InputError, Project, Track, compare_in, edits
+from hrv_gui import InputError, Project, Track, compare_in, edits, open_project, save_project
 from hrv_gui.model import Recording, Run
 from hrv_gui.workflow.editing import edit_track
 
@@ -54,3 +54,21 @@ def test_labels_are_blind_until_they_are_edited_beside_a_result(project):
     project.undo()
     project.apply("Label", label(4)(project.track("postures")))
     assert project.track("postures").info["blind"] is False
+
+
+@pytest.mark.parametrize("make", [edits.delete, lambda beats, rows: edits.relabel(beats, rows, "V")])
+def test_the_first_review_of_saved_beats_records_only_its_rows(tmp_path, make):
+    beats = Track("beats", "beats", np.arange(0.0, 9000, 3), 0, "N")
+    with save_project(Project(Recording("s01"), [beats]), tmp_path / "s01.hrv") as project:
+        edited = edit_track(project, "beats", lambda beats: make(beats, [1500])).to_frame()
+        own = [each for each in project.history.next_undo.changes() if each.name == "beats"]
+        assert [len(each.removed) for each in own] == [1]
+    assert edited.reviewed.equals(edited.label == "V")
+    with open_project(tmp_path / "s01.hrv") as project:
+        assert project.track("beats").to_frame().equals(edited)
+        project.undo()
+    with open_project(tmp_path / "s01.hrv") as project:
+        assert project.track("beats").to_frame().equals(beats.to_frame())
+        project.redo()
+    with open_project(tmp_path / "s01.hrv") as project:
+        assert project.track("beats").to_frame().equals(edited)
