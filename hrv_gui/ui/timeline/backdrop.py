@@ -24,7 +24,7 @@ Labels = tuple[Track, Scheme]
 
 def distinct_rows(track: Track, scale: Scale) -> np.ndarray | None:
     """The rows in view; None if they are too close together to tell apart."""
-    first, last = np.searchsorted(track.onset, [scale.low, scale.high])
+    first, last = track.onset.searchsorted(scale.low), track.onset.searchsorted(scale.high)
     crowded = (last - first) * _LABEL_PX > scale.last_px - scale.first_px
     return None if crowded else track.between(scale.low, scale.high)
 
@@ -89,7 +89,8 @@ def draw_label_names(painter: QPainter, track: Track, scale: Scale, theme: Theme
 
 
 def draw_hatching(painter: QPainter, spans: Floats, scale: Scale, height: int, theme: Theme) -> None:
-    spans = _in_view(spans, scale)
+    if not len(spans := _in_view(spans, scale)):
+        return
     brush = QBrush(tint(theme.faint_ink, 0.55), Qt.BrushStyle.BDiagPattern)
     for left, right in spans[spans[:, 1] - spans[:, 0] > 3 * scale.per_px].tolist():
         painter.fillRect(QRectF(scale.px(left), 0, scale.px(right) - scale.px(left), height), brush)
@@ -101,11 +102,12 @@ def _in_view(spans: Floats, scale: Scale) -> Floats:
 
 def draw_shade(painter: QPainter, spans: Floats, scale: Scale, height: int, colour: QColor) -> bool:
     """Whether any of the sorted, disjoint spans is in view. Of many, a pixel shows the share that it has."""
-    spans = _in_view(spans, scale)
+    if not len(spans := _in_view(spans, scale)):
+        return False
     if len(spans) <= _MOST_SHADED_SINGLY:
         for left, right in scale.px(spans).tolist():
             painter.fillRect(QRectF(left, 0, max(right - left, 1), height), colour)
-        return len(spans) > 0
+        return True
     width = int(scale.last_px - scale.first_px)
     covered_s = np.repeat(np.append(0, np.cumsum(spans[:, 1] - spans[:, 0])), 2)[1:-1]
     share = np.diff(np.interp(np.linspace(scale.low, scale.high, width + 1), spans.ravel(), covered_s))

@@ -25,6 +25,7 @@ from hrv_gui.ui.timeline.painting import (
     draw_envelope,
     draw_marker,
     draw_text,
+    text_width,
     use_small_font,
 )
 from hrv_gui.ui.timeline.scale import GUTTER_PX, Scale, value_ticks
@@ -63,6 +64,9 @@ class HeartLane(SignalLane):
         draw_hatching(painter, self.heart.rhythm.unreadable, self.x_scale, self.height(), self.session.theme)
         super().draw_content(painter)
 
+    def gutter_drawn_from(self) -> list[Any]:
+        return [*super().gutter_drawn_from(), self.heart.rhythm]
+
     def _are_apart(self, beats: Track) -> bool:
         first, last = np.searchsorted(beats.onset, [self.session.view.start_s, self.session.view.end_s])
         return bool((last - first) * _MARKER_PX <= self.width())
@@ -98,6 +102,9 @@ class EcgLane(HeartLane):
     def drawn_from(self) -> list[Any]:
         return [*super().drawn_from(), self.comparing.errors]
 
+    def gutter_drawn_from(self) -> list[Any]:
+        return [*super().gutter_drawn_from(), self.shows_rate and self._rate_text()]
+
     def fitting_range(self, band: Band, shapes: list[Envelope]) -> tuple[float, float]:
         """On paper the boxes are square, unless the signal would then be cut off or tiny."""
         low, high = super().fitting_range(band, shapes)
@@ -124,9 +131,14 @@ class EcgLane(HeartLane):
     def draw_readout(self, painter: QPainter, time_s: float | None) -> None:
         super().draw_readout(painter, time_s)
         if self.shows_rate and time_s is not None:
-            (bpm,) = self.heart.rhythm.rate_bpm(np.array([time_s]), 9 * self.x_scale.per_px)
-            text, colour = "–" if math.isnan(bpm) else f"{bpm:.0f} bpm", signal_colours(self.session.theme)[1]
-            draw_text(painter, QRectF(8, 37, 110, 18), text, colour)
+            draw_text(
+                painter, QRectF(8, 37, 110, 18), self._rate_text(), signal_colours(self.session.theme)[1]
+            )
+
+    def _rate_text(self) -> str:
+        time_s = self.session.cursor_s if self.session.hover_s is None else self.session.hover_s
+        (bpm,) = self.heart.rhythm.rate_bpm(np.array([time_s]), 9 * self.x_scale.per_px)
+        return "–" if math.isnan(bpm) else f"{bpm:.0f} bpm"
 
     def _draw_rate(self, painter: QPainter) -> list[str]:
         scale, colour = self.x_scale, signal_colours(self.session.theme)[1]
@@ -141,7 +153,7 @@ class EcgLane(HeartLane):
         use_small_font(painter)
         for at, tick in enumerate(value_ticks(bpm).tolist()[::-1]):
             text = f"{tick:g}" if at else f"{tick:g} bpm"
-            width = painter.fontMetrics().horizontalAdvance(text) + 7
+            width = text_width(text, painter.font()) + 7
             box = QRectF(self.width() - width, bpm.px(tick) - 7, width, 14)
             painter.fillRect(box, tint(self.session.theme.paper, 0.85))
             draw_text(painter, box.adjusted(0, 0, -3, 0), text, colour, RIGHT)

@@ -12,6 +12,7 @@ from hrv_gui.hrv.artefacts import DEFAULT_RULE
 from hrv_gui.hrv.series import LONGEST_RR_MS, UNREADABLE, rr_series
 from hrv_gui.model import Channel, Floats, Track
 from hrv_gui.model.envelope import Envelope, with_levels
+from hrv_gui.model.roles import REVIEWED
 from hrv_gui.signals.spans import touching, union
 from hrv_gui.ui.session import Session
 
@@ -132,7 +133,8 @@ class Heart:
             return NO_SPANS
         if quality is not None:
             quality = quality.take(quality.between(part.onset[0], part.onset[-1]))
-        key = (start_s, rule, part.fingerprint, quality and quality.fingerprint)
+        reviewed = tuple(part.columns.get(REVIEWED, np.empty(0)).nonzero()[0].tolist())
+        key = (start_s, rule, part.fingerprint, reviewed, quality and quality.fingerprint)
         if key not in self._tiles:
             series = rr_series(part, quality=quality, artefacts=rule or DEFAULT_RULE)
             rows = ~series.usable & (series.time_s >= start_s) & (series.begin_s < end_s)

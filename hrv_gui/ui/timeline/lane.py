@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -50,7 +51,8 @@ def _time_scale(start_s: float, end_s: float, width_px: int) -> Scale:
 
 
 class Lane(QWidget):
-    """The picture is kept between frames, so a moving cursor repaints nothing but itself.
+    """The picture is kept between frames, so a moving cursor repaints nothing but itself. The gutter is
+    painted only when it changes.
 
     `title` identifies the lane, and `name` is what people read.
     """
@@ -65,6 +67,7 @@ class Lane(QWidget):
         self.session, self.key, self.title = session, key, title
         self.is_current, self.name = False, title
         self._image, self._is_drawn = QImage(), False
+        self._gutter, self._gutter_drawn_from = QImage(), list[Any]()
         self.gesture: Gesture | None = None
         self._pressed_at: QPointF | None = None
         self.setMouseTracking(True)
@@ -88,11 +91,22 @@ class Lane(QWidget):
 
     def redraw(self) -> None:
         self._is_drawn = False
-        self.refresh()
+        self.refresh_content()
+        if (state := [self.name, self.session.theme, *self.gutter_drawn_from()]) != self._gutter_drawn_from:
+            self._gutter, self._gutter_drawn_from = QImage(), state
+            self.update()
 
     def refresh(self) -> None:
         """Paint the cursor and the readout again, on the same picture."""
         self.update()
+        self.refresh_content()
+
+    def refresh_content(self) -> None:
+        self.update(GUTTER_PX, 0, self.width(), self.height())
+
+    def gutter_drawn_from(self) -> list[Any]:
+        """What the gutter and its readout depend on, beside the name, the theme and the cursor."""
+        raise NotImplementedError
 
     def draw_ground(self, painter: QPainter) -> None:
         """What is the same at every height. On the screen it is drawn on one row, which is then copied."""
@@ -119,42 +133,40 @@ class Lane(QWidget):
     def draw_overlay(self, painter: QPainter) -> None:
         session = self.session
         self.draw_selected_time(painter)
-        for time_s, colour in (
-            (session.hover_s, tint(session.theme.ink, 0.35)),
-            (session.cursor_s, QColor(session.theme.accent)),
+        for time_s, colour, opacity in (
+            (session.hover_s, session.theme.ink, 0.35),
+            (session.cursor_s, session.theme.accent, 1),
         ):
-            if time_s is not None:
-                painter.fillRect(math.floor(self.x_scale.px(time_s)), 0, 1, self.height(), colour)
+            if time_s is not None and session.view.start_s <= time_s <= session.view.end_s:
+                x = math.floor(self.x_scale.px(time_s))
+                painter.fillRect(x, 0, 1, self.height(), tint(colour, opacity))
 
     def draw(self, painter: QPainter) -> None:
         """All that lies on the ground, but for the cursor, the selected time and the readout."""
-        theme = self.session.theme
-        painter.save()
-        painter.setFont(self.font())
-        try:
-            self.draw_content(painter)
-        except InputError as error:
-            draw_text(painter, QRectF(self.rect()).adjusted(GUTTER_PX + 8, 0, 0, 0), str(error), theme.error)
-        painter.fillRect(0, 0, GUTTER_PX, self.height(), QColor(theme.window))
-        self.draw_gutter(painter)
-        painter.fillRect(0, self.height() - 1, self.width(), 1, QColor(theme.line))
-        painter.restore()
+        for draw in (self._draw_content, self._draw_gutter):
+            painter.save()
+            draw(painter)
+            painter.restore()
 
     def picture(self) -> QImage:
-        ratio = self.devicePixelRatioF()
-        if self._image.size() != (size := self.size() * ratio) or self._image.devicePixelRatio() != ratio:
-            self._image, self._is_drawn = QImage(size, QImage.Format.Format_RGB32), False
-            self._image.setDevicePixelRatio(ratio)
+        """Its first `GUTTER_PX` are not for showing."""
+        if not self._fits(self._image):
+            self._image, self._is_drawn = self._blank(self.width()), False
         if not self._is_drawn:
             self._is_drawn = True
-            pixels = np.frombuffer(self._image.bits(), np.uint32).reshape(size.height(), -1)
+            pixels = np.frombuffer(self._image.bits(), np.uint32).reshape(self._image.height(), -1)
             with QPainter(self._image) as painter:
                 painter.setClipRect(0, 0, self.width(), 1)
                 self.draw_ground(painter)
                 painter.setClipping(False)
                 pixels[1:] = pixels[0]
-                self.draw(painter)
+                self._draw_content(painter)
         return self._image
+
+    def paint_content(self, painter: QPainter) -> None:
+        """Right of the gutter."""
+        painter.drawImage(0, 0, self.picture())
+        self.draw_overlay(painter)
 
     def about(self, point: QPointF) -> str:
         """The tooltip."""
@@ -206,16 +218,16 @@ class Lane(QWidget):
         return super().event(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        session, picture = self.session, self.picture()
+        area = event.rect()
         with QPainter(self) as painter:
-            painter.drawImage(0, 0, picture)
-            if self.is_current:
-                painter.fillRect(0, 0, GUTTER_PX, self.height() - 1, tint(session.theme.accent, 0.12))
-                painter.fillRect(0, 0, 3, self.height() - 1, QColor(session.theme.accent))
-            self.draw_readout(painter, session.cursor_s if session.hover_s is None else session.hover_s)
-            if event.rect().right() >= GUTTER_PX:  # Not on a lane whose view paints that part.
-                painter.setClipRect(GUTTER_PX, 0, self.width(), self.height())
-                self.draw_overlay(painter)
+            if area.right() >= GUTTER_PX:  # Not on a lane whose view paints that part.
+                self.paint_content(painter)
+            if area.left() < GUTTER_PX:
+                self._paint_gutter(painter)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._gutter, self._is_drawn = QImage(), False
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point = event.position()
@@ -289,6 +301,44 @@ class Lane(QWidget):
     def abandon_gesture(self) -> None:
         """The rows under a drag changed, as when a key deletes them."""
         self.gesture = None
+
+    def _draw_content(self, painter: QPainter) -> None:
+        theme = self.session.theme
+        painter.setFont(self.font())
+        try:
+            self.draw_content(painter)
+        except InputError as error:
+            draw_text(painter, QRectF(self.rect()).adjusted(GUTTER_PX + 8, 0, 0, 0), str(error), theme.error)
+        painter.fillRect(0, self.height() - 1, self.width(), 1, QColor(theme.line))
+
+    def _draw_gutter(self, painter: QPainter) -> None:
+        theme = self.session.theme
+        painter.setFont(self.font())
+        painter.fillRect(0, 0, GUTTER_PX, self.height(), QColor(theme.window))
+        self.draw_gutter(painter)
+        painter.fillRect(0, self.height() - 1, GUTTER_PX, 1, QColor(theme.line))
+
+    def _paint_gutter(self, painter: QPainter) -> None:
+        session = self.session
+        if not self._fits(self._gutter, GUTTER_PX):
+            self._gutter = self._blank(GUTTER_PX)
+            with QPainter(self._gutter) as own:
+                self._draw_gutter(own)
+        painter.drawImage(0, 0, self._gutter)
+        if self.is_current:
+            painter.fillRect(0, 0, GUTTER_PX, self.height() - 1, tint(session.theme.accent, 0.12))
+            painter.fillRect(0, 0, 3, self.height() - 1, QColor(session.theme.accent))
+        self.draw_readout(painter, session.cursor_s if session.hover_s is None else session.hover_s)
+
+    def _blank(self, width_px: int) -> QImage:
+        ratio = self.devicePixelRatioF()
+        image = QImage(QSize(width_px, self.height()) * ratio, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(ratio)
+        return image
+
+    def _fits(self, image: QImage, width_px: int = 0) -> bool:
+        ratio, size = self.devicePixelRatioF(), QSize(width_px or self.width(), self.height())
+        return image.size() == size * ratio and image.devicePixelRatio() == ratio
 
     def _on_border(self, point: QPointF) -> bool:
         return point.x() < GUTTER_PX and point.y() >= self.height() - 3

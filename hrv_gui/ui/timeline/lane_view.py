@@ -5,7 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene, QGraphicsView
 
 from hrv_gui.ui.theme import tint
@@ -76,7 +76,11 @@ class _Picture(QGraphicsItem):
 
 
 class LaneView(pg.GraphicsView):
-    """It covers the lane right of the gutter."""
+    """It covers the lane right of the gutter.
+
+    Moving the box and painting the scene cost a fifth of a frame. So while the picture is all that the
+    scene shows, it is painted directly, and the box catches up when the mouse or a script needs it.
+    """
 
     values_shown = Signal(float, float)
 
@@ -84,6 +88,7 @@ class LaneView(pg.GraphicsView):
         super().__init__(lane, background=None)
         self.lane, self.box, self._picture = lane, LaneBox(lane), _Picture(lane)
         self._is_following, self._y_scale = False, Scale(-1, 1, 1, 0)
+        self._is_lent = self._is_behind = False
         self._region: pg.LinearRegionItem | None = None
         self.setCentralItem(self.box)
         self.addItem(self._picture)
@@ -97,9 +102,26 @@ class LaneView(pg.GraphicsView):
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.box.sigRangeChanged.connect(self._range_changed)
 
-    def follow(self, x_scale: Scale, y_scale: Scale) -> None:
-        bottom, top = y_scale.value(self.height()), y_scale.value(0)
-        self._is_following, self._y_scale = True, y_scale
+    @property
+    def _has_items(self) -> bool:
+        return self._is_lent or self.lane.session.span is not None
+
+    def lend_box(self) -> pg.ViewBox:
+        """Whoever has the box may add items to it, so from then on it follows every frame."""
+        self._is_lent = True
+        self._catch_up()
+        return self.box
+
+    def follow(self, y_scale: Scale) -> None:
+        self._y_scale, self._is_behind = y_scale, True
+        if self._has_items or self.lane.is_pressed or self.scene().dragButtons:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        if not self._is_behind:
+            return
+        x_scale, bottom, top = self.lane.x_scale, self._y_scale.value(self.height()), self._y_scale.value(0)
+        self._is_following, self._is_behind = True, False
         if self.box.yInverted() != (top < bottom):
             self.box.invertY(top < bottom)
         self.box.setRange(
@@ -111,6 +133,8 @@ class LaneView(pg.GraphicsView):
     def show_selection(self) -> None:
         """The selected time is a region whose edges can be dragged."""
         session = self.lane.session
+        if session.span:
+            self._catch_up()
         if self._region is None and session.span:
             self._region = pg.LinearRegionItem(movable=False)
             for line in self._region.lines:
@@ -129,6 +153,7 @@ class LaneView(pg.GraphicsView):
 
     def render_items(self, painter: QPainter) -> None:
         """For a figure: the caliper and users' items, without the picture and the selection."""
+        self._catch_up()
         own = [self._picture, *filter(None, [self._region])]
         for item in own:
             item.hide()
@@ -136,11 +161,20 @@ class LaneView(pg.GraphicsView):
         self._picture.show()
         self.show_selection()
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._has_items:
+            super().paintEvent(event)
+        else:
+            with QPainter(self.viewport()) as painter:
+                painter.translate(-GUTTER_PX, 0)
+                self.lane.paint_content(painter)
+
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         painter.translate(-_TO_LANE)
         self.lane.draw_overlay(painter)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._catch_up()
         self.lane.focused.emit(self.lane.key)
         if event.button() == _LEFT:
             self.lane.gesture = self.lane.gesture_at(event.position() + _TO_LANE, event.modifiers())
@@ -166,6 +200,7 @@ class LaneView(pg.GraphicsView):
         if event.modifiers() or abs(turn.x()) >= abs(turn.y()):
             event.ignore()
         else:
+            self._catch_up()
             super().wheelEvent(event)
             event.accept()
 
@@ -182,13 +217,14 @@ class LaneView(pg.GraphicsView):
 
     def _range_changed(self, _: object, ranges: list[list[float]], changed: list[bool]) -> None:
         """The mouse or a script has moved this box, and all lanes follow through the time range."""
-        if self._is_following:
+        if self._is_following or self._is_behind:
             return
         (start_s, end_s), (low, high) = ranges
         if changed[1]:
             self.values_shown.emit(low, high)
         self.lane.session.view.show(start_s, end_s)
-        self.follow(self.lane.x_scale, self._y_scale)  # Back, if the recording ends here.
+        self._is_behind = True  # Back, if the recording ends here.
+        self._catch_up()
 
     def _region_dragged(self, region: pg.LinearRegionItem) -> None:
         if any(line.moving for line in region.lines):

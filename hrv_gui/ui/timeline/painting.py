@@ -58,6 +58,11 @@ def draw_text(painter: QPainter, box: QRectF, text: str, colour: str | QColor, a
     )
 
 
+@lru_cache(maxsize=512)
+def text_width(text: str, font: QFont) -> int:
+    return QFontMetrics(font).horizontalAdvance(text)
+
+
 @lru_cache(maxsize=2048)
 def _laid_out(text: str, width_px: int, font: QFont) -> tuple[QStaticText, int, int]:
     metrics = QFontMetrics(font)
@@ -75,16 +80,24 @@ def draw_ticks(
     if ends is None and len(x) <= _FEW:
         for each in x.tolist():
             painter.fillRect(QRectF(math.floor(each), top, 1, bottom - top), colour)
-    elif ends is None:
-        covered = np.zeros((1, width + 1), np.uint8)
-        covered[0, x[(x >= 0) & (x < width)].astype(np.intp)] = 255
-        _stencil(painter, covered, QRectF(0, top, width + 1, bottom - top), colour)
-    elif len(x):
-        first, last = (np.clip(each, 0, width).astype(np.intp) for each in (x, ends))
-        covered = np.cumsum(np.bincount(first, minlength=width + 1) - np.bincount(last, minlength=width + 1))
-        _stencil(
-            painter, (covered > 0)[None] * np.uint8(255), QRectF(0, top, width + 1, bottom - top), colour
-        )
+        return
+    # A spare pixel at each end takes what lies outside.
+    first = (np.minimum(np.maximum(x, -1), width) + 1).astype(np.intp)
+    pixels, rgba = np.zeros(width + 2, np.uint32), _premultiplied(colour.rgba())
+    if ends is None:
+        pixels[first] = rgba
+    else:
+        last = (np.minimum(np.maximum(ends, -1), width) + 1).astype(np.intp)
+        steps = np.bincount(first, minlength=width + 2) - np.bincount(last, minlength=width + 2)
+        pixels[steps.cumsum() > 0] = rgba
+    image = QImage(pixels[1:].data, width, 1, QImage.Format.Format_ARGB32_Premultiplied)
+    painter.drawImage(QRectF(0, top, width, bottom - top), image.copy())
+
+
+@lru_cache(maxsize=64)
+def _premultiplied(rgba: int) -> int:
+    alpha = rgba >> 24
+    return alpha << 24 | sum((rgba >> shift & 255) * alpha // 255 << shift for shift in (0, 8, 16))
 
 
 def use_small_font(painter: QPainter) -> None:
@@ -155,7 +168,8 @@ def _draw_line(
     pen.setCosmetic(True)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(pen)
-    for points in np.split(np.column_stack([x, y]), np.flatnonzero(~joined[:-1]) + 1):
+    whole = np.array([x, y]).T
+    for points in [whole] if joined[:-1].all() else np.split(whole, np.flatnonzero(~joined[:-1]) + 1):
         if len(points) > 1:
             for offset in offsets:
                 painter.drawPolyline(_polygon(points + offset))
@@ -221,6 +235,8 @@ def _draw_columns(
     busy_px = _smoothed(lower[0] - upper[0] + 1.0, round(_BUSY_COLUMNS * ratio))
     solid_px = max(_SOLID_PX[mean is None] * ratio, _SOLID_SHARE * (last - first) * (mean is None))
     if busy_px.max() <= solid_px:
+        if drawn is None and _set_columns(painter, left, upper[0], lower[0], colour):
+            return
         ends = np.empty((width, 2, 2))
         ends[:, :, 0] = np.arange(left + 0.25, left + width)[:, None]
         ends[:, 0, 1], ends[:, 1, 1] = np.maximum(upper[0], -2), np.minimum(lower[0], last + 1) + 1
@@ -244,6 +260,28 @@ def _draw_columns(
         starts = (upper[1] - first - ends + lengths) * width + np.arange(width)
         pixels.ravel()[starts.repeat(lengths) + np.arange(0, ends[-1] * width, width)] = 255
     _stencil(painter, pixels, QRectF(left / ratio, first / ratio, width / ratio, len(pixels) / ratio), colour)
+
+
+def _set_columns(
+    painter: QPainter, left: int, upper: NDArray[np.int16], lower: NDArray[np.int16], colour: QColor
+) -> bool:
+    """Writes opaque columns straight into a lane's picture, if that is what the painter draws on."""
+    image = painter.device()
+    if not isinstance(image, QImage) or image.format() != QImage.Format.Format_RGB32 or colour.alpha() < 255:
+        return False
+    width, first, last = image.width(), 0, image.height()
+    if painter.hasClipping():
+        box, ratio = painter.clipBoundingRect(), image.devicePixelRatio()
+        first, last = max(round(box.top() * ratio), 0), min(round(box.bottom() * ratio), last)
+    inside = slice(max(-left, 0), max(width - left, 0))
+    top = np.maximum(upper[inside], first, dtype=np.intp)
+    lengths = np.maximum(np.minimum(lower[inside], last - 1) + 1 - top, 0)
+    if len(lengths):
+        ends = lengths.cumsum()
+        starts = (top - ends + lengths) * width + np.arange(max(left, 0), max(left, 0) + len(top))
+        places = starts.repeat(lengths) + np.arange(0, ends[-1] * width, width)
+        np.frombuffer(image.bits(), np.uint32)[places] = colour.rgb()
+    return True
 
 
 def _draw_segments(painter: QPainter, ends: Floats, colour: QColor) -> None:

@@ -19,7 +19,14 @@ from hrv_gui.ui.timeline.backdrop import distinct_rows, draw_label_names, draw_s
 from hrv_gui.ui.timeline.display import Display
 from hrv_gui.ui.timeline.gestures import edge_near, row_under, track_gesture
 from hrv_gui.ui.timeline.lane import Gesture, Lane
-from hrv_gui.ui.timeline.painting import RIGHT, draw_envelope, draw_text, shows_mean, use_small_font
+from hrv_gui.ui.timeline.painting import (
+    RIGHT,
+    draw_envelope,
+    draw_text,
+    shows_mean,
+    text_width,
+    use_small_font,
+)
 from hrv_gui.ui.timeline.scale import GUTTER_PX, Scale, value_ticks
 from hrv_gui.ui.timeline.traces import Band, Shapes, Trace, make_bands, value_text
 
@@ -64,7 +71,7 @@ class SignalLane(Lane):
     @property
     def view_box(self) -> "pg.ViewBox":
         """Takes pyqtgraph items, in seconds and the unit of the first value axis."""
-        return self.plot.box
+        return self.plot.lend_box()
 
     @property
     def kind(self) -> str:
@@ -182,9 +189,11 @@ class SignalLane(Lane):
     def showEvent(self, event: QShowEvent) -> None:
         self.redraw()
 
-    def refresh(self) -> None:
-        self.update()
+    def refresh_content(self) -> None:
         self.plot.viewport().update()
+
+    def gutter_drawn_from(self) -> list[Any]:
+        return [self._ticks(), self.traces, [band.top_px for band in self.bands]]
 
     def redraw(self) -> None:
         """The view box must have its ranges before the paint event, so the shapes are read at once."""
@@ -198,7 +207,7 @@ class SignalLane(Lane):
             self.prepare()
         except InputError as error:
             self._error = str(error)
-        self.plot.follow(self.x_scale, self.y_scale)
+        self.plot.follow(self.y_scale)
         if self.caliper and not self.bands:
             self.measure()
         elif self.caliper:
@@ -280,7 +289,7 @@ class SignalLane(Lane):
         if self.is_first and self.tinted_by is not None:
             draw_label_names(painter, self.tinted_by, self.x_scale, self.session.theme)
         if text := "   ".join(filter(None, notes)):
-            width = min(painter.fontMetrics().horizontalAdvance(text) + 10, self.width() - GUTTER_PX)
+            width = min(text_width(text, painter.font()) + 10, self.width() - GUTTER_PX)
             box = QRectF(self.width() - width, 0, width, 14)
             painter.fillRect(box, tint(self.session.theme.paper, 0.9))
             draw_text(painter, box.adjusted(0, 0, -4, 0), text, self.session.theme.faint_ink, RIGHT)
@@ -311,11 +320,10 @@ class SignalLane(Lane):
         draw_text(painter, QRectF(8, 1, button.left() - 6, 18), self.name, theme.ink)
         use_small_font(painter)
         free_px = _TITLE_PX + 3 if button.right() > GUTTER_PX - _TICKS_PX else 5
-        for band in self.bands:
-            for tick in value_ticks(band.scale).tolist():
-                if free_px <= (y := band.scale.px(tick)) <= self.height() - 6:
-                    box = QRectF(GUTTER_PX - _TICKS_PX - 16, y - 8, _TICKS_PX + 12, 16)
-                    draw_text(painter, box, f"{tick + 0:.6g}", theme.faint_ink, RIGHT)
+        for tick, y in self._ticks():
+            if free_px <= y <= self.height() - 6:
+                box = QRectF(GUTTER_PX - _TICKS_PX - 16, y - 8, _TICKS_PX + 12, 16)
+                draw_text(painter, box, f"{tick + 0:.6g}", theme.faint_ink, RIGHT)
 
     def draw_readout(self, painter: QPainter, time_s: float | None) -> None:
         """With no time, as in a figure, the units."""
@@ -353,8 +361,12 @@ class SignalLane(Lane):
         facts = (f"{each.name}: {each.rate_hz:.4g} Hz, {each.unit}" for each in self.channels)
         return "\n".join([self.name, f"Sensor: {self.sensor}", *facts]) if point.x() < GUTTER_PX else ""
 
+    def _ticks(self) -> list[tuple[float, int]]:
+        scales = [band.scale for band in self.bands]
+        return [(tick, round(scale.px(tick))) for scale in scales for tick in value_ticks(scale).tolist()]
+
     def _button(self) -> QRectF:
-        return QRectF(min(8 + self.fontMetrics().horizontalAdvance(self.name), GUTTER_PX - 20), 0, 20, 20)
+        return QRectF(min(8 + text_width(self.name, self.font()), GUTTER_PX - 20), 0, 20, 20)
 
     def _data_scale(self) -> Scale:
         scale, shift_s = self.x_scale, self._shift_s

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -17,7 +18,7 @@ from hrv_gui.ui.theme import tint
 from hrv_gui.ui.time_text import duration_text
 from hrv_gui.ui.timeline.heart import Heart
 from hrv_gui.ui.timeline.lane import WHEEL_ZOOM, Gesture, Lane
-from hrv_gui.ui.timeline.painting import CENTRE, draw_band, draw_envelope, draw_text, draw_ticks
+from hrv_gui.ui.timeline.painting import CENTRE, draw_band, draw_envelope, draw_text, draw_ticks, text_width
 from hrv_gui.ui.timeline.scale import GUTTER_PX, Scale, time_ticks
 
 _MANY_BEATS = 20_000
@@ -125,6 +126,14 @@ class TimeAxis(Lane):
         super().__init__(session, "", "Time")
         self.setFixedHeight(24)
         self.use_name("Time")
+        self._drawn_from: list[object] = []
+
+    def redraw(self) -> None:
+        session = self.session
+        state: list[object] = [self.x_scale, session.time_format, session.pinned_span, session.theme]
+        if state != self._drawn_from:
+            self._drawn_from = state
+            super().redraw()
 
     def gesture_at(self, point: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture:
         return super().gesture_at(point, Qt.KeyboardModifier.ShiftModifier)
@@ -132,9 +141,12 @@ class TimeAxis(Lane):
     def pointer_at(self, point: QPointF) -> Qt.CursorShape:
         return Qt.CursorShape.IBeamCursor
 
+    def gutter_drawn_from(self) -> list[Any]:
+        times = self.session.time_format
+        return [times.day(self.session.view.start_s) if times.start else "Elapsed time"]
+
     def draw_gutter(self, painter: QPainter) -> None:
-        times, view = self.session.time_format, self.session.view
-        title = times.day(view.start_s) if times.start else "Elapsed time"
+        (title,) = self.gutter_drawn_from()
         draw_text(painter, QRectF(8, 0, GUTTER_PX - 10, self.height()), title, self.session.theme.faint_ink)
 
     def draw_content(self, painter: QPainter) -> None:
@@ -144,11 +156,12 @@ class TimeAxis(Lane):
         if self.session.pinned_span:
             left, right = map(self.x_scale.px, self.session.pinned_span)
             painter.fillRect(QRectF(left, 0, right - left, 3), QColor(theme.ink))
-        draw_ticks(painter, self.x_scale.px(ticks_s), 0, 4, theme.faint_ink)
-        for tick_s in ticks_s:
-            text = times.text(tick_s, max(0, -math.floor(math.log10(step_s))))
+        places, decimals = self.x_scale.px(ticks_s), max(0, -math.floor(math.log10(step_s)))
+        draw_ticks(painter, places, 0, 4, theme.faint_ink)
+        for tick_s, x in zip(ticks_s.tolist(), places.tolist(), strict=True):
+            text = times.text(tick_s, decimals)
             if times.start and round(tick_s - times.midnight_s, 3) % DAY_S == 0:
                 text = times.day(tick_s)
-            x, half = self.x_scale.px(tick_s), painter.fontMetrics().horizontalAdvance(text) / 2 + 2
+            half = text_width(text, painter.font()) / 2 + 2
             if GUTTER_PX + half <= x <= self.width() - half:
                 draw_text(painter, QRectF(x - 55, 4, 110, self.height() - 5), text, theme.ink, CENTRE)

@@ -54,6 +54,7 @@ class Timeline(QWidget):
         self.current_key = self._followed = ""
         self.displays, self.heart = NO_DISPLAYS, Heart(session)
         self._menu_key = self._tinting = ""
+        self._shown_span = session.span
         self.overview, self.axis = Overview(session, comparing, self.heart), TimeAxis(session)
         self.axis.menu_wanted.connect(self._want_menu)
         stack = QWidget()
@@ -319,7 +320,8 @@ class Timeline(QWidget):
             self._focus(track_key(name))
         self._followed = name
         self._redraw()
-        self._repaint()
+        if self._shown_span != self.session.span:
+            self._repaint()
 
     def _redraw(self) -> None:
         tinting = self._tinting_track()
@@ -329,6 +331,7 @@ class Timeline(QWidget):
             lane.redraw()
 
     def _repaint(self) -> None:
+        self._shown_span = self.session.span
         for lane in (*self.lanes.values(), self.axis):
             lane.refresh()
 

@@ -1,5 +1,7 @@
 """A lane of intervals, events or beats."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -35,6 +37,8 @@ class TrackLane(Lane):
         self.labelling, self.comparing = labelling, comparing
         self._sorted_for: Track | None = None
         self._drawn_from: list[object] = []
+        self._marks_for: object = None
+        self._marks: list[Any] = []
         self._onsets_by_class: dict[str, Floats] = {}
 
     @property
@@ -44,28 +48,32 @@ class TrackLane(Lane):
     @property
     def roles(self) -> list[Choice]:
         """The roles that are marked beside the name. A track that has no rival needs no mark."""
-        track = self.track
-        has_rival = (
-            sum(each.meaning == track.meaning and len(each) > 0 for each in self.session.tracks.values()) > 1
-        )
-        return [
-            each for each in self.session.choices if each.track is track and (has_rival or each.is_declared)
-        ]
+        track, tracks = self.track, self.session.tracks.values()
+        own = [each for each in self.session.choices if each.track is track]
+        has_rival = own and sum(each.meaning == track.meaning and len(each) > 0 for each in tracks) > 1
+        return [each for each in own if has_rival or each.is_declared]
 
     def redraw(self) -> None:
         """Only if the picture depends on what changed, so that an edit costs the lanes that it touches."""
         session, comparison = self.session, self.comparing.comparison
         if (track := session.tracks.get(self.title)) is None:
             return
-        state: list[object] = [self.x_scale]
-        if state == self._drawn_from[:1]:  # While the view moves, all lanes are drawn anyway.
-            errors = self.comparing.errors if comparison and comparison.detected_name == self.title else None
-            state += [track, errors, session.preview, session.active is track and session.rows.tobytes()]
-            state += [self.name, self.roles, session.project.is_out_of_date(track)]
-            state += [session.theme, session.time_format.midnight_s, session.project.scheme(track.meaning)]
+        errors = self.comparing.errors if comparison and comparison.detected_name == self.title else None
+        state: list[object] = [self.x_scale, track, errors, session.preview, self.name]
+        state += [session.active is track and session.rows.tobytes(), *self.gutter_drawn_from()]
+        state += [session.theme, session.time_format.midnight_s, session.project.scheme(track.meaning)]
         if state != self._drawn_from:
             self._drawn_from = state
             super().redraw()
+
+    def gutter_drawn_from(self) -> list[Any]:
+        if self._marks_for is not self.session.in_view:  # Each edit makes a new one.
+            self._marks_for, marks = (
+                self.session.in_view,
+                [(each.role, each.is_declared) for each in self.roles],
+            )
+            self._marks = [marks, self.track.is_automatic, self.session.project.is_out_of_date(self.track)]
+        return self._marks
 
     def activate(self) -> None:
         super().activate()
@@ -139,6 +147,8 @@ class TrackLane(Lane):
         self._draw_errors(painter)
 
     def _draw_singly(self, painter: QPainter, track: Track, scheme: Scheme, rows: Rows) -> None:
+        if not len(rows):
+            return
         theme, height = self.session.theme, self.height() - 7
         starts, ends = (self.x_scale.px(each[rows]).tolist() for each in (track.onset, track.end))
         valid, confirmed = (track.columns.get(title, np.empty(0, bool)) for title in ("valid", CONFIRMED))
@@ -191,11 +201,13 @@ class TrackLane(Lane):
                 str(name): track.onset[others[codes == code]] for code, name in enumerate(names[:20])
             }
             self._sorted_for = track
-        x = np.arange(GUTTER_PX, self.width() + 1, dtype=np.float64)
-        edges_s, middle = np.linspace(self.x_scale.low, self.x_scale.high, len(x)), self.height() / 2
+        x, scale = np.arange(GUTTER_PX, self.width() + 1, dtype=np.float64), self.x_scale
+        edges_s, middle = scale.low + (x - GUTTER_PX) * scale.per_px, self.height() / 2
 
         def occupied(onsets: Floats) -> Floats:
-            first, last = onsets.searchsorted(edges_s[[0, -1]])
+            first, last = onsets.searchsorted(scale.low), onsets.searchsorted(scale.high)
+            if last - first < 4 * len(x):
+                return np.asarray(scale.px(onsets[first:last]))
             before = onsets[first:last].searchsorted(edges_s)
             return x[:-1][before[1:] > before[:-1]]
 
@@ -220,7 +232,8 @@ class TrackLane(Lane):
         errors, comparison, view = self.comparing.errors, self.comparing.comparison, self.session.view
         if errors is None or comparison is None or comparison.detected_name != self.title:
             return
-        rows = errors.between(view.start_s, view.end_s)
+        if not len(rows := errors.between(view.start_s, view.end_s)):
+            return
         starts, ends = self.x_scale.px(errors.onset[rows]), self.x_scale.px(errors.end[rows])
         draw_ticks(
             painter, starts - 2, self.height() - 4, self.height() - 1, self.session.theme.error, ends + 3
