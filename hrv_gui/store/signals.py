@@ -19,6 +19,8 @@ from hrv_gui.model.envelope import level_steps, min_max_levels
 _CHUNK_ROWS = 8192
 _ZERO_CHUNKS = "zero_chunks"
 _CACHE_BYTES = 1 << 19
+# HDF5 counts the index of chunks by its size on disk, and in memory it is ten times that.
+_INDEX_CACHE_BYTES = 1 << 17
 
 
 class DiskSamples:
@@ -78,6 +80,10 @@ class SignalFile:
             self._file = h5py.File(path, "r", locking=False, rdcc_nbytes=_CACHE_BYTES)
         except OSError as error:
             raise InputError(f"{path}: the signals are missing or damaged") from error
+        cache = self._file.id.get_mdc_config()
+        cache.set_initial_size = True
+        cache.initial_size = cache.min_size = cache.max_size = _INDEX_CACHE_BYTES
+        self._file.id.set_mdc_config(cache)
         self._shared: dict[Any, DiskSamples] = {}
         try:
             self.sensors = tuple(self._sensor(group) for group in _numbered(self._file))

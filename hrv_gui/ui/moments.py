@@ -88,6 +88,7 @@ class MomentList(QTableView):
         self.setColumnWidth(0, self.fontMetrics().horizontalAdvance(latest) + 16)
         for column in range(1, len(columns)):
             self.setColumnWidth(column, self.fontMetrics().horizontalAdvance("0.00 min") + 12)
+        self.executeDelayedItemsLayout()  # Left to its timer, it would have the list painted twice.
 
     def choose(self, place: int) -> None:
         self.selectRow(place)
