@@ -39,14 +39,7 @@ def dfa_alpha(rr_ms: Floats, smallest: int, largest: int) -> float:
     firsts = runs[:, 0][of_run] + lengths * (
         np.arange(len(lengths)) - np.repeat(counts.cumsum() - counts, counts)
     )
-    left = np.empty(len(firsts))
-    blocks = firsts // _BLOCK_BEATS
-    order = blocks.argsort(kind="stable")
-    # Running sums lose their precision over a long span, so each block has its own.
-    for rows in np.split(order, np.flatnonzero(np.diff(blocks[order])) + 1):
-        start = blocks[rows[0]] * _BLOCK_BEATS
-        own_ms = rr_ms[start : start + _BLOCK_BEATS + largest]
-        left[rows] = _squares_about_lines(own_ms, firsts[rows] - start, lengths[rows])
+    left = _squares_in_blocks(rr_ms, firsts, lengths)
     squares = np.bincount(of_size, left) / (boxes * sizes)
     if squares.min() <= _FLAT_MS2:
         return math.nan
@@ -63,12 +56,26 @@ def capacity_ms(rr_ms: Floats, sign: int) -> float:
     return float(contrast_ms[anchors].mean()) if anchors.sum() >= _LEAST_ANCHORS else math.nan
 
 
+def _squares_in_blocks(rr_ms: Floats, firsts: Indices, lengths: Indices) -> Floats:
+    """Running sums lose their precision over a long span, so each block has its own."""
+    if len(rr_ms) <= _BLOCK_BEATS:
+        return _squares_about_lines(rr_ms, firsts, lengths)
+    left, blocks, longest = np.empty(len(firsts)), firsts // _BLOCK_BEATS, lengths.max()
+    order = blocks.argsort(kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(blocks[order])) + 1):
+        start = blocks[rows[0]] * _BLOCK_BEATS
+        own_ms = rr_ms[start : start + _BLOCK_BEATS + longest]
+        left[rows] = _squares_about_lines(own_ms, firsts[rows] - start, lengths[rows])
+    return left
+
+
 def _squares_about_lines(rr_ms: Floats, firsts: Indices, lengths: Indices) -> Floats:
     """For each box, the sum of squares of the summed intervals about their least-squares line."""
     known = np.isfinite(rr_ms)
     profile = np.where(known, rr_ms - rr_ms[known].mean(), 0).cumsum()
     sums = np.zeros((3, len(profile) + 1))
-    np.cumsum([profile, profile * np.arange(len(profile)), profile**2], axis=1, out=sums[:, 1:])
+    sums[0, 1:], sums[1, 1:], sums[2, 1:] = profile, profile * np.arange(len(profile)), profile**2
+    sums = sums.cumsum(axis=1)
     total, moment, squares = sums.take(firsts + lengths, axis=1) - sums.take(firsts, axis=1)
     tilt = moment - total * (firsts + (lengths - 1) / 2)
     return np.asarray(squares - (total**2 + 12 * tilt**2 / (lengths * lengths - 1)) / lengths)
@@ -95,11 +102,19 @@ def _block_entropies(rr_ms: Floats) -> tuple[float, float]:
 
 def _are_close(rr_ms: Floats, tolerance_ms: float) -> Mask:
     """Each interval against each. Ranks of 16 bits compare several times faster than the values."""
-    ordered = np.sort(rr_ms)
-    rank, low = np.searchsorted(ordered, [rr_ms, rr_ms - tolerance_ms]).astype(np.uint16)
-    width = np.where(np.isfinite(rr_ms), np.searchsorted(ordered, rr_ms + tolerance_ms, "right") - low, 0)
+    order = rr_ms.argsort()
+    ordered, (rank, low, width) = rr_ms[order], np.empty((3, len(rr_ms)), np.uint16)
+    first, after = (
+        ordered.searchsorted(ordered - tolerance_ms),
+        ordered.searchsorted(ordered + tolerance_ms, "right"),
+    )
+    rank[order], low[order], width[order] = (
+        np.arange(len(order)),
+        first,
+        (after - first) * np.isfinite(ordered),
+    )
     # A rank below the lowest wraps round to a large number.
-    return np.asarray(rank - low[:, None] < width.astype(np.uint16)[:, None])
+    return np.asarray(rank - low[:, None] < width[:, None])
 
 
 def _column_counts(matches: Mask) -> Indices:

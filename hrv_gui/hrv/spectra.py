@@ -110,12 +110,12 @@ def mean_spectrum(
     top_hz: float = 0.0,
 ) -> Spectrum:
     """Each part weighs as much as it lasts. `segment_s` cuts the parts into shorter Welch segments."""
-    estimate: Callable[[Floats, Floats, Floats], Floats]
-    estimate, steps = {
+    methods: dict[str, tuple[Callable[[Floats, Floats, Floats], Floats], int]] = {
         "welch": (partial(_hann, segment_s=segment_s), 1),
         "lomb": (_lomb, 2),
         "ar": (_autoregressive, 8),
-    }[method]
+    }
+    estimate, steps = methods[method]
     grid_hz = grid_of(top_hz, steps)
     total, total_s = np.zeros(len(grid_hz)), 0.0
     for rows in parts:

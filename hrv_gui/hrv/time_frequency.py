@@ -109,7 +109,9 @@ def spectrogram(
     return Spectrogram(starts_s + window_s / 2, grid_hz, density, float(window_s))
 
 
-def picture_of(found: Spectrogram) -> tuple[Floats, tuple[float, float], tuple[float, ...]] | None:
+def picture_of(
+    found: Spectrogram,
+) -> tuple[Floats, tuple[float, float], tuple[float, float, float, float]] | None:
     """Log10 densities, their range of colours, and the left, right, bottom and top edges; None if empty."""
     if len(found.time_s) < 2 or not (found.density_ms2_per_hz > 0).any():
         return None

@@ -1,7 +1,7 @@
 """How far each value moves if the doubtful beats are taken the other way, and when that is a warning."""
 
 import math
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 
 import numpy as np
@@ -29,8 +29,10 @@ def other_ways(part: RrSeries) -> Iterator[RrSeries]:
         yield replace(part, usable=part.usable | taken, counted=part.counted | taken)
 
 
-def moves_of(values: Mapping[str, float], others: list[Mapping[str, float | str]]) -> dict[str, float]:
+def moves_of(values: Mapping[str, float], others: Sequence[Mapping[str, float | str]]) -> dict[str, float]:
     """The largest change of each value, in its unit and with its sign. A value that is withheld has NaN."""
+    if not others:
+        return {name: math.nan if math.isnan(value) else 0.0 for name, value in values.items()}
     moves = {}
     for name, value in values.items():
         changes = [other - value for each in others if not isinstance(other := each.get(name, ""), str)]
@@ -56,7 +58,7 @@ def warnings_of(part: RrSeries, values: Mapping[str, float], moves: Mapping[str,
     ]
     of_others = _MUCH_OF_OTHERS_ALONE if witnesses and not any(witnesses) else _MUCH_OF_OTHERS
     for name in given:
-        if is_much(name, values[name], moves[name], of_others):
+        if moves[name] and is_much(name, values[name], moves[name], of_others):
             step_pct = next(each for each in _STEPS_PCT if 100 * abs(moves[name]) > each * abs(values[name]))
             warnings[name] = f"doubtful beats can move it by over {step_pct} %"
     return warnings

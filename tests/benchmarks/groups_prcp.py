@@ -16,6 +16,8 @@ from hrv_gui.hrv import MEASURES, measure, rr_series
 
 RICHER = ("mean_rr_ms", "sdnn_ms", "avg_sd_ms", "std_sd_ms", "rmssd_ms", "prr20_pct", "prr50_pct")
 LEAST_USABLE_PCT = 80
+# The later measures, such as logarithms, mostly repeat these.
+LEVELS = list(MEASURES)[: list(MEASURES).index("breathing_per_min")]
 
 
 def minute(series, start_s):
@@ -44,6 +46,6 @@ if __name__ == "__main__":
     records = [beats.with_suffix("") for beats in sorted(folder.glob("*.wqrs"))]
     table = pd.DataFrame([row for record in records for row in rows_of(record)]).dropna(axis=1, how="all")
     table.to_csv(path, sep="\t", index=False, na_rep="n/a")
-    for title, names in (("Changes", []), ("Levels", [name for name in MEASURES if name in table])):
+    for title, names in (("Changes", []), ("Levels", [name for name in LEVELS if name in table])):
         print(f"\n== {title}")
         main(["groups", str(path), "--set", "shuffles=199", *(f"--measure={name}" for name in names)])
