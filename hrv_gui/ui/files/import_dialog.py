@@ -15,7 +15,9 @@ from PySide6.QtWidgets import (
 )
 
 from hrv_gui.formats import OPTION_HELP, ImportOptions, NeedsChoice
+from hrv_gui.formats.contract import DOUBT
 from hrv_gui.formats.options import fits, pattern_for
+from hrv_gui.formats.plausibility import is_doubt
 from hrv_gui.formats.preview import FilePreview, Preview, cause, preview
 from hrv_gui.model import InputError, Project, Recording
 from hrv_gui.store.folders import plugins_folder
@@ -30,6 +32,7 @@ from hrv_gui.workflow.schemes import classes_in, foreign_labels, our_classes
 Ending = Callable[[Sequence[Path], ImportOptions], object]
 _PROFILES = "Import profile (*.json)"
 _LAST_PROFILE = "import_profile"
+_MOST_DOUBTS = 3
 
 
 class ImportDialog(QDialog):
@@ -67,6 +70,8 @@ class ImportDialog(QDialog):
         self.view, self.about = FileView(services.session, self._choose), plain_label(faint=True)
         self.question, self.answer = heading(), Field("Answer", self._answer, "your answer")
         self.answer.setMinimumWidth(170)
+        self.doubts = plain_label()
+        self.doubts.setAccessibleName("What is probably wrong")
         self.remarks = QPlainTextEdit(readOnly=True, placeholderText="Nothing.")
         self.remarks.setAccessibleName("Assumed, dropped or repaired")
         self.remarks.setTabChangesFocus(True)
@@ -77,7 +82,7 @@ class ImportDialog(QDialog):
         self._lay_out()
         self.endings[0].setDefault(True)
         self._offer_last_profile()
-        for widget in (self.answer, self.question, self._classes_title, self._classes_area):
+        for widget in (self.answer, self.question, self.doubts, self._classes_title, self._classes_area):
             widget.hide()
         self.finished.connect(self._job.cancel)
         self._refresh()
@@ -128,6 +133,7 @@ class ImportDialog(QDialog):
         asking.setStretch(0, 1)
         right = QVBoxLayout()
         right.addLayout(asking)
+        right.addWidget(self.doubts)
         right.addWidget(self.about)
         right.addWidget(self.view, 1)
         right.addWidget(heading("Assumed, dropped or repaired"))
@@ -244,7 +250,11 @@ class ImportDialog(QDialog):
         self.files.blockSignals(False)
         self._show_file()
         self._show_classes()
-        self.remarks.setPlainText("\n".join([*self._unused_rates(), *result.warnings]))
+        doubts = list(filter(is_doubt, result.warnings))
+        others = [line for line in result.warnings if line not in doubts]
+        self.remarks.setPlainText("\n".join([*doubts[_MOST_DOUBTS:], *self._unused_rates(), *others]))
+        self.doubts.setText("\n".join(f"⚠ {line.replace(DOUBT, '', 1)}" for line in doubts[:_MOST_DOUBTS]))
+        self.doubts.setVisible(bool(doubts))
 
         text = str(problems[0]) if problems else ""
         for path in paths:

@@ -34,6 +34,7 @@ _FURTHER = {
     "time_zone": "Time zone",
     "start_time": "Clock time at 0 s",
     "day_first": "Day before month",
+    "offset": "Raw value at zero",
     "meaning": "Labels are",
     "delimiter": "Delimiter",
     "decimal": "Decimal mark",
@@ -106,6 +107,10 @@ class FileView(QWidget):
             field = self.fields[option] = Field(title, partial(choose, option))
             field.setToolTip(tip(OPTION_HELP[option]))
             (more if option in _FURTHER else self._form).addRow(title, field)
+        self._row_options: list[str] = []
+        self.rows = Field("Only the rows with", self._choose_rows, "all; or such as subject=P01")
+        self.rows.setToolTip(tip(OPTION_HELP["rows"]))
+        more.addRow("Only the rows with", self.rows)
         self.tabs = QTabWidget()
         self.tabs.addTab(scrolling(main), "Time and site")
         self.tabs.addTab(scrolling(further), "More")
@@ -133,11 +138,23 @@ class FileView(QWidget):
             "meaning": ("postures", "beats", "calibration", "stand_ups", "transitions", "quality", "notes"),
             "encoding": ("utf-8", "utf-16", "cp1252", "cp1251", "shift_jis"),
         }
+        self._show_rows(given)
         for option, field in self.fields.items():
             field.show_value(given.get(option) or found.get(option, ""), choices.get(option, ()))
         self._show_sites(file)
         self._show_signals(file.signals[:_MAX_SIGNALS], given)
         self._draw()
+
+    def _show_rows(self, given: Mapping[str, str]) -> None:
+        self._row_options = [option for option in given if option.startswith("rows.") and given[option]]
+        self.rows.show_value(", ".join(f"{option[5:]}={given[option]}" for option in self._row_options[-1:]))
+
+    def _choose_rows(self, text: str) -> None:
+        column, _, value = text.removeprefix("rows.").partition("=")
+        for option in self._row_options[-1:]:
+            self._choose(option, "")
+        if text:
+            self._choose(f"rows.{column.strip()}", value or "?")
 
     def _show_sites(self, file: FilePreview) -> None:
         # A lone sensor is named after its file, which would tie the choice to this participant.

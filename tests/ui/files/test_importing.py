@@ -117,3 +117,17 @@ def test_classes_are_mapped_in_one_step_and_remembered(user, write):
     assert user.labels("one") == [(0, 2, "Sitzt"), (2, 4, "Steht")]
     user.start(write("two.csv", LABELS.upper()))
     assert user.labels("two") == [(0, 2, "sitting"), (2, 4, "standing")]
+
+
+def test_a_doubt_stands_at_the_top_until_it_is_mended(user, write):
+    rows = "".join(f"{who},{n / 50},2048,2148,2048\n" for who in "AB" for n in range(200))
+    preview(user.start(), write("p1.csv", "subject,time_s,acc_x_g,acc_y_g,acc_z_g\n" + rows))
+    assert "offset.acc" in user.dialog().doubts.text()
+    user.dialog().view.tabs.setCurrentIndex(1)
+    enter(user, "Only the rows with", "subject=B")
+    enter(user, "Raw value at zero", "2048")
+    for axis in "xyz":
+        enter(user, f"Unit of acc_{axis}_g", "1/100g")
+    assert not user.dialog().doubts.isVisible()
+    click(user, "Open")
+    assert [each.read().mean() for each in user.project.recording.channels("acc")] == [0, 1, 0]
