@@ -13,7 +13,8 @@ from hrv_gui.model import Track, default_scheme
 UNREADABLE = "unreadable"
 _BAD = (
     r"art[ie]fa[ck]t\w*|unreadable|unusable|invalid|exclu(de|ded|sions?)|reject(ed)?|discard(ed)?|corrupt(ed)?"
-    r"|noise|drop ?outs?|(signal|data) (loss|lost)|(no|lost) signal|leads? off|electrode off|saturat\w+"
+    r"|noise|drop ?outs?|missing (data|signal|beats)"
+    r"|(signal|data) (loss|lost)|(no|lost) signal|leads? off|electrode off|saturat\w+"
     r"|clipp(ed|ing)|störung\w*|unbrauchbar|rauschen|bruit|ruido"
 )
 _BAD_LABEL = re.compile(
@@ -74,7 +75,7 @@ def _with_quality(file: InputFile, track: Track) -> list[Track]:
         return [quality]
     if set(track.label.tolist()) <= good | bad:
         return [quality.take(np.isin(quality.label, list(ours)))]
-    return [track, quality.take(is_marked).replace(name=f"{track.name} quality")]
+    return [track, quality.take(np.isin(quality.label, list(ours))).replace(name=f"{track.name} quality")]
 
 
 def _is_gapless(track: Track) -> bool:

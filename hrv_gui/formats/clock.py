@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from hrv_gui.formats.clock_text import clock_form, parse_clock, unpack_date
 from hrv_gui.formats.contract import NO_DATE, InputFile
-from hrv_gui.formats.spool import Spool, blocks, mapped
+from hrv_gui.formats.spool import Spool, blocks, excerpts, mapped
 from hrv_gui.formats.wraps import unwound, unwrapped
 from hrv_gui.model.channel import Floats, Samples
 from hrv_gui.signals import DAY_S
@@ -101,7 +101,8 @@ def from_time_of_day(file: InputFile, seconds: Samples) -> Times:
 
 def from_packed_digits(file: InputFile, values: Samples) -> Times | None:
     """Times such as 101559.96 or 101559960, if their leaps from second 59 to the next minute prove them."""
-    for per_s in (1, 1000):
+    some = excerpts(values, 20, 50).ravel()
+    for per_s in (each for each in (1, 1000) if not (some / each % 100 >= 60).any()):
         last, leaps = np.empty(0), 0
         for block in blocks(values):
             packed = np.concatenate([last, block[~np.isnan(block)] / per_s])
@@ -135,7 +136,7 @@ class ClockColumn:
         self._offset_s: float | None = None
         self._has_local = self._is_elapsed = False
         self._example = ""
-        self._may_lack_pm = True
+        self._earliest_s, self._latest_s, self._has_half = np.inf, -np.inf, False
 
     def add(self, texts: Texts, date_texts: Texts | None = None) -> None:
         fields = parse_clock(texts, self._pair_is_hours)
@@ -151,10 +152,10 @@ class ClockColumn:
             self._offset_s = float(offsets_s[has_zone][0])
         if not self._example and (is_open := is_read & (dates < 0)).any():
             self._example = str((texts if date_texts is None else date_texts)[int(is_open.argmax())]).strip()
-        if self._may_lack_pm and is_read.any():
-            hours = fields.seconds[is_read] // 3600
-            has_half = re.search(r"\d\s*[ap]\.?m", str(texts[int(is_read.argmax())]), re.IGNORECASE)
-            self._may_lack_pm = bool(hours.min() >= 1 and hours.max() <= 12 and not has_half)
+        if is_read.any():
+            self._earliest_s = min(self._earliest_s, np.fmin.reduce(fields.seconds))
+            self._latest_s = max(self._latest_s, np.fmax.reduce(fields.seconds))
+            self._has_half |= bool(re.search(r"(?i)\d\s*[ap]\.?m", str(texts[int(is_read.argmax())])))
         self._date_codes.update(np.unique(dates[is_read]).tolist())
         self._dates.append(np.where(is_read, dates, 0))
         self._seconds.append(fields.seconds - np.nan_to_num(fields.utc_offset_s))
@@ -184,7 +185,9 @@ class ClockColumn:
         elif self._date_codes - {0}:
             raise self._file.refusal(f"the dates in {self._title!r} are not in the calendar")
         # With dates, a step back among labels is only a row out of order.
-        if self._may_lack_pm and (self._is_steady or not days):
+        is_of_12_hours = self._earliest_s >= 3600 and self._latest_s < 13 * 3600 and not self._has_half
+        can_fall = self._earliest_s - self._latest_s < _MIDNIGHT_STEP_S
+        if is_of_12_hours and can_fall and (self._is_steady or not days):
             mended, falls = unwound(seconds, _half_day_shifts)
             if falls:
                 seconds = mended

@@ -10,8 +10,7 @@ import numpy as np
 
 from hrv_gui.formats.alignment import Part
 from hrv_gui.formats.contract import DOUBT, Contents, InputFile
-from hrv_gui.formats.spool import excerpts
-from hrv_gui.formats.timing import overlapping_blocks
+from hrv_gui.formats.spool import excerpts, overlapping_blocks
 from hrv_gui.formats.units import steady_sizes
 from hrv_gui.model import Channel, Floats, Track
 from hrv_gui.model.channel import Samples
@@ -75,7 +74,7 @@ def _check_gravity(file: InputFile, axes: Sequence[Channel]) -> None:
             cause = (
                 "All axes are far above 0, as raw counts with an offset are (options offset.acc and unit.acc)"
             )
-        file.doubt(f"{names} measure {size:.3g} g at rest, where gravity is 1 g", cause)
+        file.doubt(f"{names} measure {size:.4g} g at rest, where gravity is 1 g", cause)
     elif (is_odd := sizes > _SWING_SLACK * kind.plausible[1]).mean() > 0.02:
         file.doubt(f"{names} measure {np.median(sizes[is_odd]):.3g} g in places", _changed_scale(kind))
 

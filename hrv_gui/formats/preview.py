@@ -114,7 +114,9 @@ def preview(
             view.text, view.is_partial = shown.text, shown.is_partial
             _describe(part, view)
             parts.append((view, part))
-        result.files += views or [shown]
+        # A table that was split stays in the list, since the choice of its rows is made for it.
+        is_split = job.reader is table.READER and not any(view is shown for view in views)
+        result.files += [shown, *views] if is_split or not views else views
         if not any(each.file.warnings is file.warnings for each in own):
             result.warnings += file.warnings.values()
     # Parts of files need not overlap in time, so lining them up would ask about nothing.

@@ -84,6 +84,11 @@ def blocks(samples: Samples) -> Iterator[Floats]:
         yield np.asarray(samples[first : first + BLOCK_SAMPLES], dtype=np.float64)
 
 
+def overlapping_blocks(samples: Samples) -> Iterator[Floats]:
+    """Each with the first value of the next, so that no step is missed."""
+    return (samples[first : first + BLOCK_SAMPLES + 1] for first in range(0, len(samples), BLOCK_SAMPLES))
+
+
 def mapped(samples: Samples, change: Callable[[Floats], Floats], exact: bool = False) -> Samples:
     """`change` applied to each block in turn."""
     spool = Spool(exact)

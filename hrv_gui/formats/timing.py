@@ -1,7 +1,7 @@
 """When samples were taken: an even rate where the timestamps allow it, and the repair of untidy ones."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from hrv_gui.formats.contract import InputFile
-from hrv_gui.formats.spool import Spool, blocks, mapped
+from hrv_gui.formats.spool import Spool, blocks, mapped, overlapping_blocks
 from hrv_gui.model.channel import BLOCK_SAMPLES, Floats, Samples, typical_rate_hz
 
 _EXACT_S = 1.5e-6
@@ -118,12 +118,14 @@ def tidy(file: InputFile, times_s: Samples, columns: Sequence[Samples]) -> tuple
 
 def _stamped_throughout(times_s: Samples, columns: Sequence[Samples]) -> Samples:
     """Where only one row of each packet has a time, the rows after it get the same, as in a burst."""
+    if not np.isnan(times_s[:100]).any():
+        return times_s
     start = np.asarray(times_s[:BLOCK_SAMPLES])
     stamped = np.flatnonzero(~np.isnan(start))
     if len(stamped) < 3 or np.median(np.diff(stamped)) < 2:
         return times_s
     between = np.isnan(start[: stamped[-1]])
-    if not any((~np.isnan(column[: stamped[-1]][between])).mean() > 0.9 for column in columns):
+    if not any((~np.isnan(column[: stamped[-1]][between])).mean() > 0.5 for column in columns):
         return times_s
     latest_s = start[stamped[0]] - stamped[0] * np.median(np.diff(start[stamped]) / np.diff(stamped))
 
@@ -172,10 +174,6 @@ def _fits(times_s: Samples, rate_hz: float, tolerance_s: float) -> bool:
     return True
 
 
-def overlapping_blocks(times_s: Samples) -> Iterator[Floats]:
-    return (times_s[first : first + BLOCK_SAMPLES + 1] for first in range(0, len(times_s), BLOCK_SAMPLES))
-
-
 def _is_tidy(times: Floats) -> bool:
     return bool(np.isfinite(times[0]) and (np.diff(times) > 0).all() and _burst_starts(times) is None)
 
@@ -205,6 +203,11 @@ def _rows_to_keep(
     if steps_back:
         fall = int(steps.argmin())
         before_s, after_s = times[rows[fall : fall + 2]]
+        if steps_back == 1 and min(fall, len(steps) - fall) > 10 and times[rows[-1]] < times[rows[0]]:
+            file.doubt(
+                f"the time falls from {before_s:.3f} s to {after_s:.3f} s, so the last rows were put first",
+                f"If the clock wrapped or was set there, {_WITHOUT_TIMES}",
+            )
         rows = rows[np.argsort(times[rows], kind="stable")]
 
     is_repeat = np.diff(times[rows]) == 0

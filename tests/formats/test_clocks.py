@@ -51,6 +51,15 @@ def test_a_counter_that_wraps_often(read):
     assert_steady(read(acc(np.arange(ROWS) % 256, "sample"), "rate_hz=25"))
 
 
+def test_a_wrap_in_lost_samples_is_found_and_one_of_no_usual_size_is_doubted(read):
+    rows = np.delete(np.arange(900), slice(270, 290))
+    channel = read(acc((rows * 20 + 60_000) % 2**16, "timer")).recording.channels("acc")[0]
+    np.testing.assert_allclose(channel.times(), 60 + rows / 50)
+    assert (
+        "last rows were put first" in read(acc((rows * 20 + 70_000) % 77_777, "timer")).recording.warnings[0]
+    )
+
+
 def test_a_clock_that_was_started_again_is_no_wrap(read):
     with pytest.raises(InputError, match="goes back"):
         read(acc(np.arange(ROWS) % 1000 * 40, "time_ms"))
@@ -161,6 +170,7 @@ def test_labels_of_an_afternoon_on_a_clock_of_12_hours(read):
         "start,end,label\n1 min,6 min,lying\n6 min,10 min,standing",
         "ID,Lying,,Standing,\n,start,end,start,end\n7,12:56:00,13:01:00,13:01:00,13:05:00",
         ",Lying,Standing\nstart,12:56:00,13:01:00\nend,13:01:00,13:05:00",
+        "End,Standing,Lying\n13:05:00,13:01:00,12:56:00",
         "ID,Lying,Standing,End\n7,12:56:00,13:01:00,13:05:00",
         "date,Lying (hh:mm),Sitting (hh:mm),Standing (hh:mm),Stop (hh:mm)\n2024-03-14,12:56,,13:01,13:05",
         "subject,lying_start,lying_end,standing_start,standing_end,age\nP1,60,360,360,600,31",

@@ -77,6 +77,7 @@ def test_a_second_interval_far_down_and_seconds_without_one(read):
     [
         (lambda ms: f"{ms * 1.6:,.0f}", 1.6),
         (lambda ms: f"{ms:.18e}", 1),
+        (lambda ms: f"{ms * 1.5:,.0f}".replace(",", "."), 1.5),
         (lambda ms: f"{ms * 1.001:.3f}".replace(".", ","), 1.001),
     ],
 )
@@ -227,3 +228,10 @@ def test_lines_of_many_intervals_and_garmins_messages(read):
     messages = (f'Data,0,hrv,time,"{a / 1000}|{b / 1000}|65.535",s' for a, b in RR.reshape(-1, 2))
     for text in (lines, table("Type,Local Number,Message,Field 1,Value 1,Units 1", messages)):
         np.testing.assert_allclose(rr_ms(read(text, name="rr.csv")), RR, atol=1e-3)
+
+
+def test_events_that_are_named_like_signals_stay_labels(read):
+    rows = (f"{n / 50},0,0.6,0.8,{'deep breathing' if n < 200 else 'rest'}" for n in range(400))
+    project = read(table("time_s,x,y,z,event", rows))
+    assert (len(project.recording.channels("acc")[0]), len(project.tracks)) == (400, 1)
+    assert not read("time_s,event,value\n10.5,ECG on,1\n60.5,stand,2\n").recording.sensors

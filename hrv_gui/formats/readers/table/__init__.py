@@ -128,7 +128,13 @@ def _read_kinds(file: InputFile, layout: Layout, column: Column) -> Contents:
                 times = roles.time_columns(view, own, columns)
                 contents = read_signals(view, own, columns, times, named_by=own.columns[column.index])
             else:
-                view.options = {**view.options, f"kind.{column.index + 1}": "ignore"}
+                # The kind, and texts such as its unit, are the same in every row.
+                same = [each for each in own.columns if each.type == "text" and len(set(each.cells)) == 1]
+                same = [each for each in same if each.words != ["value"]]
+                view.options = {
+                    **view.options,
+                    **{f"kind.{each.index + 1}": "ignore" for each in (column, *same)},
+                }
                 contents = _read_table(view, own)
             parts += contents.parts or [(view, contents)]
         except InputError as error:

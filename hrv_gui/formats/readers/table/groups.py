@@ -8,12 +8,13 @@ from itertools import pairwise
 
 from hrv_gui.formats.contract import HEAD_BYTES, InputFile
 from hrv_gui.formats.labels import beat_codes, spelling_key
-from hrv_gui.formats.names import kind_in_name, split_axis, split_unit
+from hrv_gui.formats.names import kind_in_name, split_axis, split_unit, telling_kind
 from hrv_gui.formats.numerals import is_missing
 from hrv_gui.formats.readers.table import roles
 from hrv_gui.formats.readers.table.cells import ONE_COLUMN, split_rows
 from hrv_gui.formats.readers.table.delimiter import DELIMITERS
 from hrv_gui.formats.readers.table.layout import Column, Layout
+from hrv_gui.formats.readers.table.rows import SUMMARY
 from hrv_gui.formats.text import text_blocks
 from hrv_gui.signals.kinds import OTHER
 
@@ -21,8 +22,18 @@ ASK_FOR_PERSON = {"rows": "person"}
 """Options with which a table is not read, but asks whose rows to read, or says that it is of one person."""
 
 MAX_GROUPS = 16
-_MAX_VALUES = 10_000
-_KIND_WORDS = ("type", "kind", "event", "sensor", "channel", "signal", "variable", "measure", "measurement")
+_MAX_VALUES, _LEAST_ROWS = 10_000, 8
+_KIND_WORDS: tuple[str, ...] = (
+    "type",
+    "kind",
+    "event",
+    "sensor",
+    "channel",
+    "signal",
+    "variable",
+    "measure",
+    "measurement",
+)
 _KIND_WORDS += ("metric", "parameter", "name", "stream", "key", "quantity", "modality", "datatype", "typ")
 _VALUE_WORDS = {
     "value",
@@ -104,7 +115,7 @@ def values_in(file: InputFile, layout: Layout, column: Column) -> list[str]:
     values: dict[str, str] = {}
     for _, _, cells in _lines_and_cells(file, layout, column):
         for cell in dict.fromkeys(cells):
-            if not is_missing(cell) and cell != column.name:
+            if not is_missing(cell) and cell != column.name and not SUMMARY.fullmatch(cell):
                 values.setdefault(spelling_key(cell), cell)
         if len(values) > _MAX_VALUES:
             break
@@ -141,7 +152,10 @@ def kind_column(file: InputFile, layout: Layout, columns: list[Column]) -> Colum
         is_mixed = sum(a != b for a, b in pairwise(column.cells)) > max(
             len(column.cells) / 10, 2 * len(values)
         )
-        has_kinds = any(kind_in_name(split_unit(value)[0]) not in ("", OTHER) for value in values)
+        # An event such as "deep breathing" or "ECG on" is a label.
+        kind_of = telling_kind if {"event", "name"} & set(column.words) and not is_mixed else kind_in_name
+        frequent = (value for value in values if column.cells.count(value) >= _LEAST_ROWS)
+        has_kinds = any(kind_of(split_unit(value)[0]) not in ("", OTHER) for value in frequent)
         is_nameless = not layout.has_header and all(map(kind_in_name, values))
         if has_kinds and (is_named or is_mixed or is_nameless):
             return column
@@ -216,4 +230,8 @@ def _lines_and_cells(
             lines, rows = ["".join(lines[first:last]) for first, last in ends], (row.cells for row in found)
         else:
             rows = (line.split(delimiter, index + 1) for line in lines)
-        yield "".join(above), lines, [cells[index].strip() if index < len(cells) else "" for cells in rows]
+        yield (
+            "".join(above),
+            lines,
+            [cells[index].strip() if len(cells) > max(index, 1) else "" for cells in rows],
+        )

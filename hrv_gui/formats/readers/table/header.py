@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import accumulate
 
 import numpy as np
 
@@ -139,7 +138,7 @@ def _under_groups(groups: Row, names: list[str]) -> list[str]:
     is_merged = "" in titles[1:] and sum(map(bool, titles)) > 1 and len(titles) <= len(names)
     if not is_merged or has_value(groups) or groups.is_comment or len(set(named)) == len(named):
         return []
-    filled = accumulate(titles + [""] * (len(names) - len(titles)), lambda before, own: own or before)
+    filled = [next(filter(None, reversed(titles[: at + 1])), "") for at in range(len(names))]
     return [f"{title} {name}".strip() for title, name in zip(filled, names, strict=True)]
 
 

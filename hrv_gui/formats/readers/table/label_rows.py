@@ -29,6 +29,7 @@ from hrv_gui.formats.readers.table.times import (
     stated_unit,
 )
 from hrv_gui.formats.result_file import WITHHELD, unguarded
+from hrv_gui.formats.wraps import COUNTER_TURNS, unwrapped
 from hrv_gui.model import Floats, Track
 from hrv_gui.signals import DAY_S
 from hrv_gui.signals.kinds import OTHER, imported_kinds
@@ -231,7 +232,7 @@ def _meaning(file: InputFile) -> str:
 
 
 def _rises(column: Column) -> bool:
-    return column.type == "number" and bool((np.diff(column.numbers) > 0).all())
+    return column.type == "number" and bool((np.diff(column.unwrapped) > 0).all())
 
 
 def _is_steady(column: Column) -> bool:
@@ -293,6 +294,8 @@ def _number_times(
     if found.end and unit in SECONDS_IN and (end_unit := stated_unit(file, found.end)) in SECONDS_IN:
         values[1] = values[1] * (SECONDS_IN[end_unit] / SECONDS_IN[unit])
     both = np.concatenate(values)
+    if not found.end and has_beat_codes(found.label):
+        both = np.asarray(unwrapped(both, COUNTER_TURNS)[0][:])
     times = Times(both)
     if unit in SECONDS_IN and len(found.start.numbers):
         times = in_seconds(file, both, unit, float(np.median(found.start.numbers)), is_steady=False)

@@ -70,5 +70,5 @@ class DecimalMarks:
         )
 
     def _question(self, column: Column, example: str) -> Exception:
-        question = f"{column.name!r} has numbers such as {example!r} far down. What is the decimal mark?"
+        question = f"{column.name!r} has numbers such as {example!r}. What is the decimal mark?"
         return self._file.question("decimal", question, ("comma", "point"))

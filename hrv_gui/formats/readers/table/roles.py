@@ -82,7 +82,17 @@ LABEL: tuple[str, ...] = (
 )
 LABEL += ("event", "marker", "phase", "task", "condition", "symbol", "aktivität")
 TEXT = ("description", "text", "note", "notes", "comment", "name", "type", "state", "value", "code")
-PERSON = ("subject", "participant", "person", "patient", "proband", "volunteer", "athlete", "user", "subj")
+PERSON: tuple[str, ...] = (
+    "subject",
+    "participant",
+    "person",
+    "patient",
+    "proband",
+    "volunteer",
+    "athlete",
+    "user",
+    "subj",
+)
 PERSON += ("pid", "ppt", "vp", "vpn", "teilnehmer", "sujet", "sujeto", "subjectid", "participantid", "userid")
 SENSOR = ("sensor", "device", "location", "placement", "site", *PERSON, "id")
 SOURCE = (*SENSOR, "session", "visit", "recording", "record", "file", "filename")

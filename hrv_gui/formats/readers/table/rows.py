@@ -21,7 +21,7 @@ Block = dict[Column, NDArray[Any]]
 
 MAX_LABEL_ROWS = 5_000_000
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n|$)")
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|mittelwert)\b", re.IGNORECASE)
+SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|mittelwert)\b", re.IGNORECASE)
 _MISSING = sorted({spelling for text in MISSING for spelling in (text, text.upper())} | {"NaN"})
 _ALLOCATOR_WARM_UP_BYTES = 31 << 20
 _QUICK_FROM_CHARACTERS = 20_000
@@ -220,7 +220,7 @@ class TableRows:
         columns = self._layout.columns
         if row.is_comment and not (columns[0].type == "text" and len(row.cells) == self._layout.usual_width):
             return True
-        if columns[0].type != "text" and _SUMMARY.match(row.cells[0]):
+        if columns[0].type != "text" and SUMMARY.match(row.cells[0]):
             return True
         if len(columns) == 1:
             # A word in place of a sample keeps that sample's place.

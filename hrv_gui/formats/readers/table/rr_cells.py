@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -49,18 +49,25 @@ _FLAG_CLASSES = {"0": "N", "1": "V", "2": "S"}
 def intervals_in(cells: Sequence[str], decimal: str = "") -> tuple[Floats, NDArray[np.intp]]:
     """The intervals in these cells, and the row of each. A cell of one that is unreadable gives NaN."""
     rows = np.arange(len(cells))
-    if re.search(r"[^\d.\n]", "\n".join(cells)):
+    if "".join(cells).encode(errors="replace").translate(None, b"0123456789."):
         lists = [_BETWEEN.split(_BRACKETS.sub("", cell).strip()) for cell in cells]
         for mark in " ,":
             if _separates(mark, list(chain.from_iterable(lists))):
                 lists = [[piece for each in own for piece in each.split(mark)] for own in lists]
         lists = [list(filter(None, own)) or [""] for own in lists]
         cells, rows = list(chain.from_iterable(lists)), np.repeat(rows, list(map(len, lists)))
-    marked = [cell for cell in cells if "," in cell] if "," in "".join(cells) else []
-    mark = decimal or (marked and decimal_mark([*cells[:500], *marked[:500]])) or ("," if marked else ".")
-    values = measured(to_numbers(cells, mark))
+    values = measured(to_numbers(cells, decimal or _decimal_in(cells)))
     is_padding = np.isin(values, _PADDING) | ((np.diff(rows, prepend=-1) == 0) & ~(values > 0))
     return values[~is_padding], rows[~is_padding]
+
+
+def _decimal_in(cells: Sequence[str]) -> str:
+    """From the first cells, and the first that have a mark, however far down."""
+    whole = "".join(cells)
+    marked = islice(
+        (cell for cell in cells if "," in cell or "." in cell), 500 * ("," in whole or "." in whole)
+    )
+    return decimal_mark([*cells[:500], *marked]) or ("," if "," in whole else ".")
 
 
 def _separates(mark: str, cells: list[str]) -> bool:

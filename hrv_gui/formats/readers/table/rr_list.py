@@ -79,6 +79,8 @@ def find_rr_column(
     if not is_of_size or not _is_a_row_a_beat(column, [], times) or (intervals < 0).mean() > 0.02:
         return None
     if not is_named:
+        if len(intervals) < 10 and any(each.type == "text" for each in columns):
+            return None  # A few events, each with a value.
         if telling_kind(file.stem) or "rate_hz" in file.options or (not is_plain and times):
             return None
         if not is_plain or (not times and _looks_sampled(intervals)):
@@ -111,13 +113,15 @@ def read_rr_list(file: InputFile, layout: Layout, column: Column, times: list[Co
         axis.numbers if axis else (), [*texts, *(axis.texts if axis else ())]
     ):
         for each, cells in texts.items():
-            cells += [cell if isinstance(cell, str) else "" for cell in block[each].tolist()]
+            cells += block[each].tolist()
         if axis:
             axis.add(block)
         if len(texts[column]) > MAX_LABEL_ROWS:
             raise file.refusal(f"more than {MAX_LABEL_ROWS:,} RR intervals")
     cells = _joined([texts[each] for each in own])
-    if re.search("[A-Z]", "".join(cells)) and any(glued := list(map(_WITH_CODE.fullmatch, cells))):
+    if not "".join(cells).replace(".", "").isdecimal() and any(
+        glued := list(map(_WITH_CODE.fullmatch, cells))
+    ):
         texts[column], marking = [found[2] if found else "N" for found in glued], [*marking, column]
         cells = [found[1] if found else cell for found, cell in zip(glued, cells, strict=True)]
     intervals, rows = intervals_in(
@@ -129,7 +133,8 @@ def read_rr_list(file: InputFile, layout: Layout, column: Column, times: list[Co
     if not is_last.all():
         file.warn(f"{len(np.unique(rows[~is_last])):,} rows hold several RR intervals")
         # In a log with a row a second, a second may pass without a beat.
-        intervals, rows, is_last = (each[~np.isnan(intervals)] for each in (intervals, rows, is_last))
+        is_beat = ~np.isnan(intervals)
+        intervals, rows, is_last = intervals[is_beat], rows[is_beat], is_last[is_beat]
     if not len(intervals) or np.isnan(intervals).all():
         raise file.refusal("there is no RR interval above 0")
     marks, used = marks_of(file, {each: np.array(texts[each], object)[rows] for each in marking}, len(rows))

@@ -115,7 +115,10 @@ def phase_rows(file: InputFile, layout: Layout, columns: list[Column]) -> PhaseR
         return None
     # A plain "Start" or "Time" before them is that of the whole session.
     bounds = [each for each in bounds if each.phase or each.role == "end"]
-    starts = [each for each in bounds if each.role in ("start", "range") and each.phase]
+    if len(bounds) > 1 and all(_is_clock(each.column) for each in bounds) and not _rise(_starts(bounds)):
+        # The columns may have been sorted by name.
+        bounds.sort(key=lambda each: (np.median(np.nan_to_num(_moments(each))), each.role == "start"))
+    starts = _starts(bounds)
     if len({each.phase for each in starts}) < 2 or not _rise(starts) or len(columns[0].cells) > 400:
         return None
     file.warn(f"the columns {', '.join(repr(each.phase) for each in starts)} are taken as phases")
@@ -150,16 +153,23 @@ def _counts_time(file: InputFile, bound: _Bound, bounds: list[_Bound]) -> bool:
     return column.unit in ("", "samples", *SECONDS_IN) and bool(is_said or is_phase)
 
 
-def _rise(starts: list[_Bound]) -> bool:
-    def moments(bound: _Bound) -> np.ndarray:
-        if bound.column.type == "number":
-            return to_numbers(bound.column.cells, bound.column.decimal)
-        cells = bound.column.cells
-        if bound.role == "range":
-            cells = [found[1] if (found := _RANGE.fullmatch(cell)) else "" for cell in cells]
-        return parse_clock(cells).seconds
+def _starts(bounds: list[_Bound]) -> list[_Bound]:
+    return [each for each in bounds if each.role in ("start", "range") and each.phase]
 
-    steps = np.concatenate([np.diff(row[~np.isnan(row)]) for row in np.array(list(map(moments, starts))).T])
+
+def _moments(bound: _Bound) -> np.ndarray:
+    cells = bound.column.cells
+    if bound.column.type == "number":
+        return to_numbers(cells, bound.column.decimal)
+    if bound.role == "range":
+        cells = [found[1] if (found := _RANGE.fullmatch(cell)) else "" for cell in cells]
+    return parse_clock(cells).seconds
+
+
+def _rise(starts: list[_Bound]) -> bool:
+    if len(starts) < 2:
+        return False
+    steps = np.concatenate([np.diff(row[~np.isnan(row)]) for row in np.array(list(map(_moments, starts))).T])
     if starts[0].column.type != "number":
         steps = (steps + DAY_S / 2) % DAY_S - DAY_S / 2
     # Two clocks of one table of samples lie a steady way apart.
