@@ -38,7 +38,7 @@ def main() -> None:
     parser.add_argument("system", choices=("linux", "windows"))
     parser.add_argument("--out", type=Path, default=ROOT / "dist", help="for the bundles (default: dist)")
     parser.add_argument("--work", type=Path, help="for what the next build can reuse (default: OUT/work)")
-    parser.add_argument("--quick", action="store_true", help="compress less")
+    parser.add_argument("--quick", action="store_true", help="compress little or not at all")
     options = parser.parse_args()
     system = WINDOWS if options.system == "windows" else LINUX
     needed = ["micromamba", "makensis" if system is WINDOWS else "xz"]
@@ -86,10 +86,10 @@ def _write_exe(path: Path, stub: Path, python: str, module: str) -> None:
 
 
 def pack_for_linux(bundle: Path, stem: Path, version: str, quick: bool) -> list[Path]:
-    archive = Path(f"{stem}.tar.xz")
+    archive = Path(f"{stem}.tar" if quick else f"{stem}.tar.xz")
     for_anyone = ("--owner=0", "--group=0", "--mode=a+rX,go-w", "--sort=name")
-    compress = f"xz -T0 -{0 if quick else 4}"
-    run("tar", "-c", "-I", compress, *for_anyone, "-f", archive, "-C", bundle.parent, bundle.name)
+    compress = () if quick else ("-I", "xz -T0")
+    run("tar", "-c", *compress, *for_anyone, "-f", archive, "-C", bundle.parent, bundle.name)
     return [archive]
 
 

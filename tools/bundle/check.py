@@ -128,7 +128,7 @@ def main() -> None:
     folder = (options.out or Path(tempfile.mkdtemp(prefix="hrv-gui-"))).resolve()
     folder.mkdir(parents=True, exist_ok=True)
     archive = options.bundle.resolve()
-    is_for_linux = archive.suffix == ".xz" or (archive / "hrv-gui").exists()
+    is_for_linux = ".tar" in archive.suffixes or (archive / "hrv-gui").exists()
     wine = None if is_for_linux or _ON_WINDOWS else Wine(folder / "wine")
     user = User(folder, wine)
     try:
