@@ -1,8 +1,11 @@
+import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from html.parser import HTMLParser
+from importlib.resources import files
 
+import matplotlib.figure
 import numpy as np
 import openpyxl
 import pypdf
@@ -12,6 +15,7 @@ from hrv_gui.evaluation import Rules
 from hrv_gui.model import (
     Cancelled,
     Channel,
+    Description,
     InputError,
     Project,
     Recording,
@@ -23,6 +27,7 @@ from hrv_gui.model import (
 )
 from hrv_gui.recording_report import write_stored_results as write_report
 from hrv_gui.report import REPORT_SUFFIXES
+from hrv_gui.report.figures.canvas import end_shares_at_100
 
 RUN = Run(
     "mine", "1.2", {"limit_deg": 45.0, "baseline": "/home/ann/base.json"}, {}, ("Lead II",), "", "Doe 2020"
@@ -163,6 +168,26 @@ def test_the_origin_of_the_reference_is_told(tmp_path, info, words):
     text = written(postures_project(info), tmp_path)
     assert [each for each in ("flatters", "detections hidden", "not recorded") if each in text] == [words]
     assert "simulated" not in text
+
+
+@pytest.mark.parametrize(("known", "words"), [(True, "developed on this recording"), (False, "No file here")])
+def test_development_data_is_recognised_by_its_hash(tmp_path, known, words):
+    sets = json.loads((files("hrv_gui_resources") / "development_data.json").read_bytes())
+    sha256 = sets["harth" if known else "mitdb"]["files"].split()[0].ljust(64, "0")
+    run = Run("mine", "1", description=Description("Mine", developed_on=("harth", "my pilot")))
+    tracks = postures_project(run=run).tracks.values()
+    text = written(Project(Recording("p01", sources=(Source("a.csv", 1, sha256),)), tracks), tmp_path)
+    assert words in text
+    assert ("HARTH and my pilot" in text) != known
+
+
+@pytest.mark.parametrize(("label", "most", "top"), [("F1 (%)", 100, 100), ("Rise (%)", 140, 147)])
+def test_an_axis_of_shares_ends_at_100_but_hides_no_value(label, most, top):
+    axes = (figure := matplotlib.figure.Figure()).subplots()
+    axes.plot([0, most], "o")
+    axes.set_ylabel(label)
+    end_shares_at_100(figure)
+    assert axes.get_ylim() == pytest.approx((0, top))
 
 
 def test_postures_get_a_matrix_for_each_accuracy(tmp_path):

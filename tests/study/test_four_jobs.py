@@ -80,7 +80,7 @@ def test_controls_against_stroke(run, shared_data, tmp_path):
     assert found["ratio"] == pytest.approx(np.exp(logs["stroke"] - logs["control"]))
     run("report S --out r.html --section summary --section statistics")
     page = sections(tmp_path / "r.html")
-    assert "control stroke All People 3 3 6" in page["Summary"]
+    assert "People by group: control 3 and stroke 3." in page["Summary"]
     assert f"The ratio stroke / control was {found['ratio']:.2f} (95 % CI" in page["Rest"]
 
 

@@ -173,8 +173,15 @@ def marker_legend(figure: matplotlib.figure.Figure, keys: Mapping[str, tuple[str
 
 
 def legend(figure: matplotlib.figure.Figure, handles: list[Line2D], titles: list[str]) -> None:
+    across = 3 if sum(sorted(map(len, titles))[-4:]) > 100 else 4
     figure.legend(
-        handles, titles, loc="outside lower center", ncols=4, frameon=False, fontsize=FONT_PT, labelcolor=INK
+        handles,
+        titles,
+        loc="outside lower center",
+        ncols=across,
+        frameon=False,
+        fontsize=FONT_PT,
+        labelcolor=INK,
     )
 
 

@@ -176,7 +176,9 @@ def _event_tables(table: Track) -> Iterator[Table]:
 
 
 def _mean(values: Floats, decimals: int) -> Cell:
-    values = values[np.isfinite(values)]
+    rows, values = len(values), values[np.isfinite(values)]
+    if len(values) == 1 < rows:  # One value must not pass for the mean of all.
+        return Cell(number(values[0], decimals).text, float(values[0]), detail=Cell("(1)"))
     if len(values) < 2:
         return number(values[0] if len(values) else np.nan, decimals)
     return _with_spread(values.mean(), values.std(ddof=1), len(values), decimals)

@@ -16,6 +16,8 @@ from hrv_gui.report.findings import Findings
 from hrv_gui.report.text import clock, counted, length
 
 _PRINTED_ROWS = 25
+# The first few of more events than this, such as one for each pulse, tell a reader nothing.
+_MOST_PRINTED_EVENTS = 100
 
 
 def sections(findings: Findings) -> Iterator[Section]:
@@ -95,7 +97,8 @@ def _rows(track: Track, declared: Description) -> Table:
         return Table("Values. A dash is a value withheld.", ("Measure", "Value"), rows)
     caption = f"Rows of the result ({len(track):,} in all)."
     caption += f" A report holds {MOST_ROWS:,} at most; export the track for all." * (len(track) > MOST_ROWS)
-    return Table(caption, list(columns), list(zip(*columns.values(), strict=True)), _PRINTED_ROWS)
+    printed = _PRINTED_ROWS * (track.kind != "events" or len(track) <= _MOST_PRINTED_EVENTS)
+    return Table(caption, list(columns), list(zip(*columns.values(), strict=True)), printed)
 
 
 def _cell(value: object) -> Cell:

@@ -33,17 +33,20 @@ class _Panel:
 
 
 def heart_rate_charts(events: Events) -> Iterator[Chart]:
-    """With the systolic pressure under it, where that was recorded."""
+    """With the systolic pressure under it, if at least half of the events have one."""
     panels, subject = [], "Heart rate"
+    keys = zip(events.rows.recording, events.rows.onset, strict=True)
+    known = [bool(np.isfinite(events.curves[key]["systolic_mmhg"][1]).any()) for key in keys]
+    has_pressure = 2 * sum(known) >= len(known)
     for title in events.rows.panel.unique():
-        for measure, unit in ((HEART_RATE, "bpm"), ("systolic_mmhg", "mmHg")):
+        for measure, unit in ((HEART_RATE, "bpm"), ("systolic_mmhg", "mmHg"))[: 1 + has_pressure]:
             lines = _lines(events, title, measure)
             changes = {name: _from_before(each) for name, each in lines.items()}
             panels += [
                 _Panel(title, curve_title(measure), lines),
                 _Panel(title, f"Change from before ({unit})", changes),
             ]
-        subject = "Heart rate and systolic pressure" if lines else subject
+        subject = "Heart rate and systolic pressure" if has_pressure else subject
     return _charts(
         "heart_rate", f"{subject} around the event, and the change from the mean before.", panels, 2
     )

@@ -11,6 +11,7 @@ from hrv_gui.report.document import MOST_ROWS, Block, Cell, Paragraph, Row, Sect
 from hrv_gui.report.text import clock, shortened
 from hrv_gui.study.report.findings import StudyFindings
 from hrv_gui.study.report.measures import described_measures
+from hrv_gui.study.stats.wording import listed
 from hrv_gui.study.table import StudyTable
 from hrv_gui.study.table.rows import BY_HAND
 
@@ -82,7 +83,7 @@ def _rows(table: StudyTable, rows: pd.DataFrame) -> Iterator[Table]:
     headings = ("Analysis", "Label", "Measured", "Not valid", "By rule", "By hand", "Used", "People")
     caption = "Spans and events: those measured, those left out for each cause, and those used."
     yield Table(caption, headings, counts, 2 * _PRINTED)
-    listed: list[Row] = [
+    lines: list[Row] = [
         (
             each.recording,
             each.label or table.analyses[each.analysis].title,
@@ -91,7 +92,7 @@ def _rows(table: StudyTable, rows: pd.DataFrame) -> Iterator[Table]:
         )
         for each in left_out[:MOST_ROWS].itertuples()
     ]
-    yield Table("Each that was left out.", ("Recording", "Label", "Time", "Why"), listed, _PRINTED)
+    yield Table("Each that was left out.", ("Recording", "Label", "Elapsed time", "Why"), lines, _PRINTED)
 
 
 def _values(findings: StudyFindings, table: StudyTable, rows: pd.DataFrame) -> Iterator[Table]:
@@ -100,19 +101,18 @@ def _values(findings: StudyFindings, table: StudyTable, rows: pd.DataFrame) -> I
     shown |= {name for each in findings.analyses for name in each.plan.measures}
     withheld = table.long[~table.long.valid & table.long.measure.isin(shown)]
     withheld = withheld.merge(rows.loc[rows.fate == USED, _ROW], on=_ROW)
-    lines: list[Row] = [
-        (
-            table.analyses[plugin].column(name).title or name,
-            label or "–",
-            number(len(own)),
-            number(own.person.nunique()),
-            shortened("; ".join(own.reason.unique()), 200),
-        )
-        for (plugin, name, label), own in withheld.groupby(["analysis", "measure", "label"], sort=False)
-    ]
-    if lines:
-        caption = "Single values that were withheld in spans or events that were used."
-        yield Table(caption, ("Measure", "Label", "Values", "People", "Why"), lines, _PRINTED)
+    alike: dict[tuple[str, int, str, str], list[str]] = {}
+    for (plugin, name, label), own in withheld.groupby(["analysis", "measure", "label"], sort=False):
+        causes = shortened("; ".join(own.reason.unique()), 200)
+        key = label or "–", len(own), listed(own.recording.unique()), causes
+        alike.setdefault(key, []).append(table.analyses[plugin].column(name).title or name)
+    if alike:
+        lines: list[Row] = [
+            (", ".join(titles), label, number(count), *rest)
+            for (label, count, *rest), titles in alike.items()
+        ]
+        caption = "Single values that were withheld in spans or events that were otherwise used."
+        yield Table(caption, ("Measures", "Label", "Times", "Recordings", "Why"), lines, _PRINTED)
 
 
 def _not_compared(findings: StudyFindings) -> Iterator[Table]:

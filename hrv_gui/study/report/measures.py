@@ -1,5 +1,6 @@
 """Each analysis's means by label, group and condition."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
@@ -47,7 +48,7 @@ def _means(table: StudyTable, rows: pd.DataFrame, declared: Description, measure
     decimals = {name: decimals_for(own.abs().median()) for name, own in rows.groupby("measure").value}
     lines: dict[tuple[int, ...], Row] = {}
     for levels, own in rows.groupby(keys, sort=False):
-        cells = [Cell("–")] * len(measures)
+        cells = [number(math.nan)] * len(measures)
         for name, values in own.groupby(["measure", "person"]).value.mean().groupby("measure"):
             mean, sd = (number(each, decimals[name]) for each in (values.mean(), values.std()))
             spread = f"± {sd.text} " * (len(values) > 1) + f"({len(values)})"

@@ -116,10 +116,12 @@ def _people(table: StudyTable, recordings: list[str]) -> Iterator[Block]:
         if is_number or values.nunique() <= _MOST_LEVELS:
             owns = (values[values.index.isin(own.person)] for own in parts.values())
             rows.append((name, *(_mean(own) if is_number else _counts(own) for own in owns)))
-    if len(rows) > 1 or names:
+    if len(rows) > 1:
         yield Table(
             "The people. Numbers are mean ± SD (people), and categories are counted.", ("", *parts), rows
         )
+    elif names:
+        yield Paragraph(f"People by group: {listed(f'{name} {len(parts[name])}' for name in names)}.")
 
 
 def _mean(texts: "pd.Series[str]") -> Cell:

@@ -19,7 +19,7 @@ from hrv_gui.study.stats.running import full_tables, statistics_of
 from hrv_gui.study.stats.samples import BEFORE_AFTER
 
 # More than these are easier to read in the table. Picking some of them would be a choice by result.
-_MOST_SENTENCES = 9
+_MOST_SENTENCES = 12
 
 
 def sections(findings: StudyFindings) -> Iterator[Section]:

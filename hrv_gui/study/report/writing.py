@@ -222,9 +222,9 @@ def _classified(events: Sequence[Record], progress: Progress) -> GroupResult | s
     import pandas
 
     frame = pandas.DataFrame(events)
-    measures = [
-        name for stem in TITLES if (name := f"{stem}_change_pct") in frame and frame[name].notna().any()
-    ]
+    titles = {f"{stem}_change_pct": f"{title} change (%)" for stem, title in TITLES.items()}
+    measures = [title for name, title in titles.items() if name in frame and frame[name].notna().any()]
+    frame = frame.rename(columns=titles)
     try:
         result = classify_groups(frame, "person", "group", measures, progress=progress)
     except InputError as error:

@@ -229,6 +229,7 @@ class StatisticsView(QWidget):
             if table := tables.get(name):
                 kinds = enumerate(zip(table.headings, table.numeric_columns(), strict=True))
                 words = [at for at, (title, is_number) in kinds if not (is_number or title in _INTERVALS)]
+                sheet.showColumn(0)
                 sheet.fill(table.headings, [[cell.text for cell in row] for row in table.cells()], words)
                 sheet.setToolTip(tip(table.caption))
                 # The numbers need the room more than one measure's name on every row.
