@@ -30,7 +30,8 @@ if TYPE_CHECKING:
 Found = Iterator[tuple[str, float | str]]
 
 _OF_DIFFERENCES = ("rmssd_ms", "avg_sd_ms", "std_sd_ms", "prr20_pct", "prr50_pct", "sd1_ms", "sd2_ms")
-_LEAST_INTERVALS, _MOST_ESTIMATED_PCT = 3, 25
+_CAPACITIES = ("deceleration_capacity_ms", "acceleration_capacity_ms")
+_LEAST_INTERVALS, _LEAST_FOR_ALPHA2, _MOST_ESTIMATED_PCT = 3, 250, 25
 
 
 @dataclass(frozen=True)
@@ -303,11 +304,17 @@ def _heart_rate_bpm(part: RrSeries) -> float:
     return float(60_000 / part.rr_ms[part.counted | part.usable].mean())
 
 
+def _sd(values: Floats) -> float:
+    """As `std(ddof=1)`, and several times quicker on the few hundred values of a window."""
+    centred = values - values.sum() / len(values)
+    return math.sqrt(centred @ centred / (len(values) - 1))
+
+
 def _of_intervals(rr_ms: Floats, level_ms: Floats) -> Found:
     yield "mean_rr_ms", rr_ms.mean()
     yield "min_hr_bpm", 60_000 / rr_ms.max()
     yield "max_hr_bpm", 60_000 / rr_ms.min()
-    yield "sdnn_ms", level_ms.std(ddof=1)
+    yield "sdnn_ms", _sd(level_ms)
 
 
 def _of_differences(part: RrSeries, level_ms: Floats, prr_of_intervals: bool, prr20_inclusive: bool) -> Found:
@@ -317,15 +324,15 @@ def _of_differences(part: RrSeries, level_ms: Floats, prr_of_intervals: bool, pr
         return
     steps_ms = np.round(part.rr_ms[rows + 1] - part.rr_ms[rows], 4)
     total = int(part.usable.sum()) if prr_of_intervals else len(rows)
-    sizes_ms, spread_ms = np.abs(steps_ms), steps_ms.std(ddof=1)
-    yield "rmssd_ms", math.sqrt(np.mean(steps_ms**2))
+    sizes_ms, spread_ms = np.abs(steps_ms), _sd(steps_ms)
+    yield "rmssd_ms", math.sqrt(steps_ms @ steps_ms / len(rows))
     yield "avg_sd_ms", sizes_ms.mean()
     yield "std_sd_ms", spread_ms
     counts = np.greater_equal if prr20_inclusive else np.greater
     yield "prr20_pct", 100 * np.count_nonzero(counts(sizes_ms, 20)) / total
     yield "prr50_pct", 100 * np.count_nonzero(sizes_ms > 50) / total
     yield "sd1_ms", spread_ms / math.sqrt(2)
-    yield "sd2_ms", (level_ms[rows + 1] + level_ms[rows]).std(ddof=1) / math.sqrt(2)
+    yield "sd2_ms", _sd(level_ms[rows + 1] + level_ms[rows]) / math.sqrt(2)
 
 
 def _of_shape(part: RrSeries, level_ms: Floats, wanted: set[str]) -> Found:
@@ -338,14 +345,14 @@ def _of_shape(part: RrSeries, level_ms: Floats, wanted: set[str]) -> Found:
         (("tinn_ms",), 100, lambda: [histogram.tinn_ms(known_ms)], TOO_EVEN),
         (("stress_index",), 50, lambda: [histogram.stress_index(known_ms)], TOO_EVEN),
         (("kubios_stress_index",), 50, lambda: [histogram.kubios_stress_index(*as_given)], TOO_EVEN),
-        (("deceleration_capacity_ms",), 100, lambda: [nonlinear.capacity_ms(measured_ms, 1)], no_anchors),
-        (("acceleration_capacity_ms",), 100, lambda: [nonlinear.capacity_ms(measured_ms, -1)], no_anchors),
+        (_CAPACITIES, 100, lambda: nonlinear.capacities_ms(measured_ms), no_anchors),
         (("sample_entropy", "approximate_entropy"), 100, lambda: nonlinear.entropies(level_ms), broken),
-        (("dfa_alpha1",), 100, lambda: [nonlinear.dfa_alpha(level_ms, 4, 12)], broken),
-        (("dfa_alpha2",), 250, lambda: [nonlinear.dfa_alpha(level_ms, 13, 64)], broken),
+        (("dfa_alpha1", "dfa_alpha2"), 100, lambda: nonlinear.dfa_alphas(level_ms), broken),
     ):
         if len(known_ms) < least:
             yield from ((name, f"needs {least} usable intervals") for name in names)
         elif wanted.intersection(names):
             for name, value in zip(names, compute(), strict=True):
                 yield name, value if math.isfinite(value) else failure
+    if len(known_ms) < _LEAST_FOR_ALPHA2:
+        yield "dfa_alpha2", f"needs {_LEAST_FOR_ALPHA2} usable intervals"

@@ -9,7 +9,11 @@ from hrv_gui.signals import Indices, Mask
 from hrv_gui.signals.runs import run_edges
 
 _BLOCK_BEATS, _MOST_BLOCKS = 2000, 48
-_FLAT_MS2 = 1e-4
+_SIZES, _FLAT_MS2 = np.arange(4, 65), 1e-4
+# For boxes of 4 to 12 and of 13 to 64 beats, the weights that give a least-squares slope.
+_SLOPES = [
+    (rows, np.linalg.pinv(np.vander(np.log(_SIZES[rows]), 2))[0]) for rows in (slice(9), slice(9, None))
+]
 _LARGEST_ANCHOR_STEP, _LEAST_ANCHORS = 0.05, 10
 
 
@@ -27,38 +31,36 @@ def entropies(rr_ms: Floats) -> tuple[float, float]:
     return _mean(sample), _mean(approximate)
 
 
-def dfa_alpha(rr_ms: Floats, smallest: int, largest: int) -> float:
-    """The slope of log fluctuation on log box size, of intervals with NaN where unusable."""
-    sizes, runs = np.arange(smallest, largest + 1), run_edges(np.isfinite(rr_ms))
-    counts = (runs[:, 1] - runs[:, 0]) // sizes[:, None]
-    if (boxes := counts.sum(axis=1))[-1] < 3:
-        return math.nan
-    counts = counts.ravel()
-    of_size, of_run = np.divmod(np.repeat(np.arange(len(counts)), counts), len(runs))
-    lengths = sizes[of_size]
-    firsts = runs[:, 0][of_run] + lengths * (
-        np.arange(len(lengths)) - np.repeat(counts.cumsum() - counts, counts)
+def dfa_alphas(rr_ms: Floats) -> tuple[float, float]:
+    """α1 and α2: the slopes of log fluctuation on log box size, of intervals with NaN where unusable."""
+    runs = run_edges(np.isfinite(rr_ms))
+    counts = (runs[:, 1] - runs[:, 0]) // _SIZES[:, None]
+    boxes, counts = counts.sum(axis=1), counts.ravel()
+    of_size, of_run = np.divmod(np.arange(len(counts)), len(runs))
+    of_size, in_run = (
+        of_size.repeat(counts),
+        np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts),
     )
-    left = _squares_in_blocks(rr_ms, firsts, lengths)
-    squares = np.bincount(of_size, left) / (boxes * sizes)
-    if squares.min() <= _FLAT_MS2:
-        return math.nan
-    scale = np.log(sizes)
-    scale -= scale.mean()
-    return float(scale @ np.log(squares) / (2 * scale @ scale))
+    lengths = of_size + _SIZES[0]
+    left = _squares_in_blocks(rr_ms, runs[:, 0][of_run].repeat(counts) + lengths * in_run, lengths)
+    squares = np.bincount(of_size, left, len(_SIZES)) / (np.maximum(boxes, 1) * _SIZES)
+    logs = np.log(np.where((boxes >= 3) & (squares > _FLAT_MS2), squares, np.nan)) / 2
+    short, long = (float(weights @ logs[rows]) for rows, weights in _SLOPES)
+    return short, long
 
 
-def capacity_ms(rr_ms: Floats, sign: int) -> float:
-    """Deceleration (`sign` 1) or acceleration capacity (-1) by Bauer et al. 2006. NaN marks the unusable."""
-    change = sign * np.round(rr_ms[2:-1] - rr_ms[1:-2], 4)
-    contrast_ms = (rr_ms[2:-1] + rr_ms[3:] - rr_ms[1:-2] - rr_ms[:-3]) / 4
-    anchors = (change > 0) & (change <= _LARGEST_ANCHOR_STEP * rr_ms[1:-2]) & np.isfinite(contrast_ms)
-    return float(contrast_ms[anchors].mean()) if anchors.sum() >= _LEAST_ANCHORS else math.nan
+def capacities_ms(rr_ms: Floats) -> list[float]:
+    """Deceleration and acceleration capacity by Bauer et al. 2006, of intervals with NaN where unusable."""
+    change_ms, sums_ms = (rr_ms[2:-1] - rr_ms[1:-2]).round(4), rr_ms[1:] + rr_ms[:-1]
+    contrast_ms = (sums_ms[2:] - sums_ms[:-2]) / 4
+    is_anchor = (np.abs(change_ms) <= _LARGEST_ANCHOR_STEP * rr_ms[1:-2]) & np.isfinite(contrast_ms)
+    found = contrast_ms[is_anchor & (change_ms > 0)], contrast_ms[is_anchor & (change_ms < 0)]
+    return [each.sum() / len(each) if len(each) >= _LEAST_ANCHORS else math.nan for each in found]
 
 
 def _squares_in_blocks(rr_ms: Floats, firsts: Indices, lengths: Indices) -> Floats:
     """Running sums lose their precision over a long span, so each block has its own."""
-    if len(rr_ms) <= _BLOCK_BEATS:
+    if len(rr_ms) <= _BLOCK_BEATS or not len(firsts):
         return _squares_about_lines(rr_ms, firsts, lengths)
     left, blocks, longest = np.empty(len(firsts)), firsts // _BLOCK_BEATS, lengths.max()
     order = blocks.argsort(kind="stable")
@@ -118,7 +120,11 @@ def _are_close(rr_ms: Floats, tolerance_ms: float) -> Mask:
 
 
 def _column_counts(matches: Mask) -> Indices:
-    return np.asarray(matches.view(np.uint8).sum(axis=0, dtype=np.uint16), np.intp)
+    """Bytes add up quickest, and hold the sum of 255 rows."""
+    counts, ones = np.zeros(matches.shape[1], np.intp), matches.view(np.uint8)
+    for first in range(0, len(ones), 255):
+        counts += np.add.reduce(ones[first : first + 255], 0, np.uint8)
+    return counts
 
 
 def _mean(values: Floats) -> float:

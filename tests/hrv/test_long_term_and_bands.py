@@ -110,7 +110,7 @@ def test_dfa_and_entropies_equal_their_plain_definitions_across_holes():
         return math.sqrt(np.polyfit(range(size), boxes.T, 1, full=True)[1].mean() / size)
 
     slope = np.polyfit(np.log(sizes), np.log([fluctuation(size) for size in sizes]), 1)[0]
-    assert nonlinear.dfa_alpha(rr_ms, 4, 12) == pytest.approx(slope, abs=1e-6)
+    assert nonlinear.dfa_alphas(rr_ms)[0] == pytest.approx(slope, abs=1e-6)
     triples = np.lib.stride_tricks.sliding_window_view(rr_ms[:400], 3)
     triples = triples[np.isfinite(triples).all(axis=1)]
     close = np.abs(triples - triples[:, None]) <= 0.2 * np.nanstd(rr_ms[:400], ddof=1)
