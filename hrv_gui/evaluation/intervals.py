@@ -35,8 +35,9 @@ def compare_intervals(
     unknown = set(true_names.values()) - known if rules.skip_unknown_classes and scheme.classes else set()
     classes = in_order({*true_names.values(), *said_names.values()} - unknown - _BLANK, scheme)
     count = len(classes)
-    # In a reference, "sitting or standing" is no truth to score against.
-    is_told = reference.label != UPRIGHT if of_postures else np.ones(len(reference), bool)
+    # "Sitting or standing" is no truth to score against. Without `standing`, it is a class like any.
+    is_vague = of_postures and {UPRIGHT, "standing"} <= {*true_names.values()}
+    is_told = (reference.label != UPRIGHT) | (not is_vague)
     untold_s, reference = reference.duration[~is_told].sum(), reference.take(is_told)
 
     change_from_s, change_to_s = _changes(reference, scheme)
@@ -108,7 +109,8 @@ def _no_posture_note(rules: Rules, excused_s: float) -> str:
 def _upright_notes(matrix: Floats, classes: Sequence[str], untold_s: float) -> Iterator[str]:
     if untold_s:
         yield f"Where the reference says “{UPRIGHT}” ({untold_s:,.0f} s), it counts as having no label."
-    if UPRIGHT in classes and (upright_s := matrix[:, classes.index(UPRIGHT)].sum()):
+    place = classes.index(UPRIGHT) if UPRIGHT in classes else None
+    if place is not None and not matrix[place].sum() and (upright_s := matrix[:, place].sum()):
         share_pct, rest_pct = (
             percent(upright_s, matrix.sum()),
             percent(matrix.trace(), matrix.sum() - upright_s),

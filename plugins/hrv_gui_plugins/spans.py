@@ -69,7 +69,10 @@ def spans_of(inputs: Inputs, settings: SpanSettings) -> list[LabelledSpan]:
     if settings.per == "phase":
         return _phases(inputs.tracks.get("phases"), settings)
     if settings.per in ("label", "posture"):
-        return _labelled(inputs.tracks.get("postures"), settings)
+        spans = _labelled(postures := inputs.tracks.get("postures"), settings)
+        if postures is not None and {"upright", "standing"} <= set(postures.label):
+            inputs.notes.append("“upright” may be sitting or standing. Its time counts for neither of them.")
+        return spans
     first_s, last_s = inputs.tracks["beats"].onset[[0, -1]].tolist()
     start_s, end_s = settings.start_s or first_s, settings.end_s or last_s
     if min(end_s, last_s) <= max(start_s, first_s):

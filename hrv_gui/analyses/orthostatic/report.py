@@ -94,11 +94,12 @@ def group_blocks(groups: Mapping[str, Track], with_papers: bool) -> Iterator[Blo
         for column, (title, decimals) in _COURSE.items()
     ]
     yield Table("The course of the heart rate: means.", ("Measure", *groups), course, detail_caption=detail)
-    if pressures := [
+    pressures: list[Row] = [
         (title, *(_mean(numbers(table, column), 1) for table in groups.values()))
         for column, title in _PRESSURE.items()
         if any(np.isfinite(numbers(table, column)).any() for table in groups.values())
-    ]:
+    ]
+    if pressures:
         yield Table("Blood pressure: means.", ("Measure", *groups), pressures, detail_caption=detail)
 
 
