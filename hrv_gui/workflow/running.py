@@ -313,9 +313,10 @@ def default_chain(project: Project, defaults: Sequence[PluginInfo], meanings: Se
         before = [default_chain(project, others, [needed]) for needed in info.needs.tracks]
         needs = info.needs
         # A signal in `one_of` that the plugin does not read is of use only through its detector.
-        if not any(project.recording.channels(each) for each in {*needs.one_of} & {*needs.optional_channels}):
+        present = {each for each in needs.one_of if project.recording.channels(each)}
+        if present and not present & {*needs.optional_channels}:
             wanted = (each for each in needs.detected_tracks if each in needs.one_of)
-            before[:0] = [default_chain(project, others, [m]) for m in wanted if project.best(m) is None]
+            before[:0] = [default_chain(project, others, [each]) for each in wanted]
         return [*(name for names in before for name in names), info.name] if all(before) else []
 
     return list(dict.fromkeys(name for meaning in meanings for name in chain(meaning)))
