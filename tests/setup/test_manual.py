@@ -58,7 +58,7 @@ def test_command_lines_parse(page, capsys):
             commands[name].parse_intermixed_args(words)
         except SystemExit as stop:
             complaint = capsys.readouterr().err
-            is_cut_short = re.search("are required|expected one argument", complaint)
+            is_cut_short = re.search("(are|is) required|expected one argument", complaint)
             assert not stop.code or (is_cut_short and not is_complete), (line, complaint)
 
 
