@@ -90,7 +90,7 @@ def send_labels(project: Project, path: Path | str) -> list[str]:
 
 
 def merge_labels(project: Project, path: Path | str) -> Merge:
-    """Add a rater's tracks as one undo step. They replace those that she sent before, and no others.
+    """Add a rater's tracks as one undo step. They replace those sent by that rater before, and no others.
 
     Parameters
     ----------
@@ -155,7 +155,7 @@ def plan_merge(project: Project, parcel: Parcel, path: Path) -> tuple[Merge, lis
 def _cautions(project: Project, parcel: Parcel, ours: Identity) -> Iterator[str]:
     rater, theirs = parcel.rater, parcel.recording
     if rater == project.author:
-        yield f"These labels bear your own name, {rater}. Each rater needs a name of her own."
+        yield f"These labels bear your own name, {rater}. Each rater needs a different name."
     if parcel.sent_at < project.settings.get(SENT_PREFIX + rater, {}).get("sent_at", ""):
         yield f"This file is older than the one from {rater} that it replaces."
     if ours.channels != theirs.channels:

@@ -122,7 +122,7 @@ def add(command: Command) -> None:
     align.add_argument("--drift", type=float, metavar="PPM")
     align.add_argument("--site", choices=("trunk", "thigh"))
 
-    baseline = command("baseline", "analyses:make_baseline", "fit a person's HRV zones on her recordings")
+    baseline = command("baseline", "analyses:make_baseline", "fit a person's HRV zones on their recordings")
     reading(baseline)
     pairs(baseline, "--set", "set a parameter of the zones plugin")
     out(baseline, "FILE.json", "the baseline, for `run zones --set baseline=FILE.json`")
