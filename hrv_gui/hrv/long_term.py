@@ -1,8 +1,10 @@
 """The measures of a long span as a whole: SDANN, the SDNN index, and the power of its slowest waves."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hrv_gui.hrv import spectra
 from hrv_gui.hrv.bands import Bands
@@ -42,7 +44,7 @@ def of_whole_spectrum(time_s: Floats, rr_ms: Floats, bands: Bands) -> Iterator[t
         why = "needs 1 h" + " that is 70 % usable" * bool(length_s >= _SLACK * _LEAST_WHOLE_S)
         yield from ((name, why) for name in OF_WHOLE_SPECTRUM)
         return
-    from scipy.fft import dct, idct, next_fast_len
+    from scipy.fft import next_fast_len
 
     # A week has millions of values, so few copies of them are alive at a time.
     waves = spectra.resampled(time_s - time_s[0], rr_ms)
@@ -52,16 +54,23 @@ def of_whole_spectrum(time_s: Floats, rr_ms: Floats, bands: Bands) -> Iterator[t
     for row in np.flatnonzero(np.diff(time_s) > spectra.LONGEST_HOLE_S):
         first, last = np.ceil((time_s[row : row + 2] - time_s[0]) * spectra.RATE_HZ).astype(np.intp)
         measured[first:last] = False
-    # The cosine transform mirrors the ends, so a difference between them does not leak into faster bands.
-    waves = np.pad(waves, (0, length - count), "reflect")
-    waves = dct(waves, overwrite_x=True)
     ulf_top_hz = min(ULF_TOP_HZ, bands["vlf"][1])
     edges_hz = (0, ulf_top_hz), (max(ulf_top_hz, bands["vlf"][0]), bands["vlf"][1]), (0, bands["hf"][1])
     edges = np.ceil(np.multiply(edges_hz, 2 * length / spectra.RATE_HZ).round(6)).astype(np.intp)
-    waves, in_band = waves[: edges.max()].copy(), waves
+    # The cosine transform mirrors the ends, so a difference between them does not leak into faster bands.
+    # It is made from NumPy's FFT (Makhoul 1980), since SciPy's keeps a table as large for each length.
+    waves = np.pad(waves, (0, length - count), "reflect")
+    waves, measured = _folded(waves), _folded(measured)
+    turn = np.exp(-0.5j * np.pi / length * np.arange(min(edges.max(), length // 2 + 1)))
+    cosines = np.fft.rfft(waves)[: len(turn)] * turn  # The upper half lies mirrored in the imaginary parts.
     for name, (first, last) in zip(OF_WHOLE_SPECTRUM, edges, strict=True):
-        in_band[:] = 0
-        in_band[first:last] = waves[first:last]
-        in_band = idct(in_band, overwrite_x=True)
-        in_band -= in_band.mean(where=measured)
-        yield name, np.square(in_band, out=in_band).mean(where=measured)
+        in_band, mirrored = np.zeros_like(cosines), slice(length - last + 1, length - first + 1)
+        in_band.real[first:last], in_band.imag[mirrored] = cosines.real[first:last], cosines.imag[mirrored]
+        in_band /= turn
+        np.fft.irfft(in_band, length, out=waves)
+        waves -= waves.mean(where=measured)
+        yield name, np.square(waves, out=waves).mean(where=measured)
+
+
+def _folded(values: NDArray[Any]) -> NDArray[Any]:
+    return np.concatenate([values[::2], values[1::2][::-1]])

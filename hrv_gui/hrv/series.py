@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -229,10 +229,12 @@ def rr_series(
     known = evidence_of(_given_beats(beats, times_s, intervals_ms), quality)
     beat_s, rr_ms = known.beat_s, _intervals_ms(known.beat_s)
     if not len(rr_ms):
-        return RrSeries(rr_ms, rr_ms, rr_ms, *np.zeros((3, 0), bool), np.zeros(0, np.int8))
+        none = np.zeros(0, bool)
+        return RrSeries(rr_ms, rr_ms, rr_ms, none, none, none, np.zeros(0, np.int8))
     judged = _judged_in_blocks(rr_ms, known._replace(readable=known.readable & (rr_ms <= LONGEST_RR_MS)))
     if artefacts != DEFAULT_RULE:
         return _by_published_rule(known, judged, artefacts)
+    del known, rr_ms  # For a week of beats, they are large.
     beat_s, judged = mended(beat_s, judged)
     return RrSeries(
         beat_s[:-1],
@@ -279,10 +281,12 @@ def _judged_in_blocks(rr_ms: Floats, known: Evidence) -> Judged:
     for start in range(0, len(rr_ms), _BLOCK):
         first, last = max(start - _MARGIN, 0), min(start + _BLOCK + _MARGIN, len(rr_ms))
         # What is known of beats has one row more than what is known of intervals.
-        near = known._make(
-            each[first : last + len(each) - len(rr_ms)] if isinstance(each, np.ndarray) else each
-            for each in known
-        )
+        rows: dict[str, Any] = {
+            name: each[first : last + len(each) - len(rr_ms)]
+            for name, each in known._asdict().items()
+            if isinstance(each, np.ndarray)
+        }
+        near = known._replace(**rows)
         parts.append([each[start - first :][:_BLOCK] for each in judge(rr_ms[first:last], near)])
     return Judged._make(map(np.concatenate, zip(*parts, strict=True)))
 

@@ -93,7 +93,7 @@ def _joined(parts: list[Column], *, may_share: bool) -> Column:
 def track_from(head: Json, pages: Iterable[Json]) -> Track:
     types = {"onset": "number", "duration": "number", "label": "text"} | head["columns"]
     parts: dict[str, list[Column]] = {title: [np.empty(0, _DTYPES[name])] for title, name in types.items()}
-    blanks = {title: {"usual": blank, "at": []} for title, blank in LATER_COLUMNS.items()}
+    blanks: Json = {title: {"usual": blank, "at": []} for title, blank in LATER_COLUMNS.items()}
     for page in pages:
         for title, name in types.items():
             packed = page[title] if title in page else blanks[title]

@@ -145,20 +145,20 @@ def browse(path):
     return figures
 
 
-def long_use(path):
-    """Every workspace, 200 jumps at all zooms, and 100 edits with their undoing."""
+def long_use(path, jumps):
+    """In each of four workspaces: jumps at all zooms, the whole week, and half as many edits, undone."""
     import random
 
     application, window = with_filters(path)
     view, chance = window.session.view, random.Random(0)
     for workspace in ("label", "beats", "compare", "hrv"):
         window.menus.actions[f"workspace.{workspace}"].trigger()
-        for _ in range(50):
+        for _ in range(int(jumps)):
             view.centre_on(chance.uniform(*view.limits_s), chance.choice(WIDTHS_S))
             settle(application, window, 0.02)
         view.show_all()
         settle(application, window)
-        delete_beats(application, window, 25)
+        delete_beats(application, window, int(jumps) // 2)
     settle(application, window)
     window.close()
     return {"memory_mb": peak_mb()}
@@ -242,9 +242,9 @@ def analyse(path):
     }
 
 
-def apart(part, path):
+def apart(part, *arguments):
     with tempfile.TemporaryDirectory() as home:
-        command = [sys.executable, __file__, "--part", part.__name__, str(path)]
+        command = [sys.executable, __file__, "--part", part.__name__, *map(str, arguments)]
         began = time.time()
         done = subprocess.run(
             command, stdout=subprocess.PIPE, check=True, env=os.environ | {"HRV_GUI_HOME": home}
@@ -262,6 +262,7 @@ def main():
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", type=Path)
+    parser.add_argument("--jumps", type=int, default=50, help="for each workspace, in the part use")
     parser.add_argument("parts", nargs="*", default=["frames", "use", "launch", "stalls", "analysis"])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
@@ -287,7 +288,8 @@ def main():
             row("edit saved, redrawn and scored / stock frame", seven["edit_ms"], peer["10"], "ms", "1")
             row("the same in CPU time", seven["edit_cpu_ms"], peer["10"], "ms", "1")
         if "use" in options.parts:
-            row("memory after long use of 7 days / limit", apart(long_use, week)["memory_mb"], 500, "MB", "1")
+            used_mb = apart(long_use, week, options.jumps)["memory_mb"]
+            row("memory after long use of 7 days / limit", used_mb, 500, "MB", "1")
         if "launch" in options.parts:
             # As pip does on installing, and has done for the peer.
             compileall.compile_dir(Path(__file__).parents[2] / "hrv_gui", quiet=1)
@@ -312,6 +314,6 @@ def main():
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--part"]:
-        print(json.dumps(globals()[sys.argv[2]](sys.argv[3])), flush=True)
+        print(json.dumps(globals()[sys.argv[2]](*sys.argv[3:])), flush=True)
         os._exit(0)
     main()

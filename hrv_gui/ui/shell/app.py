@@ -20,7 +20,7 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def start() -> tuple[QCoreApplication, Window]:
-    _return_freed_memory()
+    trim = _return_freed_memory()
     application = QApplication.instance() or QApplication(["hrv-gui"])
     QApplication.setWindowIcon(QIcon(str(files("hrv_gui_resources") / "icons" / "hrv-gui.svg")))
     QApplication.setDesktopFileName("hrv-gui")
@@ -32,6 +32,7 @@ def start() -> tuple[QCoreApplication, Window]:
     gc.freeze()
     collector = QTimer(window, interval=1000)
     collector.timeout.connect(_collect)
+    collector.timeout.connect(trim)
     collector.start()
 
     def unexpected(_: type[BaseException], error: BaseException, __: TracebackType | None) -> None:
@@ -51,12 +52,15 @@ def launch(first: Callable[[Window], object]) -> int:
     return application.exec()
 
 
-def _return_freed_memory() -> None:
-    """Left alone, glibc keeps for each thread as much as that thread ever used."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_ARENA_MAX, 1)
-        mallopt(_M_MMAP_THRESHOLD, 2 << 20)
-        mallopt(_M_TRIM_THRESHOLD, 16 << 20)
+def _return_freed_memory() -> Callable[[], object]:
+    """Left alone, glibc keeps for each thread as much as it ever used. Gives what to call now and then."""
+    library = ctypes.CDLL(None) if sys.platform == "linux" else None
+    if library is None or not hasattr(library, "malloc_trim"):
+        return lambda: None
+    library.mallopt(_M_ARENA_MAX, 1)
+    library.mallopt(_M_MMAP_THRESHOLD, 2 << 20)
+    library.mallopt(_M_TRIM_THRESHOLD, 16 << 20)
+    return lambda: library.malloc_trim(ctypes.c_size_t(4 << 20))
 
 
 def _collect() -> None:

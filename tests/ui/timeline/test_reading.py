@@ -118,3 +118,21 @@ def test_a_flat_signal_is_an_unbroken_line_and_a_dense_one_is_light(user):
     for x in range(user.at("wave", 20).x(), user.at("wave", 250).x()):
         assert min(picture.pixelColor(x, y + by).lightness() for by in (-1, 0, 1)) < 60
     assert 150 < picture.pixelColor(user.at("wave", 440).x(), y + 20).lightness() < 230
+
+
+def test_what_is_painted_in_part_is_what_a_fresh_lane_shows(user, simulated):
+    timeline = user.open(simulated).window.timeline
+    user.session.view.show(0, 10)
+    timeline.grab()
+    user.session.select("postures")
+    user.session.declare(user.project.track("postures"), "reference")
+    for start_s, end_s in ((40, 45), (0, 400), (100, 160)):
+        user.session.view.show(start_s, end_s)
+        user.wait()
+        kept = timeline.grab().toImage()
+    for lane in timeline.signal_lanes:
+        assert lane.view_box.viewRange()[0] == pytest.approx([100, 160])
+    assert timeline.grab().toImage() == kept  # Through pyqtgraph's scene, this time.
+    timeline.reset()
+    user.wait()
+    assert timeline.grab().toImage() == kept
