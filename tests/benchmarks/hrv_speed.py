@@ -57,4 +57,5 @@ for folder in map(Path, sys.argv[2:]):
     paths = os.pathsep.join(str(folder.resolve() / each) for each in ("", "plugins", "resources"))
     command = [sys.executable, __file__, sys.argv[1], "--alone"]
     other_s = float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": paths}))
+    ours_s = cpu_s(lambda: HRV(inputs, per="window"))  # Again, since a machine's load drifts.
     print(f"{folder.name}: {other_s:.2f} s, {other_s / ours_s:.1f} times ours")
