@@ -20,6 +20,15 @@ def _groups(findings: StudyFindings) -> Iterator[Section]:
         yield Section("Telling groups apart", [Paragraph(f"No tree was grown: {findings.groups}.")])
 
 
+def _with_curves(findings: StudyFindings, section: Section) -> Section:
+    """The stand-up response gets the mean curves after its first sentence."""
+    if section.topic != "responses":
+        return section
+    curves = results.mean_curves(findings)
+    every, own = ([*blocks[:1], *curves, *blocks[1:]] for blocks in (section.blocks, section.own_blocks))
+    return replace(section, blocks=every, own_blocks=own)
+
+
 _SECTIONS = (
     ("summary", overview.summary),
     ("evaluation", evaluation.sections),
@@ -46,11 +55,7 @@ def study_document(findings: StudyFindings) -> Document:
             sections += [
                 replace(each, topic=analysis.topic) for each in analysis.study_sections(findings.digests)
             ]
-    for place, each in enumerate(sections):
-        if each.topic == "responses" and (curves := results.mean_curves(findings)):
-            every, own = ([*blocks[:1], *curves, *blocks[1:]] for blocks in (each.blocks, each.own_blocks))
-            sections[place] = replace(each, blocks=every, own_blocks=own)
-    sections += measures.sections(findings)
+    sections = [_with_curves(findings, each) for each in (*sections, *measures.sections(findings))]
     sheet = Section("People", [tables["person"]], "people")
     simulated = findings.simulated == len(findings.digests) and "simulated" not in name.lower()
     return dated_document(f"Study {name}" + " (simulated)" * simulated, in_order([*sections, sheet]), tables)

@@ -27,7 +27,7 @@ def test_the_preview_and_the_file_hold_the_ticked_sections(user, simulated, tmp_
     dialog.sections.findItems("Evaluation", Qt.MatchFlag.MatchExactly)[0].setCheckState(
         Qt.CheckState.Unchecked
     )
-    user.wait_until(lambda: "Hamilton 2002" in dialog.preview.toPlainText())
+    user.wait_until(lambda: "Hamilton (2002)" in dialog.preview.toPlainText())
     assert "Confusion matrix" not in dialog.preview.toPlainText()
     dialog.figures.setCurrentText("As PDF")
     user.click_on(dialog.save_button)
@@ -35,7 +35,7 @@ def test_the_preview_and_the_file_hold_the_ticked_sections(user, simulated, tmp_
     user.dialog().accept()
     finish_jobs(user)
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "Hamilton 2002" in page
+    assert "Hamilton (2002)" in page
     assert "Confusion matrix" not in page
     assert len(list((tmp_path / "r figures").glob("*.pdf"))) == page.count("<img") > 0
 
