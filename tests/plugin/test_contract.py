@@ -102,4 +102,4 @@ def test_the_defaults_follow_the_signals(simulated):
 def test_a_result_saved_without_a_description_keeps_its_caution(simulated):
     run = run_plugin(simulated.snapshot(), "beats").run
     old = description_of(replace(run, description=Description()))
-    assert "training data" in old.caution and old.caution == run.description.caution
+    assert "mitdb" in old.developed_on and old.developed_on == run.description.developed_on
