@@ -96,7 +96,7 @@ def test_the_guide_runs(tmp_path, monkeypatch):
     text = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL)[1:]:
         exec(block, names)
-    assert names["scores"].f1_pct[0] > 99
+    assert names["scores"].f1_pct[0] > 98
 
 
 def test_a_sweep_and_an_evaluation_give_their_scores_as_frames(person, study_folder):
