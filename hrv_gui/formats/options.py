@@ -1,4 +1,4 @@
-"""What the user says about files that do not say it themselves, and how she is asked."""
+"""What the user says about files that do not say it themselves, and how to ask for it."""
 
 import codecs
 import difflib

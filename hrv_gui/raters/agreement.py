@@ -48,7 +48,7 @@ class Pair:
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
-    """`tracks` holds each rater's track by her name, in the order of the columns of `votes`."""
+    """`tracks` holds each rater's track by name, in the order of the columns of `votes`."""
 
     meaning: str
     kind: str

@@ -1,4 +1,4 @@
-"""Sending one's labels to another rater, and merging hers."""
+"""Sending one's labels to another rater, and merging theirs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ class Merge:
 
 
 def own_tracks(project: Project) -> list[Track]:
-    """The labels of `project.author`: those with her name, and those made or imported here with none."""
+    """The labels of `project.author`: those with that name, and those made or imported here with none."""
     return [
         track
         for track in project.tracks.values()
@@ -73,7 +73,7 @@ def send_labels(project: Project, path: Path | str) -> list[str]:
     path, tracks, rater = Path(path), tracks_to_send(project), checked_name(project.author)
     if path.suffix.lower() != SUFFIX:
         raise InputError(f"{path}: the name of a file of labels must end in {SUFFIX}")
-    # She may have begun under her login name, so all edits are hers but those of others who labelled here.
+    # A rater may have begun under a login name, so all edits count but those of other raters here.
     others = {each.info.get(RATER) for each in project.tracks.values() if MERGED not in each.info} - {rater}
     steps = project.history.steps[: project.history.done]
     Parcel(
@@ -134,7 +134,7 @@ def plan_merge(project: Project, parcel: Parcel, path: Path) -> tuple[Merge, lis
         name = draft.unused_name(f"{sent.name} ({rater})".replace("@", " ")) if old is None else old.name
         if old is not None and old.fingerprint != old.info[MERGED]["fingerprint"]:
             notes.append(f"{name} had changed here, and is now as {rater} sent it. Undo brings it back.")
-        # With `copied_from` the window would take it for the receiver's copy, and put her corrections in it.
+        # With `copied_from` the window would take it for the receiver's copy, and put corrections in it.
         info = {key.replace("copied_from", "started_from"): value for key, value in sent.info.items()}
         info.pop(CONSENSUS, None)
         info |= {RATER: rater, MERGED: {"track": sent.name, "fingerprint": track.fingerprint}}

@@ -1,4 +1,4 @@
-"""The file in which a rater sends her labels: JSON, without signals or paths."""
+"""The file in which a rater sends labels: JSON, without signals or paths."""
 
 import math
 from collections.abc import Mapping, Sequence

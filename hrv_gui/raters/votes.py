@@ -16,7 +16,7 @@ from hrv_gui.signals.spans import NOTHING, Scope, class_at, disjoint_spans, exte
 class Votes:
     """Items in order of time. `said` has a column a rater: a place in `classes`, or NOTHING.
 
-    `onset` and `duration` are the means of the raters' own, which are NaN where she marked no event.
+    `onset` and `duration` are the means of the raters' own, which are NaN where one marked no event.
     """
 
     classes: tuple[str, ...]
@@ -54,7 +54,7 @@ def _of_intervals(tracks: Sequence[Track], codes: Sequence[Indices], classes: tu
 def _of_moments(
     tracks: Sequence[Track], codes: Sequence[Indices], classes: tuple[str, ...], window_s: float
 ) -> Votes:
-    """Each rater's marks are paired with the mean times of the marks of those before her."""
+    """Each rater's marks are paired with the mean times of the marks of the raters before."""
     most = sum(map(len, tracks))
     said = np.full((most, len(tracks)), NOTHING, np.intp)
     onset, duration = np.full(said.shape, np.nan), np.full(said.shape, np.nan)

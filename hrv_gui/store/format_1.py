@@ -44,7 +44,7 @@ class Migration:
         self.database.execute("PRAGMA user_version = 2")
 
     def _was_edited(self, name: str) -> bool:
-        """Such a track holds a person's corrections, so it stays hers."""
+        """Such a track holds a person's corrections, so it stays theirs."""
         if name not in self._edited:
             query = "SELECT 1 FROM history WHERE position < ? AND instr(changes, ?) LIMIT 1"
             mark = f'{{"rows":{codec.dumps(name)},"removed_at"'

@@ -157,7 +157,7 @@ class Session(QObject):
         )
 
     def shown(self, meaning: str) -> Track | None:
-        """The track of a meaning that she is looking at: being dragged, else active, else the analysed."""
+        """The visible track of a meaning: being dragged, else active, else the analysed."""
         for track in (self.preview, self.active):
             if track is not None and track.meaning == meaning and len(track):
                 return track

@@ -65,7 +65,7 @@ def _runs(findings: Findings) -> Iterator[Block]:
 
 
 def _without_folders(text: str, recording: Recording) -> str:
-    """A report is passed on, and folders tell of the researcher's machine and of her participants."""
+    """A report is passed on, and folders tell of the researcher's machine and participants."""
     folders = {
         source.path[: place + 1]
         for source in recording.sources

@@ -112,7 +112,7 @@ class OrthostaticView(QWidget):
             part.setVisible(filled and (has_hrv or not is_for_hrv))
         if track is self.track:
             return
-        # After a correction and a new run, she is still looking at the same event.
+        # After a correction and a new run, the same event stays in view.
         was_s = None if self.track is None or self.chosen is None else self.track.onset[self.chosen]
         self.track, self.chosen = track, None
         if track is not None:

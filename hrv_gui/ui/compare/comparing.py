@@ -75,7 +75,7 @@ class Comparing(QObject):
         self.choose(detected)
         track = self.session.tracks.get(self.detected)
         if track is not None and track.kind == "beats":
-            # Against its own corrected copy, the copy is what she works on.
+            # Against its own corrected copy, the copy is what the user works on.
             copy = self.session.copy_of(track)
             self.session.select(copy.name if copy is not None and copy.name == self.reference else track.name)
 

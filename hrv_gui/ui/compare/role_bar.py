@@ -49,7 +49,7 @@ class RoleBar(QFrame):
         unclear = [each for each in choices if each.is_ambiguous and each.meaning not in self.put_off]
         self._asked = [each for each in unclear if each.meaning == unclear[0].meaning]
         offered = [[each.role, *(track.name for track in each.candidates)] for each in self._asked]
-        # An edit elsewhere must not take back what she has picked but not yet declared.
+        # An edit elsewhere must not take back what the user has picked but not yet declared.
         if offered != self._offered:
             self._offered = offered
             for choice, (_, *names) in zip(self._asked, offered, strict=True):

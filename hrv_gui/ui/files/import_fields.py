@@ -61,7 +61,7 @@ class Field(QComboBox):
 
     def show_value(self, value: str, choices: Sequence[str] = ()) -> None:
         if self.hasFocus() and self.currentText() != self._shown:
-            return  # She is typing.
+            return  # The user is typing.
         self._shown = value
         self.clear()
         self.addItems(list(choices))

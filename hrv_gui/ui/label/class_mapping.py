@@ -38,7 +38,7 @@ def with_remembered(preferences: Preferences, options: ImportOptions) -> ImportO
 
 
 def track_to_offer(preferences: Preferences, project: Project) -> Track | None:
-    """The first track with foreign labels that she has not been asked about."""
+    """The first track with foreign labels that the user has not been asked about."""
     asked = remembered(preferences)
     for track in project.tracks.values():
         if any(class_key(label) not in asked for label in foreign_labels(project, track)):

@@ -1,4 +1,4 @@
-"""Keeping the view, the cursor and her open labels at the present moment of a live recording."""
+"""Keeping the view, the cursor and the open labels at the present moment of a live recording."""
 
 import time
 
@@ -16,7 +16,7 @@ _SAVE_EVERY_S = 0.5
 
 
 class Present(QObject):
-    """The view follows the newest data as long as she keeps it in view and selects no time."""
+    """The view follows the newest data as long as it stays in view and no time is selected."""
 
     def __init__(self, timeline: Timeline) -> None:
         super().__init__(timeline)
@@ -35,7 +35,7 @@ class Present(QObject):
 
     @property
     def keys_act_now(self) -> bool:
-        """Not once she has put the cursor on, or selected, something earlier."""
+        """Not once the user has put the cursor on, or selected, something earlier."""
         return self._holds_cursor and self.session.span is None and not len(self.session.rows)
 
     def follow(self) -> None:

@@ -1,4 +1,4 @@
-"""Who is labelling; sending her labels, and merging another rater's."""
+"""Who is labelling; sending their labels, and merging another rater's."""
 
 from pathlib import Path
 
@@ -49,7 +49,7 @@ def ask_rater(services: Services) -> None:
 
 def ask_send(services: Services) -> None:
     session, project = services.session, services.session.project
-    tracks_to_send(project)  # With none, she is told before she has chosen a file.
+    tracks_to_send(project)  # With none, say so before a file is chosen.
 
     def send(path: Path) -> None:
         names = send_labels(project, path)

@@ -95,7 +95,7 @@ class StudyNavigation(QObject):
         return study
 
     def visit(self, name: str, needs: str = "") -> None:
-        """Open a recording and say what it needs. If she came for the `needs`, their panel comes up."""
+        """Open a recording and say what it needs. If opened for the `needs`, their panel comes up."""
 
         def say() -> None:
             state = self.states.known.get(name)

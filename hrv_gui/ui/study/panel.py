@@ -172,7 +172,7 @@ class StudyPanel(QWidget):
             self.summary.setText(f"Work left in {left:,} of {count:,}" + " (Ctrl+J)" * bool(left))
 
     def _mark_current(self) -> None:
-        """Without scrolling, as she may be looking elsewhere in the list."""
+        """Without scrolling, as the user may be looking elsewhere in the list."""
         self.table.setAutoScroll(False)
         if self.states.current in self.rows.names:
             self.table.selectRow(self.rows.names.index(self.states.current))

@@ -57,7 +57,7 @@ class VideoDock(QDockWidget):
         self._show_playing()
 
     def appear(self) -> None:
-        """Where she last had it, or else above the side panel."""
+        """Where it last was, or else above the side panel."""
         host, side = self._docks.host, self._docks.side
         is_new = not self._is_placed and not host.restoreDockWidget(self)
         self._is_placed = True

@@ -32,7 +32,7 @@ class Videos(QObject):
         self._viewing, self._player, self.dock = viewing, player, dock
         self._videos: list[Video] = []
         self._chosen = ""
-        # By key: where each video was found, and those that she has allowed us to look for.
+        # By key: where each video was found, and those that the user allowed us to look for.
         self._paths: dict[str, Path | None] = {}
         self._allowed: set[str] = set()
         dock.menu.addAction("Remove this video", partial(self.session.perform, self._remove))
