@@ -23,6 +23,7 @@ from train_rhythm_data import (
     read_record,
     sampled,
     simulated_sinus,
+    simulated_vagal,
     with_artefacts,
     with_ectopy,
     with_irregular,
@@ -51,7 +52,7 @@ def excerpts(data: Path, hold_out: int | None, random: Generator) -> Iterator[Ex
     while True:
         source = random.choice(list(SOURCES), p=[share for share, _ in SOURCES.values()])
         if source == "simulated":
-            part = simulated_sinus(random)
+            part = (simulated_vagal if random.random() < 0.25 else simulated_sinus)(random)
         else:
             choices = records[source]
             # Of two stretches of a healthy day, the more restless one teaches more.

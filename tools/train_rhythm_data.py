@@ -70,8 +70,9 @@ def read_record(data: Path, listed: Listed) -> Excerpt:
     rows = np.flatnonzero((kind == NORMAL) & (np.roll(kind, 1) == NORMAL))
     step_s = np.interp(np.arange(len(rr_s)), rows, running_percentile(steps_s[rows], 50, 61))
     # The references have gaps, and leave some plainly early beats as normal.
+    # Slightly early ones keep their label, so that the network learns to doubt where the references differ.
     gap = (rr_s > 1.75 * np.maximum(median_s, np.minimum(before, after))) | (rr_s > 3)
-    share, steps = (0.12, 5) if listed.rhythm == "sinus" else (0.06, 3)
+    share, steps = (0.12, 5) if listed.rhythm == "sinus" else (0.15, 3)
     early = np.minimum(np.minimum(before, after), 1.05 * median_s) - rr_s > np.maximum(
         share * median_s, steps * step_s
     )
@@ -125,6 +126,30 @@ def simulated_sinus(random: Generator) -> Excerpt:
     wave *= np.exp(random.uniform(0, 0.3) * _wander(random, count, 10) + np.minimum(2 * level, 0))
     noise = random.normal(0, random.uniform(0.002, 0.01) + random.uniform(0, 0.2) * size, count)
     rr_s = mean_s * np.exp(level * min(mean_s / 0.7, 1) + size * wave + noise)
+    return Excerpt(rr_s, np.full(count, NORMAL), np.zeros(count, int))
+
+
+def simulated_vagal(random: Generator) -> Excerpt:
+    """A slow heart with few beats to a breath. Breaths differ in length and depth, and some are sighs."""
+    count, mean_s, breath_s = LENGTH + _SPARE, random.uniform(1.0, 1.6), random.uniform(3.2, 6)
+    breaths = int(2 * count * mean_s / breath_s)
+    lengths_s = breath_s * np.exp(random.normal(0, random.uniform(0.05, 0.25), breaths))
+    depth = random.uniform(0.1, 0.5) * _wander(random, breaths, 8) + random.normal(0, 0.25, breaths)
+    depth = np.minimum(random.uniform(0.08, 0.3) * np.exp(depth), 0.4)
+    is_sigh = random.random(breaths) < 0.02
+    depth[is_sigh], lengths_s[is_sigh] = random.uniform(0.3, 0.45, is_sigh.sum()), 1.6 * lengths_s[is_sigh]
+    starts_s, skew, narrowness = np.cumsum(lengths_s) - lengths_s, *random.uniform((1, 0.7), (2, 2))
+    level = random.uniform(0.02, 0.09) * _wander(random, count, 30) + random.uniform(0, 0.05) * _wander(
+        random, count, 5
+    )
+    level += random.normal(0, random.uniform(0.008, 0.03), count)
+    rr_s, now_s = np.empty(count), 0.0
+    for row in range(count):
+        breath = starts_s.searchsorted(now_s, "right") - 1
+        phase = min((now_s - starts_s[breath]) / lengths_s[breath], 1)
+        dip = depth[breath] * np.sin(np.pi * phase**skew) ** (2 * narrowness)
+        rr_s[row] = mean_s * np.exp(level[row] + 0.4 * depth[breath] - 1.2 * dip)
+        now_s += rr_s[row]
     return Excerpt(rr_s, np.full(count, NORMAL), np.zeros(count, int))
 
 

@@ -14,10 +14,10 @@ from hrv_gui.signals.runs import drop_short_runs, fill_short_gaps
 
 # By the chance that an interval is not normal-to-normal: doubtful from the first to the last.
 _DOUBTED, _LEFT_OUT, _CERTAIN = 0.15, 0.5, 0.8
-_AGAINST_SIGNS = 0.96  # to leave out a beat that is not plainly early, or that has the class N by its shape
+_SLIGHTLY_EARLY, _AGAINST_SIGNS = 0.8, 0.9  # to leave out such a beat, or one of class N or with no pause
 _PLAINLY_EARLY, _GAP = 0.82, 1.75  # of the usual interval
 # Breathing alone can shorten a slow heart's interval by a third.
-_SLOW_RR_MS, _LONGEST_EARLY_MS = 1050.0, 820.0
+_SLOW_RR_MS, _LONGEST_EARLY_MS, _ODDS_OF_BREATHING = 1050.0, 820.0, 30
 _UNSURE_BEAT, _UNSURE_IN_NOISE = 0.5, 0.8  # of a detector's confidence
 _STRETCH_BEATS, _BURST_BEATS, _CLASSED_BEATS = 31, 11, 301
 
@@ -55,6 +55,7 @@ def judge(rr_ms: Floats, known: Evidence) -> Judged:
         chances_of(rr_ms) if len(rr_ms) >= 3 else Chances(*np.zeros((3, len(rr_ms))))
     )
     level_ms = running_percentile(rr_ms, 50, 21)
+    ectopic = _allowing_for_breathing(ectopic, rr_ms, level_ms)
     reviewed = known.reviewed[blamed_beats(rr_ms, ectopic + artefact > _DOUBTED)]
     # A gap with no early beat before it is no pause after an ectopic beat, whatever the network thinks.
     is_gap = rr_ms > _GAP * level_ms
@@ -72,10 +73,10 @@ def judge(rr_ms: Floats, known: Evidence) -> Judged:
     junk = noisy & ((confidence < _UNSURE_IN_NOISE) | (artefact > _DOUBTED))
     junk |= noisy & (_share(junk | ~known.readable, _BURST_BEATS) > 0.4)
     classed = known.classed | _has_classes(normal, ectopic > _CERTAIN)
-    needed = np.where(
-        ectopic > artefact, _chance_needed(rr_ms, level_ms, chance > _LEFT_OUT, classed), _LEFT_OUT
-    )
-    out = normal & (chance > needed)
+    needed = np.where(ectopic > artefact, _chance_needed(rr_ms, chance, normal, classed), _LEFT_OUT)
+    # A detector that is sure of a clean signal has seen that no beat is missing from a pause.
+    is_seen = known.classed & ~noisy & ~reviewed & (confidence > _UNSURE_BEAT)
+    out = normal & (chance > needed) & ~(is_seen & (rr_ms > level_ms) & (artefact > ectopic))
     false = out & (artefact > ectopic)
     # What looks right amid a burst of artefacts does so by chance.
     false |= normal & ~settled & (_share(false, _BURST_BEATS) > 0.5)
@@ -112,6 +113,7 @@ def mended(beat_s: Floats, judged: Judged) -> tuple[Floats, Judged]:
     """Puts in a lone missed beat or two, and takes out a lone extra one, where the result fits the rhythm."""
     rr_ms, usable, wrong = 1000 * np.diff(beat_s), judged.usable, judged.fault == Fault.ARTEFACT
     parts, fault = np.ones(len(rr_ms), np.intp), judged.fault.copy()
+    squeezed = np.zeros(len(rr_ms), bool)
     for width in (1, 2):
         first = 1 + np.flatnonzero(wrong[1:-width])
         first = first[usable[first - 1] & wrong[first + width - 1] & usable[first + width]]
@@ -122,11 +124,20 @@ def mended(beat_s: Floats, judged: Judged) -> tuple[Floats, Judged]:
         count = np.clip(np.round(whole_ms / beside_ms), 2, 3) if width == 1 else np.ones(len(first))
         step_ms = running_percentile(np.abs(np.diff(rr_ms)), 50, 41)[first]
         fits = np.abs(whole_ms / count - beside_ms) < np.clip(3 * step_ms, 0.02 * beside_ms, 0.2 * beside_ms)
+        if width == 2 and len(first) >= 5:
+            # A real beat between two sinus beats delays the second. A false one does not.
+            delays = running_percentile(whole_ms / beside_ms, 25, 9) > 1.03
+            squeezed[first[delays]] = squeezed[first[delays] + 1] = True
+            fits &= ~delays
         parts[first[fits] + width - 1] = 0
         parts[first[fits]], fault[first[fits]] = count[fits], Fault.MISSED if width == 1 else Fault.EXTRA
     done = fault != judged.fault
+    fault[squeezed] = Fault.ECTOPIC
     judged = judged._replace(
-        usable=usable | done, fault=fault, counted=judged.counted | done, doubtful=judged.doubtful & ~done
+        usable=usable | done,
+        fault=fault,
+        counted=judged.counted | done | squeezed,
+        doubtful=judged.doubtful & ~done,
     )
     kept = np.append(parts > 0, True)
     places = np.append(0, np.cumsum(parts))[kept]
@@ -134,15 +145,28 @@ def mended(beat_s: Floats, judged: Judged) -> tuple[Floats, Judged]:
     return beat_s, judged.take(np.repeat(np.arange(len(parts)), parts))
 
 
-def _chance_needed(rr_ms: Floats, level_ms: Floats, suspect: Mask, classed: Mask) -> Floats:
+def _allowing_for_breathing(ectopic: Floats, rr_ms: Floats, level_ms: Floats) -> Floats:
+    """Lowers the chance where a slow heart swings widely, and the beat came no sooner than it can then."""
+    before_ms = np.append(rr_ms[:1], rr_ms[:-1])
+    swings = running_percentile(np.abs(rr_ms - before_ms), 50, 21) > 0.04 * level_ms
+    fits = swings & (level_ms > _SLOW_RR_MS) & (np.minimum(rr_ms, before_ms) > _LONGEST_EARLY_MS)
+    lowered = ectopic / (ectopic + _ODDS_OF_BREATHING * (1 - ectopic))
+    return np.where(fits, np.minimum(lowered, 0.9 * _LEFT_OUT), ectopic)
+
+
+def _chance_needed(rr_ms: Floats, chance: Floats, normal: Mask, classed: Mask) -> Floats:
     """To leave an interval out as ectopic. Below that it stays in, as a doubtful one."""
-    early_ms = np.where(suspect, rr_ms, np.inf)
+    # A median of all intervals is far from the sinus level where half of them touch ectopic beats.
+    weight = np.where(normal, 1 - chance, 0) ** 2 + 1e-4
+    sinus_ms = _share(_share(weight * rr_ms, 11), 9) / _share(_share(weight, 11), 9)
+    early_ms = np.where(chance > _LEFT_OUT, rr_ms, np.inf)
     early_ms = np.minimum(early_ms, np.append(np.inf, early_ms[:-1]))  # The pause goes with the early beat.
-    is_slow = early_ms > _LONGEST_EARLY_MS
-    plain = (early_ms < _PLAINLY_EARLY * level_ms) & ~is_slow
-    swings = running_percentile(np.abs(np.diff(rr_ms, prepend=rr_ms[0])), 50, 21) > 0.04 * level_ms
-    never = (classed & ~plain) | (is_slow & swings & (level_ms > _SLOW_RR_MS))
-    return np.select([never, classed | ~plain], [np.inf, _AGAINST_SIGNS], _LEFT_OUT)
+    plain = early_ms < _PLAINLY_EARLY * sinus_ms
+    # A sinus rhythm that quickens, as on standing, goes on with no pause.
+    pauses = moving_sum(np.append(rr_ms[1:] > 1.1 * rr_ms[:-1], False), 3) > 0
+    return np.select(
+        [classed & ~plain, classed | ~pauses, ~plain], [np.inf, _AGAINST_SIGNS, _SLIGHTLY_EARLY], _LEFT_OUT
+    )
 
 
 def _has_classes(normal: Mask, early: Mask) -> Mask:

@@ -2,11 +2,11 @@
 
     python tools/train_rhythm.py DATA --hold-out 0 --out 0.npz
     python tools/train_rhythm.py DATA --hold-out 1 --out 1.npz
-    python tests/benchmarks/hrv_held_out.py DATA 0.npz 1.npz [--detector 0.npz 1.npz]
+    python tests/benchmarks/hrv_held_out.py DATA 0.npz 1.npz [--detector 0.npz [1.npz]]
 
 Each record is scored with the weights that left its person out. --detector takes such weights from
-tools/train_beats.py, and adds the figures from the ECG. With no weights, the shipped ones are scored, and
-only the figures for prcp, capnobase and mmash are then of unseen people.
+tools/train_beats.py, and adds the figures from the ECG for their folds. With no weights, the shipped ones are
+scored, and only the figures for prcp, capnobase and mmash are then of unseen people.
 """
 
 import argparse
@@ -44,12 +44,15 @@ def bare(beat_s, rule="rhythm"):
     return rr_series(Track("beats", "beats", beat_s, 0, "N"), artefacts=rule)
 
 
-def detected(options, path):
+def detector_fold(path):
     with RECORDS.with_name("train_beats_records.tsv").open(encoding="utf-8") as listed:
-        fold = next(
+        return next(
             int(row["fold"]) for row in csv.DictReader(listed, delimiter="\t") if row["record"] == path.name
         )
-    networks, shipped = detector_network.load_networks(options.detector[fold]), detector_network.load_networks
+
+
+def detected(weights, path):
+    networks, shipped = detector_network.load_networks(weights), detector_network.load_networks
     record = wfdb.rdrecord(str(path), channels=[0])
     lead = Channel.regular("ecg", "ecg", "mV", np.nan_to_num(record.p_signal[:, 0]), record.fs)
     detector_network.load_networks = lambda: networks
@@ -92,6 +95,8 @@ def outcomes(series, beat_s, classes, finer_s):
         else:
             outcome = "silently high" if value > most else "silently low"
         count.update(["windows", outcome])
+        if normal[rows].mean() >= 0.98:
+            count.update(["mostly normal", f"mostly normal, {outcome}"])
         if not rmssd_ms(beat_s[rows], sound[rows]) < most - max(0.1 * most, 3):
             count.update(["sound", *["sound right"] * (outcome == "right")])
     return count
@@ -104,8 +109,8 @@ def score_rmssd(options, folder):
         for rule in ("rhythm", "lipponen"):
             found = outcomes(bare(from_zero_s, rule), from_zero_s, classes, from_zero_s)
             totals.setdefault(f"bare, {rule}", Counter()).update(found)
-        if options.detector and folder in ("ecg/svdb", "ecg/mitdb"):
-            beats, quality = detected(options, path)
+        if folder.startswith("ecg/") and (fold := detector_fold(path)) < len(options.detector):
+            beats, quality = detected(options.detector[fold], path)
             nearest_s = beats.onset[np.searchsorted(beats.onset, beat_s - 0.15).clip(max=len(beats) - 1)]
             finer_s = np.where(np.abs(nearest_s - beat_s) < 0.15, nearest_s, beat_s)
             found = outcomes(rr_series(beats, quality=quality), beat_s, classes, finer_s)
@@ -116,6 +121,11 @@ def score_rmssd(options, folder):
         print(
             f"{folder}, {title}: {count['windows']} windows, {shares}; with a sound reference {sound} right"
         )
+        shares = ", ".join(
+            f"{100 * count[f'mostly normal, {each}'] / count['mostly normal']:.1f} % {each}"
+            for each in OUTCOMES
+        )
+        print(f"    with 98 % of beats normal: {count['mostly normal']} windows, {shares}")
 
 
 def score_sinus(options, folder, ending="atr", every=1):
@@ -203,7 +213,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("weights", type=Path, nargs="*")
-    parser.add_argument("--detector", type=Path, nargs=2)
+    parser.add_argument("--detector", type=Path, nargs="+", default=[])
     options = parser.parse_args()
     for folder in ("ecg/svdb", "ecg/mitdb", "beats/nsrdb"):
         score_rmssd(options, folder)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+import wfdb
 
 from hrv_gui import edit_track, load, review_by_effect
 from hrv_gui.hrv import measure, rr_series
@@ -55,6 +56,23 @@ def test_a_run_of_fast_beats_is_left_out():
     )
     assert found.values["rmssd_ms"] == pytest.approx(rmssd_ms(sinus_s()), rel=0.03)
     assert found.values["max_hr_bpm"] < 75
+
+
+def test_beats_squeezed_between_sinus_beats_are_not_taken_for_false_ones():
+    sinus_ms = 1000 * np.diff(sinus_s())
+    parts = [[380, each - 310] if row % 20 == 10 else [each] for row, each in enumerate(sinus_ms)]
+    found = measure(rr_series(intervals_ms=np.concatenate(parts)))
+    assert found.corrected == 0
+    assert found.values["rmssd_ms"] == pytest.approx(rmssd_ms(sinus_s()), rel=0.03)
+    assert found.values["mean_hr_bpm"] == pytest.approx(60_000 / np.concatenate(parts).mean(), rel=0.02)
+
+
+def test_no_beat_is_put_into_a_pause_that_a_detector_is_sure_of():
+    beat_s = np.delete(sinus_s(), 200)
+    sure, unsure = (measure(rr_series(beats_of(beat_s, ectopic=0.0, confidence=each))) for each in (1.0, 0.4))
+    assert sure.values["rmssd_ms"] == pytest.approx(rmssd_ms(beat_s))
+    assert "rmssd_ms" in sure.warnings
+    assert unsure.values["rmssd_ms"] == pytest.approx(rmssd_ms(sinus_s()), rel=0.03)
 
 
 def test_a_burst_of_strap_artefacts_counts_for_nothing():
@@ -150,6 +168,12 @@ def test_the_queue_is_ordered_by_effect_and_says_when_to_stop():
     assert not review_by_effect(project, "beats").columns["matters"].any()
     with pytest.raises(InputError, match="rmssd_ms"):
         review_by_effect(project, "beats", "lf_hf")
+
+
+def test_wide_swings_of_a_slow_heart_stay_in_without_a_warning(shared_data):
+    beat_s = wfdb.rdann(str(shared_data / "beats" / "prcp" / "12734"), "wqrs").sample / 250
+    found = measure(rr_series(times_s=beat_s), 1145, 1205, names=["rmssd_ms"])
+    assert (found.usable_pct, found.warning) == (100, "")
 
 
 def test_record_119_as_bare_intervals(shared_data):
