@@ -23,7 +23,7 @@ def test_kubios_is_offered_only_beats(user, simulated, tmp_path):
     user.open(simulated).choose("Export…")
     boxes = {box.accessibleName(): box for box in user.dialog().findChildren(QComboBox)}
     QTest.keyClicks(boxes["What"], "Corrected")
-    assert (boxes["Tracks"].count(), boxes["Tracks"].currentText()) == (1, "beats")
+    assert (boxes["Tracks"].count(), boxes["Tracks"].currentData()) == (1, "beats")
     user.dialog().accept()
     user.choose_file(tmp_path / "rr.txt")
     assert len((tmp_path / "rr.txt").read_text().splitlines()) > 0.9 * len(simulated.track("beats"))
