@@ -1,4 +1,4 @@
-"""Windows' refusals, imitated."""
+"""Windows' refusals, mostly imitated."""
 
 import sys
 from pathlib import Path
@@ -90,3 +90,12 @@ def test_a_failed_start_with_no_console_is_shown(monkeypatch, words, code, said)
     assert not shown
     assert no_console.main(words) == code
     assert said in shown[0]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="other systems replace a file that is open")
+def test_windows_itself_refuses_a_file_that_is_open(tmp_path, monkeypatch):
+    monkeypatch.setattr(windows, "_WAITS_S", (0,))
+    (table := tmp_path / "table.xlsx").write_text("old")
+    with table.open(), pytest.raises(SaveError, match="open in another program"):
+        write_whole(table, "new")
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
