@@ -140,7 +140,11 @@ class Computed:
         reach = len(shown) if ring.slots == self._blocks else min(len(shown), (ring.slots - len(shown)) // 2)
         missing = ring.missing(range(max(shown.start - reach, 0), min(shown.stop + reach, self._blocks)))
         begin, end = bisect_left(missing, shown.start), bisect_left(missing, shown.stop)
-        return level.step, missing[begin:end], missing[end:] + missing[:begin][::-1]
+        # Another thread at work slows the frames, so the margin is renewed only when half of it is used up.
+        is_due = bisect_left(missing, shown.start - reach / 2 - 0.5) < bisect_left(
+            missing, shown.stop + reach / 2
+        )
+        return level.step, missing[begin:end], (missing[end:] + missing[:begin][::-1]) * is_due
 
     def compute(self, block: int, finest_step: int) -> None:
         """Fill in that level and the coarser ones. Any thread may call it."""
