@@ -34,16 +34,10 @@ def entropies(rr_ms: Floats) -> tuple[float, float]:
 def dfa_alphas(rr_ms: Floats) -> tuple[float, float]:
     """α1 and α2: the slopes of log fluctuation on log box size, of intervals with NaN where unusable."""
     runs = run_edges(np.isfinite(rr_ms))
-    counts = (runs[:, 1] - runs[:, 0]) // _SIZES[:, None]
-    boxes, counts = counts.sum(axis=1), counts.ravel()
-    of_size, of_run = np.divmod(np.arange(len(counts)), len(runs))
-    of_size, in_run = (
-        of_size.repeat(counts),
-        np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts),
-    )
-    lengths = of_size + _SIZES[0]
-    left = _squares_in_blocks(rr_ms, runs[:, 0][of_run].repeat(counts) + lengths * in_run, lengths)
-    squares = np.bincount(of_size, left, len(_SIZES)) / (np.maximum(boxes, 1) * _SIZES)
+    # A long series has millions of boxes, so it takes a few sizes at a time.
+    (boxes, squares), turns = np.empty((2, len(_SIZES))), min(len(rr_ms) // 100_000 + 1, 8)
+    for turn in range(turns):
+        boxes[turn::turns], squares[turn::turns] = _mean_squares(rr_ms, runs, _SIZES[turn::turns])
     logs = np.log(np.where((boxes >= 3) & (squares > _FLAT_MS2), squares, np.nan)) / 2
     short, long = (float(weights @ logs[rows]) for rows, weights in _SLOPES)
     return short, long
@@ -56,6 +50,20 @@ def capacities_ms(rr_ms: Floats) -> list[float]:
     is_anchor = (np.abs(change_ms) <= _LARGEST_ANCHOR_STEP * rr_ms[1:-2]) & np.isfinite(contrast_ms)
     found = contrast_ms[is_anchor & (change_ms > 0)], contrast_ms[is_anchor & (change_ms < 0)]
     return [each.sum() / len(each) if len(each) >= _LEAST_ANCHORS else math.nan for each in found]
+
+
+def _mean_squares(rr_ms: Floats, runs: Indices, sizes: Indices) -> tuple[Indices, Floats]:
+    """For each size, the number of boxes and their mean square about the lines."""
+    counts = (runs[:, 1] - runs[:, 0]) // sizes[:, None]
+    boxes, counts = counts.sum(axis=1), counts.ravel()
+    of_size, of_run = np.divmod(np.arange(len(counts)), len(runs))
+    of_size, in_run = (
+        of_size.repeat(counts),
+        np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts),
+    )
+    lengths = sizes[of_size]
+    left = _squares_in_blocks(rr_ms, runs[:, 0][of_run].repeat(counts) + lengths * in_run, lengths)
+    return boxes, np.bincount(of_size, left, len(sizes)) / (np.maximum(boxes, 1) * sizes)
 
 
 def _squares_in_blocks(rr_ms: Floats, firsts: Indices, lengths: Indices) -> Floats:
