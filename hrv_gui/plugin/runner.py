@@ -28,7 +28,8 @@ from hrv_gui.signals import Span
 from hrv_gui.store import codec
 from hrv_gui.store.signals import DiskSamples, SignalFile, write_signals
 
-IMPORT_TIMEOUT_S = 30.0
+# This includes starting the process, which is slow on a busy computer or under a virus scanner.
+IMPORT_TIMEOUT_S = 120.0
 
 
 @dataclass(frozen=True)
