@@ -46,7 +46,7 @@ class Judged(NamedTuple):
     noisy: Mask
 
     def take(self, rows: Indices) -> "Judged":
-        return self._make(each[rows] for each in self)
+        return Judged._make(each[rows] for each in self)
 
 
 def judge(rr_ms: Floats, known: Evidence) -> Judged:
