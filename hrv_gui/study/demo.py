@@ -31,7 +31,7 @@ _PROTOCOL = Protocol(
     ends=("sitting", "lying"),
     phases=(EventPhase("before", -60, 0), EventPhase("after", 0, 60)),
 )
-# The thesis's method comes last, so its mistakes are what the window offers first.
+# Krauß's method comes last, so its mistakes are what the window offers first.
 _PLUGINS: dict[str, dict[str, object]] = {
     "hamilton": {},
     "beats": {},

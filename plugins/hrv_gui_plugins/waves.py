@@ -56,20 +56,18 @@ def pieces_of(channel: Channel, enough_hz: float, overlap_s: float, shortest_s: 
         if not (known := np.isfinite(values)).all():
             times_s, values = times_s[known], values[known]
         is_even = channel.times_s is None and known.all()
-        breaks = [] if is_even else np.flatnonzero(np.diff(times_s) > max(0.15, 3 / channel.rate_hz)) + 1
+        steps_s = np.empty(0) if is_even else np.diff(times_s)
+        breaks = np.flatnonzero(steps_s > max(0.15, 3 / channel.rate_hz)) + 1
         for part_s, part in zip(np.split(times_s, breaks), np.split(values, breaks), strict=True):
             if len(part) > shortest_s * channel.rate_hz and part_s[-1] - part_s[0] > shortest_s:
-                even = (
-                    part
-                    if is_even
-                    else np.interp(np.arange(*part_s[[0, -1]], 1 / channel.rate_hz), part_s, part)
-                )
-                means = (
-                    sum(even[each : len(even) // factor * factor : factor] for each in range(factor)) / factor
-                )
+                even = part
+                if not is_even:
+                    even = np.interp(np.arange(part_s[0], part_s[-1], 1 / channel.rate_hz), part_s, part)
+                whole = even[: len(even) // factor * factor]
+                means = np.mean([whole[each::factor] for each in range(factor)], axis=0)
                 first_s = part_s[0] + (factor - 1) / 2 / channel.rate_hz
                 own_s = max(start_s, part_s[0]), min(start_s + _CHUNK_S, part_s[-1])
-                yield Piece(np.asarray(means), channel.rate_hz / factor, first_s, own_s)
+                yield Piece(means, channel.rate_hz / factor, first_s, own_s)
         first = max(channel.index_at(start_s + _CHUNK_S), first + 1)
 
 

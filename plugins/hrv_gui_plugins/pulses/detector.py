@@ -107,7 +107,7 @@ def _each_second(values: Floats, rate_hz: float, seconds: np.ndarray) -> Floats:
 def _merged(
     timed: Floats, confidence: Floats, followed: Floats, is_replaced: Mask, rate_hz: float
 ) -> tuple[Floats, Floats, Mask]:
-    spans = run_edges(is_replaced) * rate_hz
+    spans = run_edges(is_replaced).astype(np.float64) * rate_hz
     is_kept, followed = ~in_union(timed, spans), followed[in_union(followed, spans)]
     samples = np.append(timed[is_kept], followed)
     order = np.argsort(samples)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hrv_gui.plugin import InputError, Inputs, Needs, Plugin, Track, parameter
 from hrv_gui.signals.spans import difference, union
@@ -41,7 +42,7 @@ def detect(inputs: Inputs, settings: PulseSettings) -> list[Track]:
             "marked unreadable: their intervals show the rate, but not its variability."
         )
     reason = np.select([is_followed, confidence < 0.8], ["movement", "shape"], "")
-    columns = {"confidence": confidence.round(5), "reason": reason, "signal": "ppg"}
+    columns: dict[str, ArrayLike] = {"confidence": confidence.round(5), "reason": reason, "signal": "ppg"}
     starts_s, ends_s = np.concatenate([noisy_s, unreadable_s]).T
     labels = np.repeat(["noisy", "unreadable"], [len(noisy_s), len(unreadable_s)])
     info = {"lead": channel.name}
