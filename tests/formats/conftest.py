@@ -2,6 +2,10 @@ import numpy as np
 import pytest
 
 from hrv_gui.formats import ImportOptions, read_files
+from hrv_gui.formats.registry import readers
+
+# A reader that is first imported while a test has patched a block size would keep that size.
+list(readers())
 
 
 @pytest.fixture
