@@ -1,6 +1,5 @@
 """The command `compare`."""
 
-import math
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from hrv_gui.cli.output import parse_pairs, print_json, print_table, warn
 from hrv_gui.evaluation import Comparison, Rules, can_compare, compare_in, format_number
+from hrv_gui.evaluation.comparison import scores_json
 from hrv_gui.formats import ImportOptions
 from hrv_gui.model import InputError, Project, Role, Track
 from hrv_gui.plugin.parameters import declared_parameters, resolve
@@ -62,9 +62,7 @@ def compare_tracks(options: Namespace) -> None:
 
 def _by_label(table: Track) -> dict[str, dict[str, float | None]]:
     return {
-        label: {
-            name: None if math.isnan(each[row]) else float(each[row]) for name, each in table.columns.items()
-        }
+        label: scores_json({name: float(each[row]) for name, each in table.columns.items()})
         for row, label in enumerate(table.label)
     }
 

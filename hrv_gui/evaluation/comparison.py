@@ -183,8 +183,8 @@ class Comparison:
             "rows": list(self.rows),
             "columns": list(self.columns),
             "matrix": self.matrix.round(6).tolist(),
-            "scores": _without_nan(self.scores),
-            "class_scores": {name: _without_nan(each) for name, each in self.class_scores.items()},
+            "scores": scores_json(self.scores),
+            "class_scores": {name: scores_json(each) for name, each in self.class_scores.items()},
             "rules": self.rules.to_json(),
             "rules_text": self.rules_text(),
         } | ({"caution": self.caution} if self.caution else {})
@@ -208,7 +208,7 @@ class Comparison:
         return f"{true} as {said}", true, said, "" if row == column else "class"
 
 
-def _without_nan(scores: Mapping[str, float]) -> dict[str, float | None]:
+def scores_json(scores: Mapping[str, float]) -> dict[str, float | None]:
     return {name: None if math.isnan(value) else value for name, value in scores.items()}
 
 

@@ -76,6 +76,13 @@ def binary_columns(
     return [spool.finish() for spool in spools]
 
 
+def twelve_bit_values(data: bytes) -> NDArray[np.int32]:
+    """Signed, two in three bytes, with the highest bits first."""
+    raw = np.frombuffer(data + bytes(-len(data) % 3), np.uint8).reshape(-1, 3).astype(np.int32)
+    pairs = np.column_stack([raw[:, 0] << 4 | raw[:, 1] >> 4, (raw[:, 1] & 15) << 8 | raw[:, 2]])
+    return (pairs.ravel() ^ 0x800) - 0x800
+
+
 class _Complaints(logging.Handler):
     def __init__(self) -> None:
         super().__init__(logging.ERROR)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hrv_gui.formats.clock import fixed_zone
 from hrv_gui.formats.contract import Contents, InputFile, Reader
-from hrv_gui.formats.device_files import following, marker_tracks, worn_at
+from hrv_gui.formats.device_files import following, marker_tracks, twelve_bit_values, worn_at
 from hrv_gui.formats.device_table import checked_rate_hz
 from hrv_gui.formats.numerals import to_number
 from hrv_gui.formats.sensors import make_sensors
@@ -41,18 +41,13 @@ def _read(file: InputFile) -> Contents:
     for pages in _pages(file):
         moments += [moment for moment, _ in pages]
         counts += [len(data) // _SAMPLE_BYTES for _, data in pages]
-        raw = np.frombuffer(b"".join(data for _, data in pages), np.uint8).reshape(-1, 6).astype(np.int32)
-        # Three signed values of 12 bits, then 10 bits of light and the button.
-        axes = (
-            raw[:, 0] << 4 | raw[:, 1] >> 4,
-            (raw[:, 1] & 15) << 8 | raw[:, 2],
-            raw[:, 3] << 4 | raw[:, 4] >> 4,
-        )
-        is_pressed = np.append(was_pressed, raw[:, 5] & 2 > 0)
+        # Three axes, then 10 bits of light and the button.
+        *axes, light = twelve_bit_values(b"".join(data for _, data in pages)).reshape(-1, 4).T
+        is_pressed = np.append(was_pressed, light & 2 > 0)
         presses += (spools[0].length + np.flatnonzero(is_pressed[1:] & ~is_pressed[:-1])).tolist()
         was_pressed = is_pressed[-1]
         for spool, values, gain, offset in zip(spools, axes, gains, offsets, strict=True):
-            spool.append((((values ^ 0x800) - 0x800) * 100 - offset) / gain)
+            spool.append((values * 100 - offset) / gain)
     if not moments:
         raise file.refusal("it has no readable page of samples")
     if len(moments) < (claimed := to_number(header.get("Number of Pages", ""), ".")):

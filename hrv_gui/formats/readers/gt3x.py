@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from hrv_gui.formats.archive import checked_members, is_zip
 from hrv_gui.formats.clock import fixed_zone
 from hrv_gui.formats.contract import BLOCK_BYTES, Contents, InputFile, Reader
-from hrv_gui.formats.device_files import library_call, worn_at
+from hrv_gui.formats.device_files import library_call, twelve_bit_values, worn_at
 from hrv_gui.formats.device_table import checked_rate_hz
 from hrv_gui.formats.numerals import to_number
 from hrv_gui.formats.sensors import make_sensors
@@ -130,10 +130,7 @@ def _logged(
 
 def _unpacked(data: bytes) -> NDArray[Any]:
     """Signed values of 12 bits, stored as y, x, z."""
-    raw = np.frombuffer(data + bytes(-len(data) % 3), np.uint8).reshape(-1, 3).astype(np.int16)
-    pairs = np.column_stack([raw[:, 0] << 4 | raw[:, 1] >> 4, (raw[:, 1] & 15) << 8 | raw[:, 2]])
-    values = pairs.ravel()[: len(data) * 8 // 36 * 3]
-    return ((values ^ 0x800) - 0x800).reshape(-1, 3)[:, [1, 0, 2]]
+    return twelve_bit_values(data)[: len(data) * 8 // 36 * 3].reshape(-1, 3)[:, [1, 0, 2]]
 
 
 READER = Reader("ActiGraph GT3X", _recognises, _read)

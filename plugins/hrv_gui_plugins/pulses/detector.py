@@ -16,7 +16,7 @@ from hrv_gui_plugins.waves import Piece, band_passed, likeness, steepest_before,
 from .motion import followed_pulses, without_motion
 
 _BAND_HZ = (0.5, 8.0)
-_CLEAR_LIKENESS, _DOUBTFUL_LIKENESS = 0.9, 0.8
+_CLEAR_LIKENESS, DOUBTFUL_LIKENESS = 0.9, 0.8
 _MOVING_G, _MOST_EXPLAINED = 0.02, 0.3
 _JUDGED_OVER_S, _SHORTEST_FOLLOWED_S = 8, 10
 _LONGEST_INTERVAL_S = 3.0
@@ -55,7 +55,7 @@ def pulses_in(piece: Piece, axes: Sequence[Channel], polarity: str) -> Found:
             followed = followed_pulses(rest, slow_hz) * step
             samples, confidence, is_followed = _merged(samples, confidence, followed, is_replaced, rate_hz)
     time_s = piece.seconds(samples)
-    doubtful_s = time_s[(confidence < _DOUBTFUL_LIKENESS) & ~is_followed]
+    doubtful_s = time_s[(confidence < DOUBTFUL_LIKENESS) & ~is_followed]
     own = piece.owns(time_s)
     readable_s = (piece.start_s + run_edges(~is_poor)).clip(*piece.own_s)
     noisy_s = union((doubtful_s[:, None] + [-0.3, 0.3]).clip(*piece.own_s), across_s=1.0)

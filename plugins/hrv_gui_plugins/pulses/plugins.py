@@ -9,7 +9,7 @@ from hrv_gui.plugin import InputError, Inputs, Needs, Plugin, Track, parameter
 from hrv_gui.signals.spans import difference, union
 from hrv_gui_plugins.waves import named_channel, pieces_of
 
-from .detector import pulses_in
+from .detector import DOUBTFUL_LIKENESS, pulses_in
 
 _LOWEST_RATE_HZ, _ENOUGH_HZ = 20.0, 60.0
 
@@ -41,7 +41,7 @@ def detect(inputs: Inputs, settings: PulseSettings) -> list[Track]:
             f"Under movement, {is_followed.sum():,} pulses were placed by following the rate. They are "
             "marked unreadable: their intervals show the rate, but not its variability."
         )
-    reason = np.select([is_followed, confidence < 0.8], ["movement", "shape"], "")
+    reason = np.select([is_followed, confidence < DOUBTFUL_LIKENESS], ["movement", "shape"], "")
     columns: dict[str, ArrayLike] = {"confidence": confidence.round(5), "reason": reason, "signal": "ppg"}
     starts_s, ends_s = np.concatenate([noisy_s, unreadable_s]).T
     labels = np.repeat(["noisy", "unreadable"], [len(noisy_s), len(unreadable_s)])
